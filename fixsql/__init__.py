@@ -1,0 +1,1 @@
+"""Every fixed point of a Boolean network, as a DuckDB database."""

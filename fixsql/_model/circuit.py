@@ -1,0 +1,132 @@
+"""One shared, hash-consed circuit holds every rule, equation and filter of a model.
+
+A *literal* is ``2 * node``, plus 1 when negated, so ``literal ^ 1`` is NOT. A gate's operands
+are older than the gate, so walking nodes in rising order replaces recursion.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+FALSE = 0
+TRUE = 1
+
+INPUT = 0
+AND = 1
+XOR = 2
+
+Gate = tuple[int, int, int]
+"""Kind, left literal, right literal."""
+
+_LEAF: Gate = (INPUT, 0, 0)
+
+
+class Circuit:
+    """An append-only graph of two-operand AND and XOR gates. Node 0 is the constant."""
+
+    def __init__(self, gates: Iterable[Gate] = (_LEAF,)) -> None:
+        self.gates: list[Gate] = list(gates)
+        self._literals = {gate: 2 * node for node, gate in enumerate(self.gates) if gate[0]}
+
+    def new_input(self) -> int:
+        self.gates.append(_LEAF)
+        return 2 * len(self.gates) - 2
+
+    def and_(self, a: int, b: int) -> int:
+        if a > b:
+            a, b = b, a
+        if a <= TRUE:
+            return b if a else FALSE
+        if a ^ b <= 1:
+            return a if a == b else FALSE
+        return self._gate((AND, a, b))
+
+    def or_(self, a: int, b: int) -> int:
+        return self.and_(a ^ 1, b ^ 1) ^ 1
+
+    def xor(self, a: int, b: int) -> int:
+        negated = (a ^ b) & 1
+        a, b = sorted((a & ~1, b & ~1))
+        if a == b:
+            return negated
+        return (self._gate((XOR, a, b)) if a else b) ^ negated
+
+    def equal(self, a: int, b: int) -> int:
+        return self.xor(a, b) ^ 1
+
+    def choose(self, condition: int, then: int, otherwise: int) -> int:
+        if then == otherwise ^ 1:
+            return self.xor(condition, otherwise)
+        if then == TRUE:
+            return self.or_(condition, otherwise)
+        if otherwise == TRUE:
+            return self.or_(condition ^ 1, then)
+        if then == otherwise:
+            return then
+        return self.or_(self.and_(condition, then), self.and_(condition ^ 1, otherwise))
+
+    def all_of(self, literals: Iterable[int]) -> int:
+        return reduce(self.and_, literals, TRUE)
+
+    def any_of(self, literals: Iterable[int]) -> int:
+        return reduce(self.or_, literals, FALSE)
+
+    def at_least(self, literals: Sequence[int], needed: int) -> int:
+        """True when ``needed`` or more of the literals are."""
+        if needed <= 0:
+            return TRUE
+        if needed > len(literals):
+            return FALSE
+        reached = [TRUE] + [FALSE] * needed
+        for seen, literal in enumerate(literals, 1):
+            lowest_useful = max(1, needed - (len(literals) - seen))
+            for k in range(min(seen, needed), lowest_useful - 1, -1):
+                reached[k] = self.or_(reached[k], self.and_(reached[k - 1], literal))
+        return reached[needed]
+
+    def cone(self, roots: Iterable[int]) -> list[int]:
+        """The nodes that the root literals read, operands first, without the constant."""
+        gates = self.gates
+        seen = {0}
+        pending = [root >> 1 for root in roots]
+        while pending:
+            node = pending.pop()
+            if node not in seen:
+                seen.add(node)
+                kind, left, right = gates[node]
+                if kind:
+                    pending += (left >> 1, right >> 1)
+        return sorted(seen)[1:]
+
+    def support(self, roots: Iterable[int]) -> list[int]:
+        """The input nodes that the root literals read."""
+        return [node for node in self.cone(roots) if not self.gates[node][0]]
+
+    def evaluate(self, roots: Sequence[int], inputs: Mapping[int, Any], ones: Any) -> list[Any]:
+        """Evaluate many states at once, as integers or arrays with one bit for each state.
+
+        ``inputs`` maps input nodes to values, and ``ones`` is the value that is true everywhere.
+        """
+        values = {0: ones ^ ones}
+
+        def value(literal: int) -> Any:
+            return values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
+
+        for node in self.cone(roots):
+            kind, left, right = self.gates[node]
+            if kind == INPUT:
+                values[node] = inputs[node]
+            elif kind == AND:
+                values[node] = value(left) & value(right)
+            else:
+                values[node] = value(left) ^ value(right)
+        return [value(root) for root in roots]
+
+    def _gate(self, gate: Gate) -> int:
+        literal = self._literals.get(gate)
+        if literal is None:
+            literal = self._literals[gate] = 2 * len(self.gates)
+            self.gates.append(gate)
+        return literal

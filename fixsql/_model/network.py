@@ -1,0 +1,136 @@
+"""A model: named variables, their rules and any further equations, over one circuit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+from fixsql._errors import ModelError, QueryError
+from fixsql._model.circuit import FALSE, TRUE, Circuit
+
+INPUT_POLICIES = ("free", "0", "1", "error")
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable with levels 0 to ``max_level``, held as one bit for each "level >= k"."""
+
+    name: str
+    bits: tuple[int, ...]
+    """The circuit's input literals for level >= 1, level >= 2, ..."""
+    rule: tuple[int, ...] | None = None
+    """For each bit, the literal that it equals at a fixed point. Each implies the one before."""
+    rule_text: str | None = None
+    """The rule for people to read; never parsed again."""
+    default_level: int | None = None
+    """The level that the file's format gives this variable for having no rule; None is free."""
+    line: int | None = None
+    """Where the file defines the variable or, with no rule, first names it."""
+
+    @property
+    def max_level(self) -> int:
+        return len(self.bits)
+
+    @property
+    def is_input(self) -> bool:
+        """Whether every level is at rest: there is no rule, or the rule is the variable itself."""
+        return self.rule is None or self.rule == self.bits
+
+    def at_least(self, level: int) -> int:
+        if level <= 0:
+            return TRUE
+        return self.bits[level - 1] if level <= self.max_level else FALSE
+
+    def held_at(self, level: int) -> Variable:
+        """This variable with a constant in place of its rule."""
+        if not 0 <= level <= self.max_level:
+            raise QueryError(
+                f"'{self.name}' has levels 0 to {self.max_level}, so it cannot be set to {level}"
+            )
+        rule = tuple(TRUE if k < level else FALSE for k in range(self.max_level))
+        return replace(self, rule=rule, rule_text=str(level))
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a network came from."""
+
+    name: str
+    format: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Network:
+    """Fixed points are the states that satisfy every rule and every constraint."""
+
+    circuit: Circuit
+    variables: tuple[Variable, ...]
+    """Targets in file order, then names with no rule."""
+    constraints: tuple[int, ...]
+    """Literals that must be true: plain equations, clauses and filters."""
+    source: Source
+    notes: tuple[str, ...] = ()
+    """One-line remarks on the file, for the user."""
+
+    @cached_property
+    def by_name(self) -> dict[str, Variable]:
+        return {variable.name: variable for variable in self.variables}
+
+    def variable(self, name: str) -> Variable:
+        """Look up a name that a user typed."""
+        if name not in self.by_name:
+            raise QueryError(f"no variable is called '{name}'{suggestion(name, self.by_name)}")
+        return self.by_name[name]
+
+    def has_level(self, variable: Variable, level: int) -> int:
+        return self.circuit.and_(variable.at_least(level), variable.at_least(level + 1) ^ 1)
+
+    def equations(self) -> list[int]:
+        """Literals that are all true exactly at the fixed points: the paper's g_i."""
+        found = [g for variable in self.variables for g in self.equations_of(variable)]
+        return found + list(self.constraints)
+
+    def equations_of(self, variable: Variable) -> list[int]:
+        """The variable's rule, and that its bits spell a level."""
+        circuit = self.circuit
+        ordered = [circuit.or_(low, high ^ 1) for low, high in pairwise(variable.bits)]
+        if variable.rule is None:
+            return ordered
+        return [*map(circuit.equal, variable.bits, variable.rule), *ordered]
+
+    def with_levels(self, levels: Mapping[str, int]) -> Network:
+        """Replace rules with constants: input values, knock-outs and over-expressions."""
+        held = {name: self.variable(name).held_at(level) for name, level in levels.items()}
+        return replace(self, variables=tuple(held.get(v.name, v) for v in self.variables))
+
+    def with_inputs(self, policy: str | None) -> Network:
+        """Settle what names with no rule are. With no policy, the file's format decides."""
+        unruled = [variable for variable in self.variables if variable.rule is None]
+        if policy == "error" and unruled:
+            names = ", ".join(f"'{variable.name}'" for variable in unruled)
+            raise ModelError(f"no rule for {names}", self.source.name, unruled[0].line)
+        if policy in ("0", "1"):
+            return self.with_levels({v.name: int(policy) for v in unruled})
+        if policy is None:
+            defaults = {v.name: v.default_level for v in unruled if v.default_level is not None}
+            return self.with_levels(defaults)
+        return self
+
+    def requiring(self, *literals: int) -> Network:
+        """Keep only the fixed points at which the literals are true."""
+        return replace(self, constraints=(*self.constraints, *literals))
+
+
+def suggestion(name: str, names: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest known ones, if any are near."""
+    from difflib import get_close_matches
+
+    spellings: dict[str, list[str]] = {}
+    for known in names:
+        spellings.setdefault(known.lower(), []).append(known)
+    close = get_close_matches(name.lower(), spellings, n=3, cutoff=0.5)
+    nearest = [f"'{known}'" for folded in close for known in spellings[folded]]
+    return f"; did you mean {' or '.join(nearest)}?" if nearest else ""
