@@ -1,0 +1,118 @@
+"""Model files to networks and back. A format's module is imported only when it is needed."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from importlib import import_module
+
+from fixsql._errors import FixsqlError, ModelError
+from fixsql._formats.builder import NetworkBuilder
+from fixsql._formats.files import read_bytes
+from fixsql._formats.text import decode, quoted
+from fixsql._model.network import Network, Source
+
+__all__ = [
+    "READ_FORMATS",
+    "WRITE_FORMATS",
+    "format_of_target",
+    "read_model",
+    "read_rules",
+    "write_model",
+]
+
+READ_FORMATS = (
+    "bnet",
+    "poly",
+    "aeon",
+    "booleannet",
+    "boolsim",
+    "maboss",
+    "sbml",
+    "ginml",
+    "zginml",
+    "cnf",
+)
+WRITE_FORMATS = ("bnet", "aeon", "sbml", "poly", "cnf")
+
+_WRITTEN_EXTENSIONS = {
+    ".bnet": "bnet",
+    ".aeon": "aeon",
+    ".sbml": "sbml",
+    ".xml": "sbml",
+    ".poly": "poly",
+    ".cnf": "cnf",
+    ".dimacs": "cnf",
+}
+_READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
+    ".xml": None,
+    ".booleannet": "booleannet",
+    ".net": "boolsim",
+    ".bnd": "maboss",
+    ".ginml": "ginml",
+    ".zginml": "ginml",
+}
+_ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+def read_model(path: str | os.PathLike[str], format: str | None = None) -> Network:
+    """Read a file, or standard input for "-". With no format, its extension or content decides."""
+    file = os.fspath(path)
+    if format is not None and format not in READ_FORMATS:
+        raise ModelError(
+            f"{quoted(format)} is not a format; choose from {', '.join(READ_FORMATS)}", file
+        )
+    format = "ginml" if format == "zginml" else format or _READ_EXTENSIONS.get(_extension(file))
+    content = read_bytes(file)
+    if content.startswith(_ZIP_SIGNATURE):
+        from fixsql._formats.archive import unpack_ginml
+
+        content, format = unpack_ginml(content, file), "ginml"
+    text, notes = decode(content, file)
+    del content
+    if not text or text.isspace():
+        raise ModelError("the file is empty", file)
+    if format is None:
+        from fixsql._formats.sniff import format_of_text
+
+        format = format_of_text(text, file)
+    builder = NetworkBuilder(Source(file, format, text))
+    builder.notes += notes
+    import_module(f"{__name__}.{format}").read(builder)
+    return builder.finish()
+
+
+def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
+    """Read names and their rules in .bnet syntax, with ``and``, ``or``, ``not`` and ``~`` too."""
+    from fixsql._formats.bnet_rules import read_mapping
+
+    return read_mapping(rules)
+
+
+def format_of_target(path: str | os.PathLike[str]) -> str:
+    """The format that a file with this extension is written in."""
+    file = os.fspath(path)
+    if (format := _WRITTEN_EXTENSIONS.get(_extension(file))) is None:
+        raise FixsqlError(
+            f"cannot tell which format to write from the name '{file}'; "
+            f"end it with one of {', '.join(_WRITTEN_EXTENSIONS)}"
+        )
+    return format
+
+
+def write_model(
+    network: Network, format: str, *, single_equation: bool = False
+) -> tuple[str, list[str]]:
+    """The text of a file with the same fixed points, and notes on what had to change."""
+    if format not in WRITE_FORMATS:
+        raise FixsqlError(f"cannot write {quoted(format)}; choose from {', '.join(WRITE_FORMATS)}")
+    if single_equation and format != "poly":
+        raise FixsqlError("a single equation can only be written to a .poly file")
+    writer = import_module(f"{__name__}.writers.{format}")
+    notes: list[str] = []
+    write = writer.write_single_equation if single_equation else writer.write
+    return write(network, notes), notes
+
+
+def _extension(file: str) -> str:
+    return os.path.splitext(file)[1].lower()

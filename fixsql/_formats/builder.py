@@ -1,0 +1,116 @@
+"""Collects what a reader finds into a network, and enforces what holds for every format."""
+
+from __future__ import annotations
+
+import re
+
+from fixsql._errors import ModelError
+from fixsql._formats import limits
+from fixsql._formats.text import quoted
+from fixsql._formats.typos import typo_note
+from fixsql._model.circuit import Circuit
+from fixsql._model.network import Network, Source, Variable
+
+_CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
+
+
+class NetworkBuilder:
+    """A reader keeps ``line`` at the place it is reading; names and errors are located by it."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.circuit = Circuit()
+        self.line: int | None = None
+        self.bits: dict[str, tuple[int, ...]] = {}
+        self.ruled: dict[str, Variable] = {}
+        self.constraints: list[int] = []
+        self.notes: list[str] = []
+        self._first_lines: dict[str, int | None] = {}
+        self._default_levels: dict[str, int] = {}
+        self._bit_count = 0
+        self._reserved_gates = 0
+
+    def error(self, cause: str) -> ModelError:
+        return ModelError(cause, self.source.name, self.line)
+
+    def declare(self, name: str, max_level: int = 1) -> tuple[int, ...]:
+        """The bits of a variable, which is created when it is first named."""
+        bits = self.bits.get(name)
+        if bits is not None:
+            return bits
+        self._check_name(name)
+        if max_level == 1:
+            bits = (self.circuit.new_input(),)
+        elif max_level <= limits.MAX_LEVEL:
+            bits = tuple(self.circuit.new_input() for _ in range(max_level))
+        else:
+            raise self.error(
+                f"{quoted(name)} has levels up to {max_level}; the limit is {limits.MAX_LEVEL}"
+            )
+        self._bit_count += max_level
+        self.check_variable_count(self._bit_count)
+        self.bits[name] = bits
+        self._first_lines[name] = self.line
+        return bits
+
+    def literal(self, name: str) -> int:
+        """The value of a two-level variable."""
+        return self.declare(name)[0]
+
+    def define(self, name: str, rule: tuple[int, ...], text: str) -> None:
+        earlier = self.ruled.get(name)
+        if earlier is None:
+            self.ruled[name] = Variable(name, self.declare(name), rule, text, None, self.line)
+        elif earlier.rule != rule:
+            raise self.error(
+                f"{quoted(name)} has two different rules, on lines {earlier.line} and {self.line}"
+            )
+
+    def default_to_zero(self, name: str) -> None:
+        """Record that the format holds this variable at 0 unless it is given a rule."""
+        self._default_levels[name] = 0
+
+    def check_variable_count(self, count: int) -> None:
+        if count > limits.MAX_VARIABLES:
+            raise self.error(
+                f"the model has at least {count} variables, counting one for each level above 0; "
+                f"the limit is {limits.MAX_VARIABLES:,}"
+            )
+
+    def check_size(self, coming_gates: int = 0) -> None:
+        """Refuse an oversized circuit, before building what would make it so.
+
+        Announced gates add up even where the circuit shares them, which bounds time as well.
+        """
+        self._reserved_gates += coming_gates
+        if max(self._reserved_gates, len(self.circuit.gates) + coming_gates) > limits.MAX_GATES:
+            raise self.error(f"the rules need more than the limit of {limits.MAX_GATES:,} gates")
+
+    def warn_of_typos(self) -> None:
+        """For formats in which writing a name is enough to create a variable."""
+        unruled = {n: line for n, line in self._first_lines.items() if n not in self.ruled}
+        if note := typo_note(unruled, self.ruled):
+            self.notes.append(note)
+
+    def finish(self) -> Network:
+        if not self.bits and not self.constraints:
+            raise ModelError("there is no rule and no variable in it", self.source.name)
+        unruled = [
+            Variable(name, self.bits[name], None, None, self._default_levels.get(name), line)
+            for name, line in self._first_lines.items()
+            if name not in self.ruled
+        ]
+        variables = (*self.ruled.values(), *unruled)
+        constraints = tuple(self.constraints)
+        return Network(self.circuit, variables, constraints, self.source, tuple(self.notes))
+
+    def _check_name(self, name: str) -> None:
+        if len(name) > limits.MAX_NAME_CHARACTERS:
+            raise self.error(
+                f"the name {quoted(name)} is longer than the limit of "
+                f"{limits.MAX_NAME_CHARACTERS:,} characters"
+            )
+        if not name or name != name.strip():
+            raise self.error(f"the name {quoted(name)} is blank at one end")
+        if not name.isprintable() and re.search(_CONTROL_CHARACTER, name):
+            raise self.error(f"the name {quoted(name)} holds a control character")

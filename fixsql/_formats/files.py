@@ -1,0 +1,50 @@
+"""Gets the bytes of a model from a file or standard input, up to the size limit."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import IO
+
+from fixsql._errors import ModelError
+from fixsql._formats import limits
+
+STANDARD_INPUT = "-"
+
+_CHUNK_BYTES = 4 * 2**20
+
+
+def read_bytes(path: str) -> bytes:
+    try:
+        if path == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise ModelError("standard input is closed", path)
+            return read_limited(sys.stdin.buffer, path)
+        if os.path.isdir(path):
+            raise ModelError("this is a folder, not a model file", path)
+        with open(path, "rb") as stream:
+            check_size(os.fstat(stream.fileno()).st_size, path)
+            return read_limited(stream, path)
+    except FileNotFoundError:
+        raise ModelError("no such file", path) from None
+    except OSError as failure:
+        raise ModelError(f"cannot be read: {failure.strerror or failure}", path) from None
+    except ValueError as failure:
+        raise ModelError(f"cannot be read: {failure}", path) from None
+
+
+def read_limited(stream: IO[bytes], file: str) -> bytes:
+    """Pipes do not know their size, so it is counted on the way."""
+    chunks = []
+    size = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        size += len(chunk)
+        check_size(size, file)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def check_size(size: int, file: str) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        limit = limits.MAX_FILE_BYTES // 2**20
+        raise ModelError(f"the model is larger than the limit of {limit} MiB", file)
