@@ -75,7 +75,7 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
     if format is None:
         from fixsql._formats.sniff import format_of_text
 
-        format = format_of_text(text, file)
+        format = format_of_text(text, file, notes)
     builder = NetworkBuilder(Source(file, format, text))
     builder.notes += notes
     import_module(f"{__name__}.{format}").read(builder)

@@ -10,8 +10,7 @@ from fixsql._formats.bnet_rules import is_name, rule_parser
 from fixsql._formats.builder import NetworkBuilder
 from fixsql._formats.text import filled_lines, quoted
 
-HEADER = re.compile(r"(?i)targets\s*[,;\t]\s*(?:factors|functions)\s*(?:[,;\t]\s*probabilities)?")
-
+_HEADER = re.compile(r"(?i)targets\s*[,;\t]\s*(?:factors|functions)\s*(?:[,;\t]\s*probabilities)?")
 _ROWS_SEARCHED_FOR_HEADER = 50
 _TARGET = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
 _OTHER_HEADINGS = frozenset(
@@ -27,7 +26,7 @@ def read(builder: NetworkBuilder) -> None:
     titles, rows = _split_at_header(builder)
     for builder.line, row in rows:
         target, rule = _target_and_rule(builder, row)
-        if target.lower() != "targets" or not HEADER.fullmatch(row):  # Files get concatenated.
+        if target.lower() != "targets" or not _HEADER.fullmatch(row):  # Files get concatenated.
             builder.define(target, (parser.parse(rule),), rule)
     for builder.line, title in titles:
         _skip_title(builder, title)
@@ -38,7 +37,12 @@ def read(builder: NetworkBuilder) -> None:
     builder.warn_of_typos()
 
 
-def table_rows(text: str) -> Iterator[Row]:
+def has_header(text: str) -> bool:
+    top = islice(_table_rows(text), _ROWS_SEARCHED_FOR_HEADER)
+    return any(_HEADER.fullmatch(row) for _, row in top)
+
+
+def _table_rows(text: str) -> Iterator[Row]:
     """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
     for number, line in filled_lines(text, "#"):
         if '"' in line:
@@ -49,10 +53,10 @@ def table_rows(text: str) -> Iterator[Row]:
 
 def _split_at_header(builder: NetworkBuilder) -> tuple[list[Row], Iterator[Row]]:
     """The rows above the header and those below. With no header, every row is a rule."""
-    rows = table_rows(builder.source.text)
+    rows = _table_rows(builder.source.text)
     top: list[Row] = []
     for number, row in islice(rows, _ROWS_SEARCHED_FOR_HEADER):
-        if HEADER.fullmatch(row):
+        if _HEADER.fullmatch(row):
             return top, rows
         top.append((number, row))
     if top:

@@ -93,8 +93,8 @@ class NetworkBuilder:
             self.notes.append(note)
 
     def finish(self) -> Network:
-        if not self.bits and not self.constraints:
-            raise ModelError("there is no rule and no variable in it", self.source.name)
+        if not self.bits:
+            raise ModelError("the model has no variables", self.source.name)
         unruled = [
             Variable(name, self.bits[name], None, None, self._default_levels.get(name), line)
             for name, line in self._first_lines.items()
@@ -112,5 +112,9 @@ class NetworkBuilder:
             )
         if not name or name != name.strip():
             raise self.error(f"the name {quoted(name)} is blank at one end")
-        if not name.isprintable() and re.search(_CONTROL_CHARACTER, name):
+        if has_control_character(name):
             raise self.error(f"the name {quoted(name)} holds a control character")
+
+
+def has_control_character(name: str) -> bool:
+    return not name.isprintable() and re.search(_CONTROL_CHARACTER, name) is not None

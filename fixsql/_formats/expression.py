@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate, islice, product, repeat
@@ -51,6 +51,11 @@ class Parser(Generic[Value]):
 
     def parse(self, text: str) -> Value:
         return self.parse_tokens(self.tokens(text))
+
+    def forget(self, words: Iterable[str]) -> None:
+        """Ask for these operands again, because their values have changed."""
+        for word in words:
+            self._values.pop(word, None)
 
     def tokens(self, text: str) -> list[str]:
         if len(text) > limits.MAX_RULE_CHARACTERS:

@@ -1,0 +1,94 @@
+"""Turns terms of the form "level k where this holds" into a rule, for SBML-qual and GINML."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+from fixsql._formats.builder import NetworkBuilder
+from fixsql._formats.text import quoted
+from fixsql._model.circuit import FALSE, TRUE
+from fixsql._model.cnf import satisfiable
+
+
+@dataclass(frozen=True)
+class Term:
+    level: int
+    condition: int
+    text: str
+
+
+def at_least(bits: Sequence[int], level: int) -> int:
+    if level <= 0:
+        return TRUE
+    return bits[level - 1] if level <= len(bits) else FALSE
+
+
+class LevelRules:
+    def __init__(self, builder: NetworkBuilder) -> None:
+        self._builder = builder
+        self._owners: dict[int, str] = {}
+        self._max_levels: dict[str, int] = {}
+
+    def declare(self, name: str, max_level: int) -> tuple[int, ...]:
+        """A variable with the single level 0 gets one bit, which is held at 0."""
+        bits = self._builder.declare(name, max(max_level, 1))
+        self._max_levels[name] = max_level
+        self._owners.update((bit >> 1, name) for bit in bits)
+        if max_level == 0:
+            self._builder.define(name, (FALSE,), "0")
+        return bits
+
+    def define(self, name: str, terms: Sequence[Term], default: int) -> None:
+        builder, circuit = self._builder, self._builder.circuit
+        max_level = self._max_levels[name]
+        builder.check_size(len(terms) + max_level)
+        conditions: dict[int, int] = {}
+        for term in terms:
+            conditions[term.level] = circuit.or_(conditions.get(term.level, FALSE), term.condition)
+        if (highest := max([default, *conditions])) > max_level:
+            raise builder.error(
+                f"{quoted(name)} is given level {highest}, above its maximum of {max_level}"
+            )
+        self._check_exclusive(name, conditions)
+        if default:
+            others = circuit.any_of(c for level, c in conditions.items() if level != default)
+            conditions[default] = others ^ 1
+        rule = [FALSE]
+        for level in range(max(max_level, 1), 0, -1):
+            rule.append(circuit.or_(rule[-1], conditions.get(level, FALSE)))
+        builder.define(name, tuple(rule[:0:-1]), _describe(terms, default, max_level))
+
+    def _check_exclusive(self, name: str, conditions: dict[int, int]) -> None:
+        circuit = self._builder.circuit
+        earlier = clash = FALSE
+        for condition in conditions.values():
+            clash = circuit.or_(clash, circuit.and_(earlier, condition))
+            earlier = circuit.or_(earlier, condition)
+        if not self._can_hold(clash):
+            return
+        for low, high in combinations(sorted(conditions), 2):
+            if self._can_hold(circuit.and_(conditions[low], conditions[high])):
+                raise self._builder.error(
+                    f"the terms that give {quoted(name)} the levels {low} and {high} "
+                    "can hold together"
+                )
+
+    def _can_hold(self, condition: int) -> bool:
+        """Whether it is true in some state. Bits that spell no level are no state."""
+        circuit = self._builder.circuit
+        ordered = [
+            circuit.or_(2 * low, 2 * high + 1)
+            for low, high in pairwise(circuit.support([condition]))
+            if self._owners[low] == self._owners[high]
+        ]
+        return satisfiable(circuit, [condition, *ordered])
+
+
+def _describe(terms: Sequence[Term], default: int, max_level: int) -> str:
+    if not terms:
+        return str(default)
+    if max_level == 1 and default == 0 and all(term.level == 1 for term in terms):
+        return " | ".join(term.text for term in terms)
+    return "".join(f"{term.level} if {term.text}; " for term in terms) + f"otherwise {default}"

@@ -1,0 +1,153 @@
+"""The MathML of an SBML-qual function term, as a literal and as text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import reduce
+from itertools import pairwise
+
+from fixsql._formats.builder import NetworkBuilder
+from fixsql._formats.levels import at_least
+from fixsql._formats.text import quoted
+from fixsql._formats.xml_tree import Element
+from fixsql._model.circuit import FALSE, TRUE
+
+NAMESPACE = "http://www.w3.org/1998/Math/MathML"
+
+Quantity = str | int
+"""A variable's name, standing for its level, or a number."""
+
+_CONNECTIVES = {"and": " & ", "or": " | ", "xor": " xor ", "not": ""}
+_RELATIONS = {"eq": " = ", "neq": " != ", "lt": " < ", "leq": " <= ", "gt": " > ", "geq": " >= "}
+_INTEGER = re.compile(r"([-+]?[0-9]{1,100})(?:\.0*)?")
+
+
+@dataclass
+class _Application:
+    connective: str
+    unread: Iterator[Element]
+    closing: str
+    operands: list[int] = field(default_factory=list)
+
+
+@dataclass
+class MathReader:
+    builder: NetworkBuilder
+    look_up: Callable[[str], Quantity | None]
+    target: str
+    """The species to name in errors."""
+
+    def condition(self, term: Element) -> tuple[int, str]:
+        maths = [child for child in term.children if child.tag == "math"]
+        if len(maths) != 1 or len(maths[0].children) != 1:
+            raise self._error(term, "a 'functionTerm' needs one 'math' with one expression")
+        pieces: list[str] = []
+        root = _Application("and", iter(maths[0].children), "")
+        unfinished = [root]
+        while True:
+            current = unfinished[-1]
+            element = next(current.unread, None)
+            if element is None:
+                if current is root:
+                    return root.operands[0], "".join(pieces)
+                pieces.append(unfinished.pop().closing)
+                unfinished[-1].operands.append(self._combine(current))
+                continue
+            if current.operands:
+                pieces.append(_CONNECTIVES[current.connective])
+            operator, operands = self._split(element)
+            if operator in _CONNECTIVES:
+                bracketed = current is not root and len(operands) > 1
+                pieces.append("!" if operator == "not" else "(" * bracketed)
+                unfinished.append(_Application(operator, iter(operands), ")" * bracketed))
+            else:
+                literal, text = self._atom(element, operator, operands)
+                current.operands.append(literal)
+                pieces.append(text)
+
+    def _split(self, element: Element) -> tuple[str | None, list[Element]]:
+        """An ``apply`` as its operator and operands; anything else has no operator."""
+        if self._tag(element) != "apply":
+            return None, []
+        if len(element.children) < 2:
+            raise self._error(element, "an 'apply' is empty")
+        head, *operands = element.children
+        operator = self._tag(head)
+        if operator not in _CONNECTIVES and operator not in _RELATIONS:
+            raise self._error(head, f"the MathML {quoted(operator)} is not supported")
+        needed = {"not": 1, "neq": 2}.get(operator, len(operands))
+        if len(operands) != needed or (operator in _RELATIONS and needed < 2):
+            raise self._error(head, f"'{operator}' cannot have {len(operands)} operand(s)")
+        return operator, operands
+
+    def _combine(self, application: _Application) -> int:
+        circuit = self.builder.circuit
+        if application.connective == "not":
+            return application.operands[0] ^ 1
+        gate = {"and": circuit.and_, "or": circuit.or_, "xor": circuit.xor}[application.connective]
+        return reduce(gate, application.operands)
+
+    def _atom(
+        self, element: Element, relation: str | None, operands: list[Element]
+    ) -> tuple[int, str]:
+        if relation is None:
+            if element.tag in ("true", "false"):
+                return TRUE if element.tag == "true" else FALSE, element.tag
+            relation, sides = "neq", [self._quantity(element), 0]
+        else:
+            sides = [self._quantity(operand) for operand in operands]
+        literal = self.builder.circuit.all_of(
+            self._compare(relation, left, right) for left, right in pairwise(sides)
+        )
+        for side in sides:
+            if isinstance(side, str) and self.builder.bits[side] == (literal & ~1,):
+                return literal, "!" * (literal & 1) + side
+        return literal, f"({_RELATIONS[relation].join(map(str, sides))})"
+
+    def _compare(self, relation: str, left: Quantity, right: Quantity) -> int:
+        if relation in ("eq", "neq"):
+            same = self.builder.circuit.and_(self._geq(left, right), self._geq(right, left))
+            return same ^ (relation == "neq")
+        if relation in ("leq", "gt"):
+            left, right = right, left
+        return self._geq(left, right) ^ (relation in ("lt", "gt"))
+
+    def _geq(self, left: Quantity, right: Quantity) -> int:
+        bits, circuit = self.builder.bits, self.builder.circuit
+        if isinstance(right, int):
+            return int(left >= right) if isinstance(left, int) else at_least(bits[left], right)
+        if isinstance(left, int):
+            return at_least(bits[right], left + 1) ^ 1
+        self.builder.check_size(2 * len(bits[right]))
+        return circuit.all_of(
+            circuit.or_(bit ^ 1, at_least(bits[left], level))
+            for level, bit in enumerate(bits[right], 1)
+        )
+
+    def _quantity(self, element: Element) -> Quantity:
+        tag = self._tag(element)
+        if tag not in ("ci", "cn") or element.children:
+            raise self._error(element, f"the MathML {quoted(tag)} is not supported here")
+        if tag == "ci":
+            quantity = self.look_up(element.text)
+            if quantity is None:
+                raise self._error(
+                    element,
+                    f"{quoted(element.text)} is neither a species nor an input with a threshold",
+                )
+            return quantity
+        number = _INTEGER.fullmatch(element.text)
+        if number is None or element.get("base", "10") != "10":
+            raise self._error(element, f"{quoted(element.text)} is not a decimal integer")
+        return int(number[1])
+
+    def _tag(self, element: Element) -> str:
+        if element.namespace != NAMESPACE:
+            raise self._error(element, f"{quoted(element.tag)} is not in the MathML namespace")
+        return element.tag
+
+    def _error(self, element: Element, cause: str) -> Exception:
+        self.builder.line = element.line
+        return self.builder.error(f"in the rule of {quoted(self.target)}, {cause}")

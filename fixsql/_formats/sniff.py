@@ -1,0 +1,61 @@
+"""Tells the format of a text whose file name does not."""
+
+from __future__ import annotations
+
+import re
+from itertools import islice
+
+from fixsql._errors import ModelError
+from fixsql._formats.bnet import has_header
+from fixsql._formats.booleannet import STARRED_LINE
+from fixsql._formats.text import filled_lines, quoted
+
+_INDENT = r"(?m)^[^\S\n]*+"
+_CODE = r"(?m)^[^#\n]*?"
+_INDEXED = r"[xf]_?\{?[0-9]+\}?"
+_SAMPLED_LINES = 1000
+
+_SURE_SIGNS = (
+    ("cnf", _INDENT + r"p[ \t]+cnf\b"),
+    ("maboss", _CODE + r"(?i:\bnode)\s++\w++\s*+(?://.*+\s*+)?\{"),
+    ("aeon", _INDENT + r"(?:\$[ \t]*+\w++[ \t]*+:|\w++[ \t]*+-(?:[>|]\?|\?)|#position:)"),
+    ("booleannet", STARRED_LINE),
+)
+
+
+def format_of_text(text: str, file: str, notes: list[str]) -> str:
+    first_line, first = next(filled_lines(text))
+    if first.startswith("<"):
+        root = re.search(r"<(?:[\w.-]++:)?(sbml|gxl)[\s>/]", text)
+        if root is None:
+            raise ModelError("this XML is neither SBML-qual nor GINML", file, first_line)
+        return "sbml" if root[1] == "sbml" else "ginml"
+    if has_header(text):
+        return "bnet"
+    for format, sign in _SURE_SIGNS:
+        if re.search(sign, text):
+            return format
+    rows = list(islice(filled_lines(text, "#"), _SAMPLED_LINES))
+    sample = "\n".join(row[:1000] for _, row in rows)
+    if re.search(r"-[>|]", sample):
+        notes.append("read as BoolSim, since it has arrows and no '$target: rule' line of .aeon")
+        return "boolsim"
+    if _is_polynomial(sample):
+        return "poly"
+    if "=" in sample:
+        return "booleannet"
+    if not rows or re.search(r"[,;\t]", sample):
+        return "bnet"
+    line, row = rows[0]
+    raise ModelError(f"cannot tell the format from {quoted(row)}; name it with --from", file, line)
+
+
+def _is_polynomial(sample: str) -> bool:
+    """BooleanNet would take ``x1+x2`` for a name, so any sign of a polynomial decides."""
+    if re.search(rf"(?m)^(?=x){_INDEXED}\s*:", sample):
+        return True
+    if "=" not in sample or re.search(r"(?i)\b(?:and|or|not|true|false)\b", sample):
+        return False
+    signs = rf"(?m)^(?=f){_INDEXED}\s*&?=|\b{_INDEXED}(?:\s*[+*^]|x_?\{{?[0-9])|[+*]\s*{_INDEXED}\b"
+    only_indexed_names = not re.search(r"[^\W\d]", re.sub(_INDEXED, "", sample))
+    return only_indexed_names or re.search(signs, sample) is not None
