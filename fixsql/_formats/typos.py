@@ -1,55 +1,79 @@
-"""Spots a name with no rule that is probably a slip for a defined one."""
+"""Spots a name with no rule that is probably a slip for a defined one.
+
+Related genes differ in a digit, a first letter or a closing capital (STAT1 and STAT3, EGF and
+VEGF, CyclinD and CyclinE), or are short (MEK and MK), so none of these counts as a slip.
+"""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 
-_NO_DIGITS = str.maketrans("", "", "0123456789")
-_SHORTEST_EDITED = 4
-_LONGEST_EDITED = 40
+_LONGEST_EDITED = 48
+_SHORTEST_SWAPPED = 3
+_SHORTEST_WORD = 5
+_WORD = re.compile(r"[^\W_]+")
+_NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
 def typo_note(unruled: Mapping[str, int | None], defined: Collection[str]) -> str | None:
     """One line on the first suspect among ``unruled``, which maps names to their lines.
 
-    Names meet in dictionaries of their one-letter deletions; no pair of them is compared.
+    Names meet in dictionaries of their near spellings; no pair of them is compared.
     """
     if not unruled:
         return None
-    by_spelling = {_plain(name): name for name in defined}
-    lengths = {len(name) + change for name in map(_plain, unruled) for change in (0, 1)}
-    by_deletion = {
-        shorter: name
-        for spelling, name in by_spelling.items()
-        if len(spelling) in lengths
-        for shorter in _deletions(spelling)
-    }
+    shared = set(map(_digits, unruled)).intersection(map(_digits, defined))
+    candidates = [name for name in defined if _digits(name) in shared]
+    by_spelling = {_plain(name): name for name in candidates}
+    by_slip = {slip: name for name in candidates for slip in _slips(name)}
     for name, line in unruled.items():
-        spelling = _plain(name)
-        candidates = [by_spelling.get(spelling), by_deletion.get(spelling)]
-        candidates += map(by_spelling.get, _slips(spelling))
-        for meant in filter(None, candidates):
-            return (
-                f"'{name}' (line {line}) has no rule and so is a variable of its own; "
-                f"is it a typo of '{meant}'?"
-            )
+        if _digits(name) not in shared:
+            continue
+        plain, slips = _plain(name), list(_slips(name))
+        matches = [
+            *map(by_spelling.get, (plain, *_swaps(plain), *_undoubled(plain), *slips)),
+            *map(by_slip.get, (plain, *(slip for slip in slips if "?" in slip))),
+        ]
+        if meant := next(filter(None, matches), None):
+            return f"'{name}' (line {line}) has no rule; is it a typo of '{meant}'?"
     return None
+
+
+def _digits(name: str) -> bytes:
+    """No slip changes them, so they rule out most names cheaply."""
+    return name.encode().translate(None, _NOT_DIGITS)
 
 
 def _plain(name: str) -> str:
     return name.lower().replace("_", "").replace("-", "")
 
 
-def _deletions(spelling: str) -> Iterator[str]:
-    if _SHORTEST_EDITED < len(spelling) <= _LONGEST_EDITED:
-        for i in range(1, len(spelling) - 1):
-            if spelling[i].isalpha():
-                yield spelling[:i] + spelling[i + 1 :]
-
-
-def _slips(spelling: str) -> Iterator[str]:
-    yield from _deletions(spelling)
-    if _SHORTEST_EDITED <= len(spelling) <= _LONGEST_EDITED:
+def _swaps(spelling: str) -> Iterator[str]:
+    if _SHORTEST_SWAPPED <= len(spelling) <= _LONGEST_EDITED:
         for i in range(len(spelling) - 1):
             if not spelling[i : i + 2].isdigit():
                 yield spelling[:i] + spelling[i + 1] + spelling[i] + spelling[i + 2 :]
+
+
+def _undoubled(spelling: str) -> Iterator[str]:
+    if _SHORTEST_SWAPPED < len(spelling) <= _LONGEST_EDITED:
+        for i in range(1, len(spelling)):
+            if spelling[i] == spelling[i - 1] and spelling[i].isalpha():
+                yield spelling[:i] + spelling[i + 1 :]
+
+
+def _slips(name: str) -> Iterator[str]:
+    """The name with one letter of a long word left out, and with a ``?`` in its place."""
+    if not _SHORTEST_WORD <= len(name) <= _LONGEST_EDITED:
+        return
+    for word in _WORD.finditer(name):
+        if len(word[0]) < _SHORTEST_WORD:
+            continue
+        for i in range(word.start() + 1, word.end()):
+            if name[i].isalpha() and (
+                name[i + 1 : i + 2].isalpha() or (name[i].islower() and name[i - 1].islower())
+            ):
+                before, after = _plain(name[:i]), _plain(name[i + 1 :])
+                yield before + after
+                yield before + "?" + after

@@ -1,0 +1,88 @@
+"""The files in cases/, by extension and by content."""
+
+import io
+import subprocess
+import sys
+
+import pytest
+
+from fixsql._errors import ModelError
+from fixsql._formats import read_model
+from tests.formats.support import CASES, EXPECTED, fixed_points, names_of
+
+READABLE = [name for name, case in EXPECTED.items() if "error" not in case]
+
+
+@pytest.mark.parametrize("name", READABLE)
+def test_case_has_its_fixed_points(name):
+    network = read_model(CASES / name)
+    assert sorted(names_of(network)) == EXPECTED[name]["variables"]
+    assert fixed_points(network) == EXPECTED[name]["fixed_points"]
+    has_rule = [variable.rule is not None for variable in network.variables]
+    assert has_rule == sorted(has_rule, reverse=True)
+    assert all(v.line and (v.rule is None or v.rule_text) for v in network.variables)
+
+
+@pytest.mark.parametrize("name", sorted(EXPECTED.keys() - READABLE))
+def test_case_is_refused(name):
+    with pytest.raises(ModelError) as caught:
+        read_model(CASES / name)
+    assert caught.value.file == str(CASES / name)
+    for word in EXPECTED[name]["error"]:
+        assert word in f"line {caught.value.line}: {caught.value.cause}"
+
+
+@pytest.mark.parametrize("name", READABLE)
+def test_standard_input_is_told_by_its_content(name, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((CASES / name).read_bytes())))
+    network = read_model("-")
+    assert network.source.format == read_model(CASES / name).source.format
+    assert fixed_points(network) == EXPECTED[name]["fixed_points"]
+
+
+def test_a_named_format_overrules_the_extension(read):
+    assert fixed_points(read("bnet", "$a: a ^ true ^ true", "aeon")) == [[0], [1]]
+    with pytest.raises(ModelError, match="'xlsx' is not a format"):
+        read("bnet", "a, a", "xlsx")
+
+
+@pytest.mark.parametrize(
+    ("text", "format"),
+    [
+        ("# a -> b, x = 1\na, b", "bnet"),
+        ("Model: a -> b\ntargets, factors\na, b", "bnet"),
+        ("x1*x2 = 1", "poly"),
+        ("x1 = x2 and x3", "booleannet"),
+        ("Bax1 = Pax6", "booleannet"),
+        ("/* a -> b */ Node a\n{ }", "maboss"),
+    ],
+)
+def test_content_decides_for_txt(read, text, format):
+    assert read("txt", text).source.format == format
+
+
+def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
+    assert "'y2'" in refusal("txt", "f1 = x1+y2").cause
+
+
+def test_unreadable_paths_are_model_errors(tmp_path, refusal):
+    with pytest.raises(ModelError, match="no such file"):
+        read_model(tmp_path / "absent.bnet")
+    with pytest.raises(ModelError, match="folder"):
+        read_model(tmp_path)
+    assert "empty" in refusal("bnet", " \n").cause
+    assert "no variables" in refusal("bnet", "targets, factors\n").cause
+    assert "--from" in refusal("txt", "Dear colleague").cause
+
+
+def test_the_common_formats_import_nothing_heavy():
+    script = (
+        "import sys; import fixsql; before = set(sys.modules)\n"
+        "from fixsql._formats import read_model\n"
+        "for path in sys.argv[1:]: read_model(path)\n"
+        "print(*set(sys.modules) - before)"
+    )
+    models = [CASES / "name_without_rule.bnet", CASES / "paper_style.poly"]
+    output = subprocess.check_output([sys.executable, "-c", script, *models], text=True)
+    assert "fixsql._formats.poly" in output.split()
+    assert not {"numpy", "xml", "zipfile", "difflib", "pysat"} & set(output.split())

@@ -1,0 +1,64 @@
+"""Whatever the bytes, a reader gives a model or a located error."""
+
+import random
+import re
+import zlib
+
+import pytest
+
+from fixsql._errors import ModelError
+from fixsql._formats import READ_FORMATS
+from tests.formats.support import CASES, EXPECTED
+
+SAMPLES = {
+    "bnet": ".bnet",
+    "poly": ".poly",
+    "aeon": ".aeon",
+    "booleannet": ".txt",
+    "boolsim": ".net",
+    "maboss": ".bnd",
+    "sbml": ".sbml",
+    "ginml": ".ginml",
+    "zginml": ".zginml",
+    "cnf": ".cnf",
+    None: "",
+}
+INSERTS = [
+    *(bytes([byte]) for byte in b"()!&|^,;:?=*+-#$@{}<>\"'_/\\ \t\r\n0129x\0\x07\x81\xff"),
+    *(b"maj(", b"sumis(", b"log(", b"f1", b"-1", b"1e999", b"9" * 5000),
+    *(character.encode() for character in "\u00b2\u0663\u2028\u03b2"),
+]
+
+
+def mutate(rng, content):
+    pieces = re.findall(rb'(?s)"[^"]*"|\w+|.', content)
+    for _ in range(rng.randint(1, 3)):
+        place = rng.randrange(len(pieces) + 1)
+        new = rng.choice(
+            [b"", rng.choice(INSERTS), rng.choice(pieces or INSERTS), rng.randbytes(1)]
+        )
+        pieces[place : place + rng.choice([0, 1, 1, 3])] = [new]
+    lines = b"".join(pieces).split(b"\n")
+    if rng.random() < 0.3:
+        lines[rng.randrange(len(lines))] = rng.choice([b"", rng.choice(lines)])
+    return b"\n".join(lines)
+
+
+@pytest.mark.parametrize("format", [*READ_FORMATS, None])
+def test_mutated_files(read, format):
+    rng = random.Random(zlib.crc32(str(format).encode()))
+    names = [name for name in EXPECTED if name.endswith(SAMPLES[format]) and name != "deep.bnet"]
+    samples = [(CASES / name).read_bytes() for name in names]
+    for _ in range(400):
+        content = mutate(rng, rng.choice(samples))
+        try:
+            network = read("unknown", content, format)
+        except ModelError as error:
+            assert error.file
+            assert "\n" not in error.cause
+            assert error.line or re.search(
+                "no variables|empty|zip|archive|qual|comments", error.cause
+            )
+        else:
+            assert len(network.by_name) == len(network.variables) > 0
+            assert all(v.rule is None or len(v.rule) == v.max_level for v in network.variables)

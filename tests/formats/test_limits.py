@@ -1,0 +1,115 @@
+"""Input past a limit is refused, and large input within the limits is read."""
+
+import io
+import sys
+import tracemalloc
+import zipfile
+
+import pytest
+
+from fixsql._errors import ModelError
+from fixsql._formats import limits, read_model
+from tests.formats.support import fixed_points, ginml
+
+ENTRY = "GINsim-data/regulatoryGraph.ginml"
+
+
+def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", method) as writer:
+        writer.writestr(entry, content)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("extension", "text"),
+    [
+        ("cnf", "p cnf 2000000000 1\n1 0"),
+        ("ginml", ginml('<node id="A" maxvalue="2000000000"/>')),
+        ("ginml", ginml('<node id="A" maxvalue="128"/>')),
+        ("bnet", "a, maj(" + ",".join(f"g{i}" for i in range(5000)) + ")"),
+        ("bnet", "a, " + "(" * 100_001 + "a" + ")" * 100_001),
+        ("bnet", "a, " + "b" * 1001),
+    ],
+    ids=["header", "levels", "tinyint", "counting", "nesting", "name"],
+)
+def test_refused_in_little_memory(refusal, extension, text):
+    tracemalloc.start()
+    try:
+        error = refusal(extension, text)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert "limit" in error.cause
+    assert error.line
+    assert peak < 20 * 2**20
+
+
+@pytest.mark.parametrize(
+    ("limit", "extension", "text"),
+    [
+        ("MAX_VARIABLES", "bnet", "".join(f"g{i}, 1\n" for i in range(51))),
+        ("MAX_VARIABLES", "poly", "+".join(f"x{i}" for i in range(51)) + " = 1"),
+        ("MAX_VARIABLES", "ginml", ginml('<node id="A" maxvalue="51"/>')),
+        ("MAX_GATES", "aeon", "$a: " + "^".join(f"g{i}" for i in range(30))),
+        ("MAX_GATES", "cnf", "p cnf 2 20\n" + "1 2 0\n" * 20),
+        ("MAX_RULE_CHARACTERS", "bnet", "a, a" + " & a" * 20),
+        ("MAX_NESTING", "bnet", "a, " + "!" * 600 + "a"),
+        ("MAX_NESTING", "ginml", ginml("<annotation>" * 51 + "</annotation>" * 51)),
+        ("MAX_XML_ELEMENTS", "ginml", ginml("<a/>" * 51)),
+        ("MAX_FILE_BYTES", "zginml", archive(" " * 51)),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_each_limit_is_enforced(refusal, monkeypatch, limit, extension, text):
+    monkeypatch.setattr(limits, limit, 50)
+    assert "limit" in refusal(extension, text).cause
+
+
+def test_a_large_file_is_refused_unread(tmp_path):
+    path = tmp_path / "large.bnet"
+    with path.open("wb") as sparse:
+        sparse.truncate(limits.MAX_FILE_BYTES + 1)
+    with pytest.raises(ModelError, match="128 MiB"):
+        read_model(path)
+
+
+def test_endless_standard_input_is_refused(monkeypatch):
+    class Endless(io.BytesIO):
+        def read(self, size):
+            return b"\n" * size
+
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**23)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Endless()))
+    with pytest.raises(ModelError, match="limit"):
+        read_model("-")
+
+
+def test_an_archive_is_bounded_whatever_size_it_claims(refusal, monkeypatch):
+    size = 2**22
+    honest = archive(" " * size)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
+    assert "limit" in refusal("zginml", honest).cause
+    understated = honest.replace(size.to_bytes(4, "little"), (100).to_bytes(4, "little"))
+    assert "cannot be unpacked" in refusal("zginml", understated).cause
+    assert "deflate" in refusal("zginml", archive(" ", method=zipfile.ZIP_BZIP2)).cause
+
+
+def test_another_kind_of_archive_is_refused(refusal):
+    assert ENTRY in refusal("xlsx", archive("<sheet/>", "xl/workbook.xml")).cause
+
+
+def test_nesting_at_the_limit_is_read(read):
+    depth = limits.MAX_NESTING
+    network = read("bnet", "a, " + "!(" * depth + "b" + ")" * depth)
+    assert fixed_points(network) == [[0, 0], [1, 1]]
+
+
+def test_a_hundred_thousand_variables_are_read(read):
+    network = read("bnet", "".join(f"g{i}, g{i // 2} & !in{i}\n" for i in range(50_000)))
+    assert len(network.variables) == 100_000
+
+
+def test_a_long_chain_of_polynomial_references_is_read(read):
+    network = read("poly", "".join(f"f{i} = f{i + 1} + 1\n" for i in range(5000)) + "f5000 = 1")
+    assert [variable.rule for variable in network.variables[:2]] == [(1,), (0,)]
