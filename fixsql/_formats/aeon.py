@@ -14,6 +14,7 @@ _RULE = re.compile(r"\$\s*(\w+)\s*:(.*)")
 
 
 def read(builder: NetworkBuilder) -> None:
+    builder.check_rows_ahead()
     parser = _rule_parser(builder)
     regulated: dict[str, int] = {}
     for number, line in filled_lines(builder.source.text):

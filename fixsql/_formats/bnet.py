@@ -10,7 +10,7 @@ from fixsql._formats.bnet_rules import is_name, rule_parser
 from fixsql._formats.builder import NetworkBuilder
 from fixsql._formats.text import filled_lines, quoted
 
-_HEADER = re.compile(r"(?i)targets\s*[,;\t]\s*(?:factors|functions)\s*(?:[,;\t]\s*probabilities)?")
+_HEADER = re.compile(r"(?i)targets[\s,;]++(?:factors|functions)(?: *+[,;\t](.*))?")
 _ROWS_SEARCHED_FOR_HEADER = 50
 _TARGET = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
 _OTHER_HEADINGS = frozenset(
@@ -22,11 +22,13 @@ Row = tuple[int, str]
 
 
 def read(builder: NetworkBuilder) -> None:
+    builder.check_rows_ahead()
     parser = rule_parser(builder)
-    titles, rows = _split_at_header(builder)
+    titles, more_columns, rows = _split_at_header(builder)
+    has_remarks = more_columns.strip().lower() not in ("", "probabilities")
     for builder.line, row in rows:
-        target, rule = _target_and_rule(builder, row)
-        if target.lower() != "targets" or not _HEADER.fullmatch(row):  # Files get concatenated.
+        if not _HEADER.fullmatch(row):  # Files get concatenated.
+            target, rule = _target_and_rule(builder, row, has_remarks)
             builder.define(target, (parser.parse(rule),), rule)
     for builder.line, title in titles:
         _skip_title(builder, title)
@@ -51,13 +53,13 @@ def _table_rows(text: str) -> Iterator[Row]:
             yield number, row
 
 
-def _split_at_header(builder: NetworkBuilder) -> tuple[list[Row], Iterator[Row]]:
-    """The rows above the header and those below. With no header, every row is a rule."""
+def _split_at_header(builder: NetworkBuilder) -> tuple[list[Row], str, Iterator[Row]]:
+    """The rows above the header, its cells after the second, and the rows below it."""
     rows = _table_rows(builder.source.text)
     top: list[Row] = []
     for number, row in islice(rows, _ROWS_SEARCHED_FOR_HEADER):
-        if _HEADER.fullmatch(row):
-            return top, rows
+        if header := _HEADER.fullmatch(row):
+            return top, header[1] or "", rows
         top.append((number, row))
     if top:
         builder.line, first = top[0]
@@ -67,10 +69,10 @@ def _split_at_header(builder: NetworkBuilder) -> tuple[list[Row], Iterator[Row]]
                 f"{quoted(first)} could be a header or a rule; "
                 "start the table with 'targets, factors'"
             )
-    return [], chain(top, rows)
+    return [], "", chain(top, rows)
 
 
-def _target_and_rule(builder: NetworkBuilder, row: str) -> tuple[str, str]:
+def _target_and_rule(builder: NetworkBuilder, row: str, has_remarks: bool) -> tuple[str, str]:
     start = _TARGET.match(row)
     if start is None:
         raise builder.error(f"expected 'target, rule' but found {quoted(row)}")
@@ -82,7 +84,9 @@ def _target_and_rule(builder: NetworkBuilder, row: str) -> tuple[str, str]:
         )
     if separator in rule:
         rule, probability = _split_outside_brackets(rule, separator)
-        if probability:
+        if has_remarks:
+            probability = probability.partition(separator)[0].strip()
+        if probability and (not has_remarks or re.fullmatch(r"[0-9.,%/]+", probability)):
             _check_probability(builder, target, probability)
     return target, rule
 

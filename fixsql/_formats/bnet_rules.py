@@ -110,8 +110,8 @@ _detach_calls = partial(re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)})\s)").s
 def _explain(before: str, token: str) -> str | None:
     if "^" in token:
         return "'^' is refused because tools disagree on its meaning; write it with '&', '|', '!'"
-    if "[" in token:
-        word = before + token if token.startswith("[") else token
+    word = before + token if token.startswith("[") else token
+    if re.search(r"\w\[", word):
         return f"{quoted(word)} reads an earlier time step; delays are not supported"
     function = before.removeprefix("!")
     if token == "(" and function.lower() in _CLOCK_WORDS:

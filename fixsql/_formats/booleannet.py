@@ -17,6 +17,7 @@ _UNSETTLED_START = re.compile(r"(?i)random|\((?:\s*+[-+.0-9e]+\s*+,){2}\s*+[-+.0
 
 
 def read(builder: NetworkBuilder) -> None:
+    builder.check_rows_ahead()
     parser = _rule_parser(builder)
     has_stars = re.search(STARRED_LINE, builder.source.text) is not None
     for number, line in filled_lines(builder.source.text, "#"):

@@ -23,6 +23,7 @@ class _Target:
 
 
 def read(builder: NetworkBuilder) -> None:
+    builder.check_rows_ahead()
     circuit = builder.circuit
 
     def operand(token: str) -> int | None:

@@ -12,6 +12,7 @@ from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Source, Variable
 
 _CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
+_ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&-]"
 
 
 class NetworkBuilder:
@@ -76,6 +77,15 @@ class NetworkBuilder:
                 f"the model has at least {count} variables, counting one for each level above 0; "
                 f"the limit is {limits.MAX_VARIABLES:,}"
             )
+
+    def check_rows_ahead(self) -> None:
+        """Where rows start with a name, refuse too many of them before any rule is built."""
+        text = self.source.text
+        if text.count("\n") >= limits.MAX_VARIABLES:
+            names = set()
+            for row in re.finditer(_ROW_START, text):
+                names.add(row[1])
+                self.check_variable_count(len(names))
 
     def check_size(self, coming_gates: int = 0) -> None:
         """Refuse an oversized circuit, before building what would make it so.

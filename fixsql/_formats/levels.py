@@ -43,7 +43,8 @@ class LevelRules:
     def define(self, name: str, terms: Sequence[Term], default: int) -> None:
         builder, circuit = self._builder, self._builder.circuit
         max_level = self._max_levels[name]
-        builder.check_size(len(terms) + max_level)
+        # Many outputs can share the same terms, so the length of their text counts too.
+        builder.check_size(max_level + sum(1 + len(term.text) // 100 for term in terms))
         conditions: dict[int, int] = {}
         for term in terms:
             conditions[term.level] = circuit.or_(conditions.get(term.level, FALSE), term.condition)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from sys import intern
 
 from fixsql._formats.builder import NetworkBuilder
 from fixsql._formats.dependencies import CircularError, dependencies_first
@@ -15,7 +16,7 @@ from fixsql._formats.text import filled_lines, quoted
 _INDEX = r"_?(?:[0-9]+|\{\s*[0-9]+\s*\})"
 _LATEX_SPACING = re.compile(r"&|\\\\|\\q?quad")
 _LEGEND = re.compile(rf"(x{_INDEX})\s*:(.*)")
-_AFTER_LEGEND = re.compile(rf",(?=\s*(?:x{_INDEX}\s*:|f{_INDEX}\s*&?=))")
+_AFTER_LEGEND = re.compile(rf",(?:\s|&|\\q?quad)*+(?=x{_INDEX}\s*:|f{_INDEX}\s*&?=)")
 _TARGET = re.compile(rf"f{_INDEX}")
 _TOKEN = re.compile(rf"[xf]{_INDEX}|[0-9]+|\^\s*(?:[0-9]+|\{{[0-9]+\}})|\\cdot|\\?[^\W\d]\w*|\S")
 _SYMBOL = re.compile(r"[xf][0-9]+")
@@ -31,6 +32,11 @@ class _Formula:
 
 def read(builder: NetworkBuilder) -> None:
     _PolyReader(builder).read()
+
+
+def is_legend_name(name: str) -> bool:
+    """Whether a legend row gives back this name, and has not run into another row."""
+    return bool(name) and not re.search(rf"[#=]|x{_INDEX}\s*:|(?:,|\\\\)\Z", name)
 
 
 class _PolyReader:
@@ -98,7 +104,7 @@ class _PolyReader:
                 )
 
     def _name(self, symbol: str, name: str, line: int) -> None:
-        if not name or "=" in name:
+        if not is_legend_name(name):
             raise self.builder.error(f"{quoted(name)} cannot be the name of {quoted(symbol)}")
         earlier, earlier_line = self.legend.setdefault(symbol, (name, line))
         if earlier != name:
@@ -172,7 +178,7 @@ class _PolyReader:
             else:
                 token = "*" if token == r"\cdot" else token
                 after_operand = first == ")" or first in _DIGITS
-            tokens.append(token)
+            tokens.append(intern(token))  # Every row's tokens are kept until the end.
         return tokens
 
     def _operand(self, token: str) -> int | None:

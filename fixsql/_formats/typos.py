@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 _LONGEST_EDITED = 48
 _SHORTEST_SWAPPED = 3
 _SHORTEST_WORD = 5
-_WORD = re.compile(r"[^\W_]+")
+_MISTYPABLE = re.compile(r"[^\W\d](?=[^\W\d])|(?<=[a-z])[a-z]")
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
@@ -67,13 +67,11 @@ def _slips(name: str) -> Iterator[str]:
     """The name with one letter of a long word left out, and with a ``?`` in its place."""
     if not _SHORTEST_WORD <= len(name) <= _LONGEST_EDITED:
         return
-    for word in _WORD.finditer(name):
-        if len(word[0]) < _SHORTEST_WORD:
-            continue
-        for i in range(word.start() + 1, word.end()):
-            if name[i].isalpha() and (
-                name[i + 1 : i + 2].isalpha() or (name[i].islower() and name[i - 1].islower())
-            ):
-                before, after = _plain(name[:i]), _plain(name[i + 1 :])
-                yield before + after
-                yield before + "?" + after
+    spelling, start = _plain(name), 0
+    for word in name.replace("-", "_").split("_"):
+        if len(word) >= _SHORTEST_WORD:
+            for letter in _MISTYPABLE.finditer(word, 1):
+                i = start + letter.start()
+                yield spelling[:i] + spelling[i + 1 :]
+                yield f"{spelling[:i]}?{spelling[i + 1 :]}"
+        start += len(word)

@@ -93,6 +93,7 @@ class _TreeBuilder:
         self.parser.buffer_text = True
         self.parser.StartElementHandler = self._start
         self.parser.EndElementHandler = self._end
+        self.parser.StartNamespaceDeclHandler = self._check_namespace
         self.parser.StartDoctypeDeclHandler = self._refuse_definitions
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
@@ -101,8 +102,6 @@ class _TreeBuilder:
                 f"the XML is nested deeper than the limit of {limits.MAX_NESTING:,} levels"
             )
         if name not in self.names:
-            if len(name) > limits.MAX_NAME_CHARACTERS:
-                self._refuse(f"the tag {quoted(name)} is too long")
             self.names[name] = name.rpartition(" ")[::2]
         namespace, tag = self.names[name]
         if self.prose_depth or (tag in _PROSE_TAGS and len(self.open) > 1):
@@ -124,6 +123,11 @@ class _TreeBuilder:
             self.parser.CharacterDataHandler = None
             element.text = "".join(self.pieces).strip()
             self.pieces.clear()
+
+    def _check_namespace(self, prefix: str | None, namespace: str | None) -> None:
+        """Expat copies a namespace into every name that uses it."""
+        if namespace and len(namespace) > limits.MAX_NAME_CHARACTERS:
+            self._refuse(f"the namespace {quoted(namespace)} is longer than the limit for a name")
 
     def _refuse_definitions(self, *doctype: object) -> NoReturn:
         self._refuse("a 'DOCTYPE' that defines entities or anything else is refused")

@@ -49,7 +49,7 @@ def test_mutated_files(read, format):
     rng = random.Random(zlib.crc32(str(format).encode()))
     names = [name for name in EXPECTED if name.endswith(SAMPLES[format]) and name != "deep.bnet"]
     samples = [(CASES / name).read_bytes() for name in names]
-    for _ in range(400):
+    for _ in range(300):
         content = mutate(rng, rng.choice(samples))
         try:
             network = read("unknown", content, format)

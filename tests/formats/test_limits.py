@@ -48,7 +48,8 @@ def test_refused_in_little_memory(refusal, extension, text):
 @pytest.mark.parametrize(
     ("limit", "extension", "text"),
     [
-        ("MAX_VARIABLES", "bnet", "".join(f"g{i}, 1\n" for i in range(51))),
+        ("MAX_VARIABLES", "bnet", "".join(f"g{i}, &\n" for i in range(51))),
+        ("MAX_VARIABLES", "bnet", "a, " + "|".join(f"g{i}" for i in range(50))),
         ("MAX_VARIABLES", "poly", "+".join(f"x{i}" for i in range(51)) + " = 1"),
         ("MAX_VARIABLES", "ginml", ginml('<node id="A" maxvalue="51"/>')),
         ("MAX_GATES", "aeon", "$a: " + "^".join(f"g{i}" for i in range(30))),
@@ -56,6 +57,7 @@ def test_refused_in_little_memory(refusal, extension, text):
         ("MAX_RULE_CHARACTERS", "bnet", "a, a" + " & a" * 20),
         ("MAX_NESTING", "bnet", "a, " + "!" * 600 + "a"),
         ("MAX_NESTING", "ginml", ginml("<annotation>" * 51 + "</annotation>" * 51)),
+        ("MAX_NAME_CHARACTERS", "ginml", ginml(f'<a xmlns="{"n" * 51}"/>')),
         ("MAX_XML_ELEMENTS", "ginml", ginml("<a/>" * 51)),
         ("MAX_FILE_BYTES", "zginml", archive(" " * 51)),
     ],

@@ -40,6 +40,7 @@ def test_encodings_and_line_ends(read, saved_as):
     "text",
     [
         "targets;factors\na;all(a, b)\nb;b;;",
+        'targets,factors,source\na,a & b,"Li, 2004"\nb,b,',
         "targets\tfunctions\na\tall(a, b)\nb\tb\t1",
         '"targets","factors"\n"a","all(a, b)"\n"# b, too",""\n"b","b"',
         '"targets, factors"\n"a, all(a, b)";;\n"b, b"',

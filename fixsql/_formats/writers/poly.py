@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from fixsql._formats.poly import is_legend_name
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
 from fixsql._formats.writers.names import Namer
 from fixsql._formats.writers.prepare import require_two_levels
@@ -12,7 +13,6 @@ from fixsql._model.circuit import AND
 from fixsql._model.network import Network
 
 _SYMBOL = re.compile(r"x(?:0|[1-9][0-9]{0,17})")
-_BREAKS_A_LEGEND = re.compile(r"[#=]|,\s*x[_{\s0-9}]+:|[,\\]\Z")
 
 
 def write(network: Network, notes: list[str]) -> str:
@@ -72,7 +72,7 @@ class _System:
 
 
 def _is_legal(name: str) -> bool:
-    return name.isprintable() and not _BREAKS_A_LEGEND.search(name)
+    return name.isprintable() and is_legend_name(name)
 
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:

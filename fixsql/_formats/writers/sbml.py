@@ -141,6 +141,16 @@ def _link(tag: str, species: str, effect: str) -> str:
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
     if kind != AND:
-        return joined("<apply><xor/>", "", [operands[0] ^ negated, *operands[1:]], "</apply>")
+        return _xor_tree([operands[0] ^ negated, *operands[1:]])
     opening = "<apply><or/>" if negated else "<apply><and/>"
     return joined(opening, "", [operand ^ negated for operand in operands], "</apply>")
+
+
+def _xor_tree(operands: list[int]) -> list[Piece]:
+    """AEON takes only two operands for ``xor``. Pairing them off keeps the XML shallow."""
+    trees: list[list[Piece]] = [[operand] for operand in operands]
+    while len(trees) > 1:
+        pairs = zip(trees[::2], trees[1::2], strict=False)
+        unpaired = trees[-1:] if len(trees) % 2 else []
+        trees = [["<apply><xor/>", *left, *right, "</apply>"] for left, right in pairs] + unpaired
+    return trees[0]
