@@ -109,20 +109,25 @@ class Circuit:
 
         ``inputs`` maps input nodes to values, and ``ones`` is the value that is true everywhere.
         """
-        values = {0: ones ^ ones}
-
-        def value(literal: int) -> Any:
-            return values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
-
-        for node in self.cone(roots):
-            kind, left, right = self.gates[node]
+        gates = self.gates
+        cone = self.cone(roots)
+        # Values can be megabytes each, so each is dropped after its last reader.
+        last_reader = {operand >> 1: node for node in cone for operand in gates[node][1:]}
+        last_reader.update((root >> 1, 0) for root in roots)
+        values = {0: ones ^ ones} if min(roots, default=FALSE) <= TRUE else {}
+        for node in cone:
+            kind, left, right = gates[node]
             if kind == INPUT:
                 values[node] = inputs[node]
-            elif kind == AND:
-                values[node] = value(left) & value(right)
-            else:
-                values[node] = value(left) ^ value(right)
-        return [value(root) for root in roots]
+                continue
+            a = values[left >> 1] ^ ones if left & 1 else values[left >> 1]
+            b = values[right >> 1] ^ ones if right & 1 else values[right >> 1]
+            values[node] = a & b if kind == AND else a ^ b
+            if last_reader[left >> 1] == node:
+                del values[left >> 1]
+            if last_reader[right >> 1] == node:
+                del values[right >> 1]
+        return [values[root >> 1] ^ ones if root & 1 else values[root >> 1] for root in roots]
 
     def _gate(self, gate: Gate) -> int:
         literal = self._literals.get(gate)

@@ -1,0 +1,1 @@
+"""The four steps of Zou's method. ``solve`` runs them in order."""

@@ -1,0 +1,44 @@
+"""The start of step 2: set aside the variables that nothing reads.
+
+Each has exactly one value in every solution of the rest, so its rule needs no table and no join.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection
+
+from fixsql._model.circuit import Circuit
+from fixsql._model.network import Network, Variable
+
+
+class Peeler:
+    """Remembers what each rule reads, for repeated questions about one circuit."""
+
+    def __init__(self, circuit: Circuit) -> None:
+        self._circuit = circuit
+        self._supports: dict[tuple[int, ...], list[int]] = {}
+
+    def peel(
+        self, network: Network, kept: Collection[int]
+    ) -> tuple[list[Variable], list[Variable]]:
+        """The variables that remain, and those set aside, readers before what they read."""
+        variables = network.variables
+        owner = {bit >> 1: i for i, variable in enumerate(variables) for bit in variable.bits}
+        reads = [self._support(variable.rule or ()) for variable in variables]
+        readers = Counter(owner[node] for nodes in reads for node in nodes)
+        readers.update(owner[node] for node in (*self._support(network.constraints), *kept))
+        peeled = [i for i in range(len(variables)) if not readers[i] and variables[i].rule]
+        for i in peeled:
+            for node in reads[i]:
+                read = owner[node]
+                readers[read] -= 1
+                if not readers[read] and variables[read].rule:
+                    peeled.append(read)
+        gone = set(peeled)
+        return [v for i, v in enumerate(variables) if i not in gone], [variables[i] for i in peeled]
+
+    def _support(self, literals: tuple[int, ...]) -> list[int]:
+        if literals not in self._supports:
+            self._supports[literals] = self._circuit.support(literals)
+        return self._supports[literals]

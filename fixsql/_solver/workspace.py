@@ -1,0 +1,167 @@
+"""One piece of work's DuckDB connection, spill folder, deadline and progress."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+from fixsql._errors import FixsqlError, LimitError
+from fixsql._solver.settings import Settings
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+
+class Timeout(LimitError):
+    """The deadline passed."""
+
+
+class Workspace:
+    """Leaving it removes what was spilled, and turns DuckDB's errors into ours."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.status = "starting"
+        """What is happening now, for a progress display and for the message of a timeout."""
+        self._started = time.monotonic()
+        self._connections: list[DuckDBPyConnection] = []
+        self._scratch: DuckDBPyConnection | None = None
+        self._folder: Path | None = None
+        self._closed = threading.Event()
+        self._watcher: threading.Thread | None = None
+        self._last_number = 0
+
+    def __enter__(self) -> Self:
+        if self.settings.timeout is not None:
+            self._watcher = threading.Thread(target=self._interrupt_when_late, daemon=True)
+            self._watcher.start()
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self._closed.set()
+        if self._watcher:
+            self._watcher.join()
+        for connection in reversed(self._connections):
+            if error is not None:
+                self._interrupt(connection)
+            connection.close()
+        if self._folder:
+            import shutil
+
+            shutil.rmtree(self._folder, ignore_errors=True)
+        if isinstance(error, Exception) and not isinstance(error, FixsqlError):
+            self.translate(error)
+
+    def translate(self, error: Exception) -> None:
+        """Raise what a user should see instead of a library's error, if there is something."""
+        cause = error.__cause__ or error.__context__
+        if isinstance(cause, KeyboardInterrupt) or "keyboard interrupt" in str(error):
+            raise KeyboardInterrupt from None
+        self.check()
+        duckdb = sys.modules.get("duckdb")
+        if duckdb and isinstance(error, duckdb.OutOfMemoryException):
+            reason = str(error).split("\n")[0]
+            raise LimitError(
+                f"out of memory or spill space while {self.status}; raise --memory-limit, lower "
+                f"--threads or choose another --temp-dir ({reason})"
+            ) from error
+        if duckdb and isinstance(error, duckdb.Error):
+            raise FixsqlError(f"failed while {self.status}: {error}") from error
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    def check(self) -> None:
+        timeout = self.settings.timeout
+        if timeout is not None and self.seconds > timeout:
+            raise Timeout(f"timed out after {timeout:g} s, while {self.status}")
+
+    def report(self, status: str) -> None:
+        self.status = status
+        self.check()
+
+    def next_number(self) -> int:
+        """A number for a table's name that no other table here has."""
+        self._last_number += 1
+        return self._last_number
+
+    def connect(self) -> DuckDBPyConnection:
+        """A new database in memory, under this workspace's limits."""
+        import duckdb
+
+        config: dict[str, str | bool | int | float | list[str]] = {
+            "threads": self.settings.cores,
+            "temp_directory": str(self.folder / f"spill{len(self._connections)}"),
+            "autoinstall_known_extensions": False,
+            "python_enable_replacements": False,
+        }
+        if self.settings.memory_bytes:
+            config["memory_limit"] = f"{self.settings.memory_bytes}B"
+        connection = duckdb.connect(config=config)
+        self._connections.append(connection)
+        connection.execute("SET enable_progress_bar = false")
+        return connection
+
+    @property
+    def folder(self) -> Path:
+        if self._folder is None:
+            import tempfile
+
+            parent = self.settings.temp_dir
+            try:
+                if parent is not None:
+                    os.makedirs(parent, exist_ok=True)
+                self._folder = Path(tempfile.mkdtemp(prefix="fixsql-", dir=parent))
+            except OSError as error:
+                raise FixsqlError(
+                    f"cannot keep temporary files in {parent or 'the system folder'}: "
+                    f"{error.strerror}"
+                ) from error
+        return self._folder
+
+    @property
+    def scratch(self) -> DuckDBPyConnection:
+        """The connection that step 4 runs on.
+
+        Its joins are already planned, and most take under a millisecond, which the optimiser
+        or a hand-over between threads would double.
+        """
+        if self._scratch is None:
+            self._scratch = self.connect()
+            self._scratch.execute(
+                "SET threads = 1; SET enable_optimizer = false;"
+                "SET preserve_insertion_order = false"
+            )
+        return self._scratch
+
+    @contextmanager
+    def all_cores(self, worthwhile: bool) -> Iterator[None]:
+        if worthwhile:
+            self.scratch.execute(f"SET threads = {self.settings.cores}")
+        yield
+        if worthwhile:
+            self.scratch.execute("SET threads = 1")
+
+    def _interrupt_when_late(self) -> None:
+        wait = min((self.settings.timeout or 0) - self.seconds, threading.TIMEOUT_MAX)
+        while not self._closed.wait(wait):
+            for connection in self._connections:
+                self._interrupt(connection)
+            wait = 0.05
+
+    @staticmethod
+    def _interrupt(connection: DuckDBPyConnection) -> None:
+        import duckdb
+
+        with suppress(duckdb.ConnectionException):
+            connection.interrupt()

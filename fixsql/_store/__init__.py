@@ -1,0 +1,1 @@
+"""The result database, and other places that fixed points are written to."""

@@ -1,0 +1,49 @@
+"""Checksums of stored tables. They are ours, because DuckDB's hash() varies between versions."""
+
+from __future__ import annotations
+
+import hashlib
+import zlib
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fixsql._templates import quote_name
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+DESCRIPTIVE_TABLES = ("run", "variables", "subsystems", "plan", "layout", "screen", "screen_run")
+
+
+class Checksum:
+    """Of a table of integers, fed in batches of any size, in its stored order."""
+
+    def __init__(self, columns: Sequence[str]) -> None:
+        self._columns = list(columns)
+        self._sums = [0] * len(columns)
+
+    def add(self, columns: Iterable[NDArray[Any]]) -> None:
+        for i, values in enumerate(columns):
+            self._sums[i] = zlib.crc32(np.ascontiguousarray(values).data, self._sums[i])
+
+    @property
+    def digest(self) -> str:
+        return _digest([self._columns, self._sums])
+
+
+def table_checksum(connection: DuckDBPyConnection, table: str) -> str:
+    """Read a stored table and sum it up."""
+    connection.execute(f"FROM {quote_name(table)}")
+    if table in DESCRIPTIVE_TABLES:
+        return _digest(connection.fetchall())
+    checksum = Checksum([column[0] for column in connection.description])
+    for batch in connection.to_arrow_reader(1 << 16):
+        checksum.add(column.to_numpy(zero_copy_only=False) for column in batch.columns)
+    return checksum.digest
+
+
+def _digest(value: object) -> str:
+    return hashlib.sha256(ascii(value).encode()).hexdigest()

@@ -1,0 +1,105 @@
+"""Open a result database, read-only."""
+
+from __future__ import annotations
+
+import json
+import os
+from functools import cached_property, partial
+from typing import Any
+
+from fixsql._digits import from_digits
+from fixsql._errors import FixsqlError
+from fixsql._model.network import Network, Source
+from fixsql._solver.factored import Solution
+from fixsql._solver.workspace import Workspace
+from fixsql._store.layout import load_network, load_solution
+from fixsql._store.staging import PathLike
+from fixsql._store.tables import read_table
+from fixsql._store.write import FORMAT_VERSION
+from fixsql._templates import quote_text
+
+
+def looks_like_database(path: PathLike) -> bool:
+    """By its content or, so that a damaged one is not read as a model, by its extension."""
+    return os.fspath(path).lower().endswith((".duckdb", ".db")) or _has_duckdb_header(path)
+
+
+def _has_duckdb_header(path: PathLike) -> bool:
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open(path, "rb") as file:
+            return file.read(12)[8:] == b"DUCK"
+    except OSError as error:
+        raise FixsqlError(f"cannot read {path}: {error.strerror}") from error
+
+
+class Database:
+    """Usable while its workspace is open."""
+
+    def __init__(self, path: PathLike, workspace: Workspace) -> None:
+        import duckdb
+
+        self.path = path
+        if not os.path.exists(path):
+            raise FixsqlError(f"{path}: no such file")
+        foreign = f"{path} is not a fixsql database; `fixsql solve MODEL` makes one"
+        if not _has_duckdb_header(path):
+            raise FixsqlError(foreign)
+        workspace.report(f"reading {path}")
+        self.connection = workspace.connect()
+        try:
+            location = quote_text(os.path.abspath(path))
+            self.connection.execute(f"ATTACH {location} AS result (READ_ONLY); USE result")
+            [(version,)] = self.connection.execute("SELECT format_version FROM run").fetchall()
+            if int(version) > FORMAT_VERSION:
+                raise FixsqlError(
+                    f"{path} has format version {version}, and this fixsql reads up to "
+                    f"{FORMAT_VERSION}; it was written by a newer fixsql, so upgrade to open it"
+                )
+            [self.run] = self.records("FROM run")
+            self.count = from_digits(self.run["fixed_point_count"])
+        except duckdb.IOException as error:
+            if "lock" in str(error).lower().replace("block", ""):
+                raise FixsqlError(
+                    f"{path} is open for writing in another program; close it there first"
+                ) from error
+            raise FixsqlError(f"{path} is damaged or unreadable: {error}") from error
+        except (duckdb.ProgrammingError, ArithmeticError, KeyError, TypeError, ValueError) as error:
+            raise FixsqlError(foreign) from error
+
+    def records(self, sql: str) -> list[dict[str, Any]]:
+        self.connection.execute(sql)
+        columns = [column[0] for column in self.connection.description]
+        return [dict(zip(columns, row, strict=True)) for row in self.connection.fetchall()]
+
+    @cached_property
+    def tables(self) -> set[str]:
+        """Stored tables; ``fixed_points`` is among them unless it is a view."""
+        query = "SELECT table_name FROM duckdb_tables() WHERE database_name = 'result'"
+        return {name for (name,) in self.connection.execute(query).fetchall()}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(json.loads(self.run["settings"]))
+
+    @cached_property
+    def network(self) -> Network:
+        source = Source(self.run["model_name"], self.run["model_format"], self.run["model_text"])
+        try:
+            return load_network(self._layout("network"), source)
+        except (LookupError, TypeError, ValueError) as error:
+            raise FixsqlError(f"{self.path} is damaged: its network cannot be read") from error
+
+    @cached_property
+    def solution(self) -> Solution:
+        # Tables load lazily, perhaps while the main connection is streaming a result.
+        cursor = self.connection.cursor().execute("USE result")
+        try:
+            return load_solution(self._layout("solution"), self.network, partial(read_table, cursor))
+        except (LookupError, TypeError, ValueError) as error:
+            raise FixsqlError(f"{self.path} is damaged: its layout cannot be read") from error
+
+    def _layout(self, column: str) -> str:
+        [(text,)] = self.connection.execute(f"SELECT {column} FROM layout").fetchall()
+        return str(text)

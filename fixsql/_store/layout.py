@@ -1,0 +1,94 @@
+"""The network and the shape of its factored solution, as JSON for the ``layout`` table.
+
+With these a stored result can be filtered and sampled without its model file or its reader.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from functools import partial
+from math import prod
+from typing import Any
+
+from fixsql._model.circuit import Circuit
+from fixsql._model.network import Network, Source, Variable
+from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
+from fixsql._solver.table import Table
+from fixsql._solver.truth import Scope
+
+
+def _dump(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
+
+
+def dump_network(network: Network) -> str:
+    return _dump(
+        {
+            "gates": network.circuit.gates,
+            "variables": [
+                [v.name, v.bits, v.rule, v.rule_text, v.default_level, v.line]
+                for v in network.variables
+            ],
+            "constraints": network.constraints,
+        }
+    )
+
+
+def load_network(text: str, source: Source) -> Network:
+    stored = json.loads(text)
+    variables = tuple(
+        Variable(name, tuple(bits), rule and tuple(rule), *rest)
+        for name, bits, rule, *rest in stored["variables"]
+    )
+    circuit = Circuit(map(tuple, stored["gates"]))
+    return Network(circuit, variables, tuple(stored["constraints"]), source)
+
+
+def dump_solution(solution: Solution, network: Network) -> str:
+    """Gates that the network already has are not repeated. Counts are in hexadecimal."""
+    parts = [part for part, _ in solution.parts()] if solution.count else []
+    number = {part: i for i, part in enumerate(parts)}
+
+    def case(case: Case) -> dict[str, object] | None:
+        if not case.count:
+            return None
+        components = [number[component] for component in case.components]
+        return {"free": case.free, "components": components, "definitions": case.definitions}
+
+    def component(part: Joined | Split) -> dict[str, object]:
+        common = {"count": f"{part.count:x}", "scope": part.scope}
+        if isinstance(part, Split):
+            return {**common, "variable": part.variable, "cases": [case(c) for c in part.cases]}
+        return {**common, "links": [(name, t.scope, parent) for name, t, parent in part.links]}
+
+    shape = {"root": case(solution.root), "components": [component(part) for part in parts]}
+    return _dump({**shape, "gates": solution.circuit.gates[len(network.circuit.gates) :]})
+
+
+def load_solution(text: str, network: Network, read: Callable[[str, Scope], Table]) -> Solution:
+    stored = json.loads(text)
+    loaded: dict[int, Joined | Split] = {}
+
+    def links(described: list[Any]) -> list[Link]:
+        return [Link(name, read(name, tuple(scope)), parent) for name, scope, parent in described]
+
+    def component(number: int) -> Joined | Split:
+        if number not in loaded:
+            part = stored["components"][number]
+            count, scope = int(part["count"], 16), tuple(part["scope"])
+            if "links" in part:
+                loaded[number] = Joined(count, scope, partial(links, part["links"]))
+            else:
+                loaded[number] = Split(count, scope, part["variable"], [*map(case, part["cases"])])
+        return loaded[number]
+
+    def case(described: dict[str, Any] | None) -> Case:
+        if described is None:
+            return NO_SOLUTION
+        parts = [component(number) for number in described["components"]]
+        count = prod(part.count for part in parts) << len(described["free"])
+        return Case(count, tuple(described["free"]), parts, lambda: described["definitions"])
+
+    circuit = Circuit([*network.circuit.gates, *map(tuple, stored["gates"])])
+    return Solution(circuit, case(stored["root"]))

@@ -1,0 +1,135 @@
+"""Put a solution's tables, and ``fixed_points`` over them, into a DuckDB database."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fixsql._digits import to_digits
+from fixsql._model.names import Names
+from fixsql._model.network import Network
+from fixsql._solver.bitmaps import Bitmaps
+from fixsql._solver.factored import Joined, Link, Solution
+from fixsql._solver.rows import Lister
+from fixsql._solver.table import Table, numbering
+from fixsql._solver.truth import Scope
+from fixsql._solver.workspace import Workspace
+from fixsql._store.checksums import Checksum
+from fixsql._store.view import TooComplex, is_bridge, view_sql
+from fixsql._templates import quote_name, quote_text, render
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+SCANNABLE_ROWS = 10**9
+"""Up to here, any DuckDB client can scan ``fixed_points``."""
+_STREAMED_ROWS = 10**10
+"""Above this a scan would never end, so the view raises an error that says what to do."""
+_SMALL_VALUES = 2_000_000
+_INSERTED_VALUES = 1 << 26
+_ROW_GROUP = 122_880
+
+_Columns = Sequence[NDArray[Any]]
+
+
+class TableWriter:
+    """Writes into the connection's current database, and keeps a checksum of each table."""
+
+    def __init__(
+        self, connection: DuckDBPyConnection, network: Network, workspace: Workspace
+    ) -> None:
+        self.checksums: dict[str, str] = {}
+        self.names = Names(network)
+        self._connection = connection
+        self._network = network
+        self._workspace = workspace
+
+    def factors(self, solution: Solution) -> None:
+        """Each subsystem's table, and the bridges between them."""
+        for part, _ in solution.parts():
+            if isinstance(part, Joined):
+                self._workspace.report(f"storing subsystems, {len(self.checksums):,} tables done")
+                for name, table, _ in stored_links(part, solution):
+                    if is_bridge(name):
+                        words = table.pack(numbering(table.scope))
+                        self._create(name, [f"k{word}" for word in words], [[*words.values()]])
+                    else:
+                        columns = [self.names.of_node(node) for node in table.scope]
+                        self._create(name, columns, [list(table.values.view(np.int8))])
+
+    def is_small(self, solution: Solution) -> bool:
+        return solution.count * len(self._network.variables) <= _SMALL_VALUES
+
+    def fixed_points(self, solution: Solution, *, materialize: bool) -> None:
+        """A table if asked for or small, otherwise a view over the factors."""
+        width, count = len(self._network.variables), solution.count
+        if not materialize and not self.is_small(solution):
+            try:
+                if count <= _STREAMED_ROWS:
+                    sql = view_sql(solution, self._network, self.names)
+                    self._connection.execute(f"CREATE VIEW fixed_points AS\n{sql}")
+                    return
+            except TooComplex:
+                pass
+            if count > SCANNABLE_ROWS:
+                self._refusing_view(count)
+                return
+        self.rows(Lister(solution, width, self._workspace).everything(), count)
+
+    def rows(self, batches: Iterable[Bitmaps], count: int) -> None:
+        variables = self._network.variables
+        # Whole row groups go straight to the file; anything smaller waits in memory.
+        step = _INSERTED_VALUES // len(variables)
+        step = step // _ROW_GROUP * _ROW_GROUP or max(8, step // 8 * 8)
+
+        def pieces() -> Iterator[_Columns]:
+            written = 0
+            for batch in batches:
+                for start in range(0, batch.rows, step):
+                    self._workspace.report(f"storing rows, {written:,} of {count:,} written")
+                    piece = batch.slice(start, start + step)
+                    yield [piece.levels(variable) for variable in variables]
+                    written += piece.rows
+            if not written:
+                yield [np.zeros(0, dtype=np.int8)] * len(variables)
+
+        self._create("fixed_points", list(self.names.column.values()), pieces())
+
+    def _refusing_view(self, count: int) -> None:
+        advice = (
+            f"fixed_points has {to_digits(count)} rows, too many to scan. `fixsql query` answers "
+            "counts, groups, filters and limits on it exactly."
+        )
+        columns = (f"refusal AS {quote_name(column)}" for column in self.names.column.values())
+        sql = render("refusing_view", columns=", ".join(columns), advice=quote_text(advice))
+        self._connection.execute(sql)
+
+    def _create(self, table: str, columns: Sequence[str], batches: Iterable[_Columns]) -> None:
+        checksum = Checksum(columns)
+        statement = f"CREATE TABLE {table} AS FROM incoming"
+        for batch in batches:
+            self._connection.register("incoming", dict(zip(columns, batch, strict=True)))
+            self._connection.execute(statement)
+            statement = f"INSERT INTO {table} FROM incoming"
+            checksum.add(batch)
+        self.checksums[table] = checksum.digest
+
+
+def stored_links(part: Joined, solution: Solution) -> list[Link]:
+    """Only rows that extend to a fixed point are stored, so with none every table is empty."""
+    if solution.count or part.combination is None:
+        return part.links
+    return [
+        Link(s.name, Table(s.scope, np.zeros((len(s.scope), 0), dtype=bool)), None)
+        for s in part.combination.subsystems
+    ]
+
+
+def read_table(connection: DuckDBPyConnection, table: str, scope: Scope) -> Table:
+    columns: Mapping[str, Any] = connection.execute(f"FROM {quote_name(table)}").fetchnumpy()
+    if is_bridge(table):
+        return Table.unpack(dict(enumerate(columns.values())), scope, numbering(scope))
+    return Table(scope, np.array(list(columns.values()), dtype=bool))

@@ -1,0 +1,165 @@
+"""Write the result database."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fixsql._digits import to_digits
+from fixsql._errors import LimitError
+from fixsql._model.names import Names
+from fixsql._model.network import Network
+from fixsql._solver.describe import case_text, equation_text
+from fixsql._solver.factored import Joined, Solution
+from fixsql._solver.join import Combination, Join
+from fixsql._solver.subsystem import Subsystem
+from fixsql._solver.table import WORD_BITS
+from fixsql._solver.workspace import Workspace
+from fixsql._store.checksums import table_checksum
+from fixsql._store.layout import dump_network, dump_solution
+from fixsql._store.tables import SCANNABLE_ROWS, TableWriter, stored_links
+from fixsql._templates import quote_name, quote_text, render
+from fixsql._version import VERSION
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+FORMAT_VERSION = 1
+
+Row = Sequence[str | int | float | None]
+
+
+@dataclass(frozen=True)
+class Options:
+    """What the user asked for, beyond the solver's settings."""
+
+    levels: Mapping[str, int] = field(default_factory=dict)
+    inputs: str | None = None
+    materialize: bool = False
+
+
+def write_database(
+    path: Path, network: Network, solution: Solution, options: Options, workspace: Workspace
+) -> None:
+    """Write a new file. The caller stages it."""
+    if options.materialize and solution.count > 10 * SCANNABLE_ROWS:
+        raise LimitError(
+            f"{to_digits(solution.count)} fixed points are too many to materialize; "
+            "leave out --materialize, or fix some inputs with --set"
+        )
+    solving_seconds = workspace.seconds
+    connection = workspace.connect()
+    # Every table takes at least a block, so small blocks keep small results small.
+    block_size = 1 << 18 if options.materialize else 1 << 14
+    connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
+    writer = TableWriter(connection, network, workspace)
+    connection.begin()
+    writer.factors(solution)
+    connection.execute(render("schema"))
+    described = _describe(network, solution, writer.names)
+    described["run"] = [_run(network, solution, options, workspace, solving_seconds)]
+    described["layout"] = [(dump_network(network), dump_solution(solution, network))]
+    for table, rows in described.items():
+        insert(connection, table, rows)
+        writer.checksums[table] = table_checksum(connection, table)
+    if options.materialize:
+        connection.commit()
+    writer.fixed_points(solution, materialize=options.materialize)
+    insert(connection, "checksums", writer.checksums.items())
+    workspace.report("finishing the database")
+    if not options.materialize:
+        connection.commit()
+    connection.execute("CHECKPOINT result; USE memory; DETACH result")
+
+
+def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[Row]) -> None:
+    """Insert through one JSON text: a VALUES list of 100,000 rows takes DuckDB a minute."""
+    listed = list(rows)
+    if listed:
+        columns = ", ".join(f"row[{i + 1}]" for i in range(len(listed[0])))
+        as_text = [[None if value is None else str(value) for value in row] for row in listed]
+        document = quote_text(json.dumps(as_text))
+        connection.execute(render("insert", table=table, columns=columns, rows=document))
+
+
+def _run(
+    network: Network, solution: Solution, options: Options, workspace: Workspace, seconds: float
+) -> Row:
+    source, settings = network.source, workspace.settings
+    chosen = {
+        "threshold": settings.threshold,
+        "set": dict(options.levels),
+        "inputs": options.inputs,
+        "materialize": options.materialize,
+        "memory_limit": settings.memory_limit,
+        "threads": settings.threads,
+        "timeout": settings.timeout,
+    }
+    return (
+        FORMAT_VERSION,
+        to_digits(solution.count),
+        Path(source.name).name.encode(errors="replace").decode(),
+        source.format,
+        source.text,
+        hashlib.sha256(source.text.encode()).hexdigest(),
+        json.dumps(chosen, ensure_ascii=False),
+        VERSION,
+        seconds,
+    )
+
+
+def _describe(network: Network, solution: Solution, names: Names) -> dict[str, list[Row]]:
+    variables: list[Row] = [
+        (v.name, names.column[v.name], position, v.max_level, v.rule_text, v.is_input)
+        for position, v in enumerate(network.variables, 1)
+    ]
+    subsystems: list[Row] = []
+    plan: list[Row] = []
+    for component, (combination, rows, case) in enumerate(_combinations(solution, names), 1):
+        subsystems += [
+            (
+                s.name,
+                rows[s.name],
+                s.rows,
+                len(s.scope),
+                "\n".join(equation_text(equation, names.label) for equation in s.equations),
+                s.method,
+                component,
+                case,
+                _packing_sql(s, combination, names),
+            )
+            for s in combination.subsystems
+        ]
+        for result in combination.results:
+            join = result.made_from
+            assert isinstance(join, Join)
+            tables = result.name, join.left.name, join.right.name
+            plan.append((len(plan) + 1, join.sql, result.rows, join.seconds, component, *tables))
+    return {"variables": variables, "subsystems": subsystems, "plan": plan}
+
+
+def _combinations(
+    solution: Solution, names: Names
+) -> Iterator[tuple[Combination, dict[str, int], str | None]]:
+    for part, path in solution.parts():
+        if isinstance(part, Joined) and part.combination:
+            rows = {link.name: link.table.rows for link in stored_links(part, solution)}
+            yield part.combination, rows, case_text(path, names.label)
+
+
+def _packing_sql(subsystem: Subsystem, combination: Combination, names: Names) -> str | None:
+    """Makes the working table that the plan reads from the stored one, so the plan can be rerun."""
+    if not combination.results:
+        return None
+    words: dict[int, list[str]] = {}
+    for node in subsystem.scope:
+        if node in combination.position:
+            word, bit = divmod(combination.position[node], WORD_BITS)
+            column = quote_name(names.of_node(node))
+            words.setdefault(word, []).append(f"({column}::BIGINT << {bit})")
+    columns = ", ".join(f"{' | '.join(bits)} AS k{word}" for word, bits in words.items())
+    return render("pack", table=subsystem.name, words=columns)
