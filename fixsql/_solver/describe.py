@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from fixsql._model.circuit import AND, INPUT, TRUE, Circuit
 from fixsql._solver.factored import Path
-from fixsql._solver.truth import Equation, branches, determines, to_literal
+from fixsql._solver.truth import Equation, all_ones, branches, determines, to_literal
 
 Label = Callable[[int], str]
 
@@ -43,6 +43,8 @@ def formula(circuit: Circuit, literal: int, label: Label) -> str:
 def equation_text(equation: Equation, label: Label) -> str:
     """As ``x = f`` where the equation defines one of its variables, otherwise as ``g = 1``."""
     scope, table = equation
+    if table == all_ones(len(scope)):
+        return f"free: {', '.join(map(label, scope))}"
     if len(scope) > _MOST_SPELLED_VARIABLES:
         return f"g({', '.join(map(label, scope))}) = 1"
     circuit = Circuit([(INPUT, 0, 0)] * (len(scope) + 1))

@@ -53,8 +53,8 @@ class Lister:
             start += step
 
     def _case(self, case: Case) -> Iterator[Bitmaps]:
-        # Three free variables come first where there are any: they make runs of whole bytes.
-        components = sorted(case.components, key=_count)
+        # What comes first should have a multiple of 8 rows, to repeat as whole bytes.
+        components = sorted(case.components, key=lambda part: (part.count % 8 > 0, part.count))
         factors: list[_Factor] = [*case.free[:3], *components, *case.free[3:]]
         for batch in self._gathered(self._product(factors)):
             self._workspace.check()

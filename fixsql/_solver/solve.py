@@ -23,7 +23,7 @@ from fixsql._solver.sat import Assumptions, SatSolver
 from fixsql._solver.simplify import components, simplify
 from fixsql._solver.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.table import numbering
-from fixsql._solver.truth import Equation, Scope, holding, scope_of, to_literal
+from fixsql._solver.truth import Equation, Scope, all_ones, holding, scope_of, to_literal
 from fixsql._solver.workspace import Workspace
 
 _SUBSTITUTION_WIDTH = 4
@@ -33,6 +33,8 @@ _QUICK_SAT_SOLUTIONS = 32
 _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
 _DEFAULT_CACHE_BYTES = 1 << 30
+_FREE_SUBSYSTEM_WIDTH = 12
+_MOST_TABULATED_FREE = 240
 
 _Component = tuple[Counts, Joined | Split | None]
 """Its counts and, when rows are wanted, its factored form."""
@@ -145,7 +147,20 @@ class _Question:
                 for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
             ]
 
-        return tallies, replace(case, define=define)
+        root = replace(case, define=define)
+        return tallies, self._with_free_subsystems(root) if self._wants_rows else root
+
+    def _with_free_subsystems(self, case: Case) -> Case:
+        """Free variables are subsystems with no equation, so the stored tables tell it all."""
+        if not case.count or len(case.free) > _MOST_TABULATED_FREE:
+            return case
+        parts, width = list(case.components), min(self._settings.threshold, _FREE_SUBSYSTEM_WIDTH)
+        for start in range(0, len(case.free), width):
+            scope = case.free[start : start + width]
+            anything = [(scope, all_ones(len(scope)))]
+            _, part = self._combine(solve_subsystems([anything], self._workspace), frozenset())
+            parts += [part] if part else []
+        return replace(case, free=(), components=parts)
 
     def _case(
         self,

@@ -1,0 +1,1 @@
+"""Screens, verification, explanations and pictures."""

@@ -1,0 +1,1 @@
+"""Questions about a set of fixed points: filters, groups and SQL, at any size."""

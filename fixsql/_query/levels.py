@@ -1,0 +1,94 @@
+"""How each variable behaves across a whole set of fixed points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fixsql._model.circuit import TRUE
+from fixsql._query.selection import Selection, nodes_of
+from fixsql._solver.sat import SatSolver
+from fixsql._solver.solve import Solver
+from fixsql._workers.local import LocalPool
+
+_SCANNED_BITS = 5 * 10**10
+"""Counting bits runs at billions a second, so up to here it beats a solve for each variable."""
+_PROBE_ROWS = 256
+
+
+def constant_levels(selection: Selection) -> dict[str, int]:
+    """The variables that have one level in every fixed point. None, if there is no fixed point."""
+    network, count = selection.network, selection.solution.count
+    if not count:
+        return {}
+    is_small = count * len(network.variables) <= _SCANNED_BITS // 100
+    ones, rows = _count_ones(selection, None if is_small else _PROBE_ROWS)
+    fixed = {node: int(n > 0) for node, n in ones.items() if n in (0, rows)}
+    if fixed and rows < count:
+        selection.workspace.report("finding the constant variables")
+        fixed = _sat(selection).constants(fixed)
+    return {
+        variable.name: sum(fixed[bit >> 1] for bit in variable.bits)
+        for variable in network.variables
+        if all(bit >> 1 in fixed for bit in variable.bits)
+    }
+
+
+def level_counts(selection: Selection) -> dict[str, list[int]]:
+    """For each variable, the exact number of fixed points at each level."""
+    network, count = selection.network, selection.solution.count
+    if count * len(network.variables) <= _SCANNED_BITS:
+        ones, _ = _count_ones(selection, None)
+    else:
+        ones = _solve_ones(selection)
+    found = {}
+    for variable in network.variables:
+        at_least = [count, *(ones[bit >> 1] for bit in variable.bits), 0]
+        found[variable.name] = [at_least[k] - at_least[k + 1] for k in range(len(at_least) - 1)]
+    return found
+
+
+def _count_ones(selection: Selection, sample: int | None) -> tuple[dict[int, int], int]:
+    """In how many rows each bit is set, and how many rows there were."""
+    ones, rows = dict.fromkeys(nodes_of(selection.network.variables), 0), 0
+    for batch in selection.batches(sample=sample, seed=0):
+        selection.workspace.report(f"counting levels, {rows:,} rows read")
+        whole = batch.rows // 64 * 64
+        head, tail = batch.slice(0, whole), batch.slice(whole, batch.rows)
+        for node in ones:
+            words = head.planes[node].view(np.uint64)
+            ones[node] += int(np.bitwise_count(words).sum()) + int(tail.bits(node).sum())
+        rows += batch.rows
+    return ones, rows
+
+
+def _solve_ones(selection: Selection) -> dict[int, int]:
+    """One count for each bit that is neither a constant nor a copy of another."""
+    network, count = selection.network, selection.solution.count
+    nodes = tuple(nodes_of(network.variables))
+    selection.workspace.report("finding variables that always agree")
+    same_as: dict[int, int] = {}
+    for scope, table in _sat(selection).relations(nodes, {}):
+        if len(scope) == 1:
+            same_as[scope[0]] = table >> 1
+        else:
+            same_as[scope[1]] = 2 * scope[0] + (table & 1 ^ 1)
+    distinct = [node for node in nodes if node not in same_as]
+    ones = {}
+    pool = LocalPool(selection.workspace)
+    for node, found in pool.map(network, _count_on, distinct, "variables"):
+        ones[node] = found
+    # Each points to an earlier node, so rising order resolves chains.
+    for node, literal in sorted(same_as.items()):
+        found = 0 if literal <= TRUE else ones[literal >> 1]
+        ones[node] = count - found if literal & 1 else found
+    return ones
+
+
+def _count_on(solver: Solver, node: int) -> int:
+    return sum(solver.count(solver.network.requiring(2 * node)).values())
+
+
+def _sat(selection: Selection) -> SatSolver:
+    network = selection.extensible_network()
+    nodes = nodes_of(network.variables)
+    return SatSolver(network.circuit, network.equations(), nodes, selection.workspace)

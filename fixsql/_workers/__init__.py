@@ -1,0 +1,1 @@
+"""Share independent pieces of work among processes, on this machine or a Dask cluster."""

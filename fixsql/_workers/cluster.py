@@ -1,0 +1,142 @@
+"""A pool of Dask workers. Nothing else in fixsql imports Dask."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from fixsql._errors import FixsqlError
+from fixsql._model.network import Network
+from fixsql._solver.solve import Solver
+from fixsql._solver.workspace import Workspace
+from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
+
+try:
+    import distributed
+except ImportError as error:
+    raise FixsqlError('a cluster needs Dask: pip install ".[cluster]"') from error
+
+_CONNECT_SECONDS = 4
+_LOOK_SECONDS = 2
+
+
+@contextmanager
+def connect(address: str) -> Iterator[distributed.Client]:
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise FixsqlError(
+            f"cannot reach a Dask scheduler at {address}; is `dask scheduler` running there?"
+        ) from error
+    try:
+        yield client
+    finally:
+        with suppress(OSError):
+            client.close(timeout=_CONNECT_SECONDS)
+
+
+class ClusterPool:
+    """Dask reruns the tasks of a worker that dies, and gives each task's answer once."""
+
+    def __init__(self, client: distributed.Client, workspace: Workspace) -> None:
+        self._client = client
+        self._workspace = workspace
+
+    @property
+    def size(self) -> int:
+        return max(1, self._threads())
+
+    def map(
+        self,
+        network: Network,
+        work: Callable[[Solver, Item], Answer],
+        items: Sequence[Item],
+        noun: str,
+    ) -> Iterator[tuple[Item, Answer]]:
+        job = Job(network, self._workspace.settings)
+        threads, looked = self._threads(), time.monotonic()
+        batches = Batches(len(items), max(1, threads), self._workspace, noun)
+        # A task, not scattered data, so that the scheduler can remake it if its holders die.
+        shared = self._client.submit(_same, job, key=f"fixsql-model-{job.token}")
+        running: dict[Any, Sequence[Item]] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        try:
+            while batches.remaining or running:
+                while batches.remaining and len(running) < 2 * max(1, threads):
+                    span = batches.take()
+                    key = f"fixsql-batch-{job.token}-{span.start}"
+                    future = self._client.submit(_run, shared, _Task(work, items[span]), key=key)
+                    running[future] = items[span]
+                    future.add_done_callback(finished.put)
+                with suppress(Empty):
+                    future = finished.get(timeout=0.2)
+                    outcome = self._outcome(future)
+                    if outcome is None:
+                        future.add_done_callback(finished.put)
+                    else:
+                        yield from zip(running.pop(future), outcome[0], strict=True)
+                        batches.record(len(outcome[0]), outcome[1])
+                if time.monotonic() > looked + _LOOK_SECONDS:
+                    threads, looked = self._threads(), time.monotonic()
+                if threads:
+                    batches.report()
+                else:
+                    self._workspace.report("waiting for a worker to join the scheduler")
+        finally:
+            for future in (*running, shared):
+                future.release()
+
+    def _threads(self) -> int:
+        try:
+            if self._client.status == "running":
+                return int(sum(self._client.nthreads().values()))
+        except OSError:
+            pass
+        raise FixsqlError("the connection to the Dask scheduler was lost")
+
+    @staticmethod
+    def _outcome(future: Any) -> tuple[list[Any], float] | None:
+        """None if the answer was lost with its worker, and is being computed again."""
+        try:
+            answers, seconds = future.result(timeout=_LOOK_SECONDS)
+        except TimeoutError:
+            return None
+        except FixsqlError:
+            raise
+        except distributed.KilledWorker as error:
+            raise FixsqlError("one task ended several workers; give them more memory") from error
+        except Exception as error:
+            raise FixsqlError(
+                f"a task failed on the cluster ({type(error).__name__}: {error}); the scheduler "
+                "must be running, and it and every worker need this version of fixsql"
+            ) from error
+        return answers, seconds
+
+
+class _Task:
+    """Opaque to Dask, which would search a list's items for futures."""
+
+    def __init__(self, work: Callable[[Solver, Any], Any], items: Sequence[Any]) -> None:
+        self.work = work
+        self.items = items
+
+
+def _same(job: Job) -> Job:
+    return job
+
+
+def _run(job: Job, task: _Task) -> tuple[list[Any], float]:
+    """Each of a worker's threads gets one DuckDB thread and an equal share of half its memory."""
+    worker = distributed.get_worker()
+    budget = job.settings.memory_bytes or (worker.memory_manager.memory_limit or 0) // 2
+    settings = replace(
+        job.settings,
+        threads=1,
+        memory_limit=f"{budget // worker.state.nthreads}B" if budget else None,
+        temp_dir=job.settings.temp_dir or worker.local_directory,
+    )
+    return run_batch(replace(job, settings=settings), task.work, task.items)

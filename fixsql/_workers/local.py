@@ -1,0 +1,112 @@
+"""A pool of this machine's cores."""
+
+from __future__ import annotations
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from fixsql._errors import FixsqlError
+from fixsql._model.network import Network
+from fixsql._solver.solve import Solver
+from fixsql._solver.workspace import Workspace
+from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
+
+_TRIAL_SECONDS = 0.05
+_WORTH_PROCESSES_SECONDS = 1.5
+"""Starting the workers takes about half a second."""
+
+_job: Job
+
+
+class LocalPool:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+
+    @property
+    def size(self) -> int:
+        return self._workspace.settings.cores
+
+    def map(
+        self,
+        network: Network,
+        work: Callable[[Solver, Item], Answer],
+        items: Sequence[Item],
+        noun: str,
+    ) -> Iterator[tuple[Item, Answer]]:
+        """Work here until it is clear that other processes would pay."""
+        batches = Batches(len(items), self.size, self._workspace, noun)
+        solver = Solver(network, self._workspace)
+        trial_ends = time.perf_counter() + _TRIAL_SECONDS
+        while batches.remaining:
+            started = time.perf_counter()
+            is_long = started > trial_ends and batches.seconds_left > _WORTH_PROCESSES_SECONDS
+            if is_long and self.size > 1 and batches.remaining > 1:
+                yield from self._in_processes(network, work, items, batches)
+                return
+            [item] = items[batches.take(1)]
+            answer = work(solver, item)
+            batches.record(1, time.perf_counter() - started)
+            yield item, answer
+
+    def _in_processes(
+        self,
+        network: Network,
+        work: Callable[[Solver, Item], Answer],
+        items: Sequence[Item],
+        batches: Batches,
+    ) -> Iterator[tuple[Item, Answer]]:
+        # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
+        # import the user's script again.
+        from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+
+        from loky import ProcessPoolExecutor
+
+        settings, workers = self._workspace.settings, min(self.size, batches.remaining)
+        share = settings.memory_bytes and f"{settings.memory_bytes // workers}B"
+        own = replace(
+            settings,
+            threads=1,
+            memory_limit=share or None,
+            temp_dir=self._workspace.folder,
+            timeout=None,
+        )
+        executor = ProcessPoolExecutor(
+            workers, initializer=_start, initargs=(Job(network, own), os.getpid())
+        )
+        running: dict[Any, Sequence[Item]] = {}
+        try:
+            while batches.remaining or running:
+                while batches.remaining and len(running) <= workers:
+                    some = items[batches.take()]
+                    running[executor.submit(_run, work, some)] = some
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    answers, seconds = future.result()
+                    yield from zip(running.pop(future), answers, strict=True)
+                    batches.record(len(answers), seconds)
+                batches.report()
+        except BrokenExecutor as error:
+            raise FixsqlError("a worker process died, perhaps for lack of memory") from error
+        finally:
+            executor.shutdown(kill_workers=True)
+
+
+def _start(job: Job, parent: int) -> None:
+    global _job
+    _job = job
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+
+
+def _end_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _run(work: Callable[[Solver, Item], Answer], items: Sequence[Item]) -> tuple[list[Answer], float]:
+    return run_batch(_job, work, items)

@@ -1,0 +1,95 @@
+"""What every pool offers, and what its workers do."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+from uuid import uuid4
+
+from fixsql._model.network import Network
+from fixsql._solver.settings import Settings
+from fixsql._solver.solve import Solver
+from fixsql._solver.workspace import Workspace
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+_BATCH_SECONDS = 1.0
+"""Long enough to hide a task's overhead, short enough to balance workers and to resume."""
+_MOST_BATCH_ITEMS = 5000
+
+
+class Pool(Protocol):
+    @property
+    def size(self) -> int:
+        """How many tasks run at once."""
+
+    def map(
+        self,
+        network: Network,
+        work: Callable[[Solver, Item], Answer],
+        items: Sequence[Item],
+        noun: str,
+    ) -> Iterator[tuple[Item, Answer]]:
+        """Each item exactly once with its answer, in any order. ``noun`` is for progress."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """Sent to each worker once."""
+
+    network: Network
+    settings: Settings
+    token: str = field(default_factory=lambda: uuid4().hex)
+
+
+_worker = threading.local()
+
+
+def run_batch(
+    job: Job, work: Callable[[Solver, Item], Answer], items: Sequence[Item]
+) -> tuple[list[Answer], float]:
+    """The answers and the seconds they took. The solver's cache lasts from batch to batch."""
+    with Workspace(job.settings) as workspace:
+        if getattr(_worker, "token", None) != job.token:
+            _worker.solver, _worker.token = Solver(job.network, workspace), job.token
+        _worker.solver.workspace = workspace
+        started = time.perf_counter()
+        return [work(_worker.solver, item) for item in items], time.perf_counter() - started
+
+
+class Batches:
+    """Hands out items in batches sized by what items have cost so far."""
+
+    def __init__(self, total: int, workers: int, workspace: Workspace, noun: str) -> None:
+        self._total = total
+        self._workers = workers
+        self._workspace = workspace
+        self._noun = noun
+        self._handed_out = self._done = 0
+        self._seconds = 0.0
+
+    @property
+    def remaining(self) -> int:
+        return self._total - self._handed_out
+
+    @property
+    def seconds_left(self) -> float:
+        return self.remaining * self._seconds / max(self._done, 1)
+
+    def take(self, most: int = _MOST_BATCH_ITEMS) -> slice:
+        in_time = int(_BATCH_SECONDS * self._done / self._seconds) if self._seconds else 1
+        size = max(1, min(most, in_time, 4 * self._done, self.remaining // (2 * self._workers)))
+        self._handed_out += size
+        return slice(self._handed_out - size, self._handed_out)
+
+    def record(self, items: int, seconds: float) -> None:
+        self._done += items
+        self._seconds += seconds
+        self.report()
+
+    def report(self) -> None:
+        self._workspace.report(f"solving {self._noun}, {self._done:,} of {self._total:,} done")
