@@ -1,0 +1,79 @@
+"""Pictures of a result. The drawing libraries are an extra, so they load only on use."""
+
+from __future__ import annotations
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fixsql._errors import FixsqlError
+
+if TYPE_CHECKING:
+    from fixsql._solver.workspace import Workspace
+    from fixsql._store.database import Database
+
+KINDS = ("states", "graph", "plan")
+
+_IMAGE_FORMATS = ("svg", "png", "pdf")
+_GRAPH_FORMATS = ("dot", "graphml")
+
+
+def format_of(target: str | os.PathLike[str], kind: str) -> str:
+    """The format that the target's extension names. Call it before any long work."""
+    if kind not in KINDS:
+        raise FixsqlError(f"no picture is called '{kind}'; choose from {', '.join(KINDS)}")
+    format = Path(target).suffix.lower().removeprefix(".")
+    allowed = _IMAGE_FORMATS + (_GRAPH_FORMATS if kind == "graph" else ())
+    if format not in allowed:
+        *others, last = (f".{extension}" for extension in allowed)
+        hint = f"; .{format} is for --kind graph" if format in _GRAPH_FORMATS else ""
+        raise FixsqlError(
+            f"cannot draw {kind} to {target}: use {', '.join(others)} or {last}{hint}"
+        )
+    _require_libraries(kind, format)
+    return format
+
+
+def draw(database: Database, workspace: Workspace, kind: str, path: Path, format: str) -> list[str]:
+    """Write a picture to ``path``, whatever its extension, and give notes for the user."""
+    _require_libraries(kind, format)
+    workspace.report(f"drawing the {kind}")
+    if format in _GRAPH_FORMATS:
+        from fixsql._analysis.plots.graph_files import write_graph
+
+        return write_graph(database, workspace, path, format)
+
+    from fixsql._analysis.plots.canvas import open_canvas
+
+    with open_canvas() as canvas:
+        if kind == "graph":
+            from fixsql._analysis.plots.graph import draw_graph
+
+            draw_graph(canvas, database, workspace)
+        elif kind == "plan":
+            from fixsql._analysis.plots.plan import draw_plan
+
+            draw_plan(canvas, database)
+        elif "screen" in database.tables:
+            from fixsql._analysis.plots.screen import draw_screen
+
+            draw_screen(canvas, database)
+        else:
+            from fixsql._analysis.plots.states import draw_states
+
+            draw_states(canvas, database, workspace)
+        workspace.report("writing the picture")
+        canvas.save(path, format)
+    return canvas.notes
+
+
+def _require_libraries(kind: str, format: str) -> None:
+    needed = {"dot": [], "graphml": ["networkx"]}.get(format, ["matplotlib"])
+    if kind == "graph" and format in _IMAGE_FORMATS:
+        needed.append("igraph")
+    if missing := [library for library in needed if find_spec(library) is None]:
+        raise FixsqlError(
+            f'this picture needs {" and ".join(missing)}; run pip install ".[plot]" in the '
+            "fixsql folder"
+        )

@@ -1,0 +1,148 @@
+"""What became of the variables, and the join tree with its row counts."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from fixsql._analysis.plots.canvas import (
+    INK,
+    LEAST_WIDTH,
+    MUTED,
+    Canvas,
+    Style,
+    text_width,
+)
+from fixsql._analysis.plots.graph_style import ROLE_FILLS
+from fixsql._analysis.plots.plan_tree import Step, plan_tree
+from fixsql._analysis.plots.roles import MEANINGS, Role, roles
+from fixsql._analysis.plots.wording import amount
+from fixsql._model.circuit import TRUE
+from fixsql._store.database import Database
+
+_BOX_HEIGHT = 21.0
+_ROW = 25.0
+_COLUMN_GAP = 16.0
+_MOST_LISTED_SUBSYSTEMS = 4
+_STYLES = {
+    "subsystem": Style("#b5d3ef", MUTED),
+    "join": Style("#f5e9b0", MUTED),
+    "product": Style("#ffffff", MUTED),
+    "free": Style(ROLE_FILLS["free"], MUTED),
+    "split": Style("#f6c3b1", MUTED),
+    "result": Style(INK, INK, ink="white"),
+}
+_FATES = {
+    "constant": ("simplified to a constant", Style("#ffffff", MUTED)),
+    "removed": ("simplified to a function of others", Style("#a1ddcc", MUTED)),
+    "unreached": (MEANINGS["unreached"], Style("#ffffff", MUTED)),
+    **{kind: (MEANINGS[kind], _STYLES[kind]) for kind in ("split", "subsystem", "free")},
+}
+
+
+def draw_plan(canvas: Canvas, database: Database) -> None:
+    [size] = database.records(
+        "SELECT (SELECT count(*) FROM subsystems) AS subsystems, count(*) AS joins FROM plan"
+    )
+    role_of = roles(database)
+    subtitle = (
+        f"{amount(len(role_of), 'variable')}, {amount(size['subsystems'], 'subsystem')} and "
+        f"{amount(size['joins'], 'join')}, with threshold T = {database.settings['threshold']}."
+    )
+    canvas.heading(database, "join plan", subtitle)
+    _draw_fates(canvas, database, role_of)
+
+    columns = [[plan_tree(database)]]
+    while children := [child for step in columns[-1] for child in step.children]:
+        columns.append(children)
+    _draw_tree(canvas, columns)
+    steps = [step for column in columns for step in column]
+    canvas.bottom += 4
+    _explain(canvas, database, steps)
+    tables = [step.table for step in steps if step.table]
+    if size["subsystems"] <= _MOST_LISTED_SUBSYSTEMS:
+        for table in sorted(set(tables)):
+            if names := [name for name, role in role_of.items() if table in role.subsystems]:
+                canvas.name_list(f"Variables of {table.replace('_', ' ')}", names, 4)
+    if any(step.is_folded for step in steps):
+        canvas.left_out(
+            f"only {len(set(tables))} of the {size['subsystems']:,} subsystems are drawn, and dots "
+            "mark folded branches; the plan table has every join"
+        )
+
+
+def _draw_fates(canvas: Canvas, database: Database, role_of: Mapping[str, Role]) -> None:
+    constant = {node for node, literal in database.solution.root.definitions if literal <= TRUE}
+    fates = Counter(
+        "constant" if all(bit >> 1 in constant for bit in v.bits) else role_of[v.name].kind
+        for v in database.network.variables
+    )
+    x, y, entries = 0.0, canvas.bottom + 8, []
+    for fate, (meaning, style) in _FATES.items():
+        if fates[fate]:
+            width = LEAST_WIDTH * fates[fate] / len(role_of)
+            canvas.shape(x, y, width, 10, style)
+            entries.append((style, f"{fates[fate]:,} {meaning}"))
+            x += width
+    canvas.legend(entries)
+
+
+def _draw_tree(canvas: Canvas, columns: Sequence[Sequence[Step]]) -> None:
+    """Rows flow from left to right. ``columns`` holds the steps at each depth, root first."""
+    [root] = columns[0]
+    middle: dict[Step, float] = {}
+    pending, y = [root], canvas.bottom + 14 + _BOX_HEIGHT / 2
+    while pending:
+        step = pending.pop()
+        pending += reversed(step.children)
+        if not step.children:
+            middle[step], y = y, y + _ROW
+
+    left = 10.0 if any(step.is_folded for step in columns[-1]) else 0.0
+    for column in reversed(columns):
+        # A leaf has its row to itself, so it may reach into the columns on its left.
+        inner = max((_box_width(step) for step in column if step.children), default=0)
+        right = max(left + inner, *(_box_width(step) + 10 * step.is_folded for step in column))
+        for step in column:
+            width, style = inner if step.children else _box_width(step), _STYLES[step.kind]
+            if step.children:
+                heights = [middle[child] for child in step.children]
+                middle[step] = (heights[0] + heights[-1]) / 2
+                fork = left - _COLUMN_GAP / 2
+                lines = [[(left - _COLUMN_GAP, y), (fork, y)] for y in heights]
+                lines.append([(fork, heights[0]), (fork, heights[-1])])
+                lines.append([(fork, middle[step]), (right - width, middle[step])])
+                canvas.lines(lines, MUTED, 0.7)
+            y = middle[step]
+            canvas.shape(right - width, y - _BOX_HEIGHT / 2, width, _BOX_HEIGHT, style)
+            for row, line in enumerate(step.lines):
+                height = y + 8.5 * (row - (len(step.lines) - 1) / 2)
+                canvas.text(
+                    right - width / 2, height, line, "center", colour=style.ink, bold=not row
+                )
+            if step.is_folded:
+                canvas.text(right - width - 2, y, "⋯", "right")
+        left = right + _COLUMN_GAP
+
+
+def _box_width(step: Step) -> float:
+    return 10 + max(text_width(line, bold=not row) for row, line in enumerate(step.lines))
+
+
+def _explain(canvas: Canvas, database: Database, steps: Sequence[Step]) -> None:
+    kinds = {step.kind for step in steps}
+    remarks = []
+    if not database.count:
+        remarks.append("Solving stopped at the first contradiction.")
+    elif "join" in kinds:
+        remarks.append(
+            "A join groups its rows by the variables that later joins need, so the last of a "
+            "component has one row. Kept rows are those that are part of a fixed point."
+        )
+    elif not any(step.is_folded for step in steps):
+        remarks.append("After simplification no two subsystems share a variable: nothing to join.")
+    if database.count and len(steps[0].children) > 1:
+        remarks.append("Components are independent, so their solutions multiply.")
+    if "split" in kinds:
+        remarks.append("The two cases of a split add up.")
+    canvas.paragraph(" ".join(remarks))

@@ -1,0 +1,41 @@
+"""Names and numbers as a picture shows them."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+
+_NOT_IN_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def printable(text: str) -> str:
+    return _NOT_IN_XML.sub("\N{REPLACEMENT CHARACTER}", text)
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since long names tend to differ at their ends."""
+    if len(text) <= most:
+        return text
+    return f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def number(value: int) -> str:
+    """Every digit while that is readable. Counts can be beyond a float's range."""
+    if value < 10**12:
+        return f"{value:,}"
+    mantissa, exponent = f"{Decimal(value):.2e}".split("e+")
+    return f"{mantissa}\N{MULTIPLICATION SIGN}10{exponent.translate(_SUPERSCRIPTS)}"
+
+
+def amount(value: int, noun: str) -> str:
+    return f"{number(value)} {noun}{'' if value == 1 else 's'}"
+
+
+def percent(part: int, whole: int) -> str:
+    """Only none reads 0%, and only all reads 100%."""
+    if 0 < 100 * part < whole:
+        return "<1%"
+    if 99 * whole < 100 * part < 100 * whole:
+        return ">99%"
+    return f"{part / whole:.0%}"
