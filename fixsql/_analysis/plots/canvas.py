@@ -21,7 +21,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
 
-from fixsql._analysis.plots.wording import printable, shortened
+from fixsql._analysis.plots.wording import printable, short_names, shortened
 from fixsql._store.database import Database
 
 Point = tuple[float, float]
@@ -195,7 +195,7 @@ class Canvas:
     def name_list(self, title: str, names: Sequence[str], most_lines: int) -> int:
         """List as many names as fit, and give the number that did not."""
         self.text(0, self.bottom + 11, f"{title} ({len(names):,})", bold=True)
-        words = (f"{shortened(name, LONGEST_NAME)}," for name in names)
+        words = (f"{name}," for name in short_names(names, LONGEST_NAME))
         lines = wrap(words, max(self.right, LEAST_WIDTH), most_lines)
         missing = len(names) - sum(map(len, lines))
         texts = [" ".join(line) for line in lines]
@@ -204,7 +204,7 @@ class Canvas:
         else:
             texts[-1] = texts[-1].removesuffix(",")
         for text in texts:
-            self.text(0, self.bottom + 0.55 * LINE_HEIGHT, text)
+            self.text(0, self.bottom + 0.55 * LINE_HEIGHT, text, colour="#444444")
         return missing
 
     def legend(self, entries: Iterable[tuple[Style | Stroke, str]]) -> None:

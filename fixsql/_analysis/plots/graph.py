@@ -10,13 +10,13 @@ import numpy as np
 from fixsql._analysis.plots.canvas import (
     INK,
     Canvas,
-    Point,
     Shape,
     Stroke,
     Style,
     head_of,
     text_width,
 )
+from fixsql._analysis.plots.curves import arc, loop
 from fixsql._analysis.plots.graph_style import (
     SIGN_COLOURS,
     SUBSYSTEM_FILLS,
@@ -26,7 +26,7 @@ from fixsql._analysis.plots.graph_style import (
 from fixsql._analysis.plots.influences import Influence, influences, undrawn_equations
 from fixsql._analysis.plots.placement import Points, place
 from fixsql._analysis.plots.roles import MEANINGS, Role, roles, subsystem_number
-from fixsql._analysis.plots.wording import amount, shortened
+from fixsql._analysis.plots.wording import amount, short_names
 from fixsql._solver.workspace import Workspace
 from fixsql._store.database import Database
 
@@ -35,6 +35,7 @@ MOST_EDGES = 8000
 
 _MOST_LABEL_WIDTH = 16_000
 """All names end to end, in points. More would not fit a poster."""
+_MOST_ROOMY_NODES = 150
 _LABEL_SIZE = 6.5
 _LONGEST_LABEL = 26
 _SHAPES: tuple[Shape, ...] = ("pill", "box", "hexagon")
@@ -52,7 +53,7 @@ def draw_graph(canvas: Canvas, database: Database, workspace: Workspace) -> None
     names = _best_connected(list(role_of), all_edges)
     index = {name: position for position, name in enumerate(names)}
     edges = [edge for edge in all_edges if edge.source in index and edge.target in index]
-    labels = [shortened(name, _LONGEST_LABEL) for name in names]
+    labels = short_names(names, _LONGEST_LABEL)
     widths = [text_width(label, _LABEL_SIZE) for label in labels]
     is_labelled = sum(widths) <= _MOST_LABEL_WIDTH
     sizes = np.array([(width + 8, 11.0) if is_labelled else (8.0, 6.0) for width in widths])
@@ -60,7 +61,8 @@ def draw_graph(canvas: Canvas, database: Database, workspace: Workspace) -> None
     subtitle = f"{amount(len(role_of), 'variable')} and {amount(len(all_edges), 'edge')}."
     canvas.heading(database, "dependency graph", subtitle)
     workspace.report("laying out the graph")
-    centres = place(sizes, _edge_lengths(edges, index, role_of))
+    gap = 14 if len(names) <= _MOST_ROOMY_NODES else 8
+    centres = place(sizes, _edge_lengths(edges, index), gap)
     centres[:, 1] += canvas.bottom + 10
     _draw_edges(canvas, edges, index, centres, sizes)
     ranks = colouring_subsystems(role_of)
@@ -92,7 +94,7 @@ def _best_connected(names: Sequence[str], edges: Sequence[Influence]) -> list[st
 
 
 def _edge_lengths(
-    edges: Sequence[Influence], index: Mapping[str, int], role_of: Mapping[str, Role]
+    edges: Sequence[Influence], index: Mapping[str, int]
 ) -> dict[tuple[int, int], float]:
     """Long between two variables with few neighbours in common, which draws communities apart."""
     pairs = sorted({tuple(sorted((index[a], index[b]))) for a, b, _ in edges if a != b})
@@ -124,32 +126,11 @@ def _draw_edges(
     for sign, stroke in _STROKES.items():
         ends = [(index[edge.source], index[edge.target]) for edge in edges if edge.sign == sign]
         curves = [
-            _loop(centres[a], sizes[a]) if a == b else _arc(centres[a], centres[b], sizes[b])
-            for a, b in ends
+            loop(centres[a], sizes[a]) if a == b else arc(a, b, centres, sizes) for a, b in ends
         ]
         canvas.lines(curves, stroke.colour, *((0.4, 0.55) if is_dense else (0.6, 0.8)))
-        heads = [head_of(stroke, *curve[-2:], size=3 if is_dense else 4) for curve in curves]
+        heads = [head_of(stroke, curve[-2], curve[-1], 3 if is_dense else 4) for curve in curves]
         canvas.polygons(heads, stroke.colour)
-
-
-def _arc(source: Points, target: Points, target_size: Points) -> list[Point]:
-    """Bent, so that two opposite edges part, and ending just short of the target's box."""
-    dx, dy = target - source
-    bend = (source + target) / 2 + 0.12 * np.array([dy, -dx])
-
-    def at(fractions: Points) -> Points:
-        t = fractions[:, None]
-        return (1 - t) ** 2 * source + 2 * t * (1 - t) * bend + t**2 * target
-
-    fine = np.linspace(0, 1, 2 + int(2 * np.hypot(dx, dy)))
-    is_inside = (abs(at(fine) - target) < target_size / 2 + 0.8).all(axis=1)
-    return [(x, y) for x, y in at(np.linspace(0, fine[is_inside.argmax() - 1], 12))]
-
-
-def _loop(centre: Points, size: Points) -> list[Point]:
-    x, top = centre[0], centre[1] - size[1] / 2
-    turn = [(x - 3.5 * np.cos(a), top - 3 - 3 * np.sin(a)) for a in np.linspace(0, np.pi, 9)]
-    return [(x - 3.5, top), *turn, (x + 3.5, top - 0.3)]
 
 
 def _draw_legend(

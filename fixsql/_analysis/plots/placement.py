@@ -11,16 +11,14 @@ from numpy.typing import NDArray
 
 Points = NDArray[np.float64]
 
-_GAP = 7.0
-"""Room for an arrowhead between any two boxes."""
-_AREA_PER_BOX = 2.6
+_AREA_PER_BOX = 2.0
 _LEAST_ROW_WIDTH = 400.0
 
 
-def place(sizes: Points, lengths: Mapping[tuple[int, int], float]) -> Points:
+def place(sizes: Points, lengths: Mapping[tuple[int, int], float], gap: float) -> Points:
     """Centres for boxes of these widths and heights, given each edge's relative length."""
     graph = igraph.Graph(len(sizes), list(lengths), edge_attrs={"length": list(lengths.values())})
-    padded = sizes + _GAP
+    padded = sizes + gap
     centres = np.zeros_like(sizes)
     x = y = bottom = 0.0
     row_width = max(_LEAST_ROW_WIDTH, sqrt(_AREA_PER_BOX * padded.prod(axis=1).sum()))

@@ -33,8 +33,8 @@ _STYLES = {
     "result": Style(INK, INK, ink="white"),
 }
 _FATES = {
-    "constant": ("simplified to a constant", Style("#ffffff", MUTED)),
-    "removed": ("simplified to a function of others", Style("#a1ddcc", MUTED)),
+    "constant": ("replaced by a constant", Style("#ffffff", MUTED)),
+    "removed": ("replaced by a formula of others", Style("#a1ddcc", MUTED)),
     "unreached": (MEANINGS["unreached"], Style("#ffffff", MUTED)),
     **{kind: (MEANINGS[kind], _STYLES[kind]) for kind in ("split", "subsystem", "free")},
 }
@@ -63,7 +63,7 @@ def draw_plan(canvas: Canvas, database: Database) -> None:
     if size["subsystems"] <= _MOST_LISTED_SUBSYSTEMS:
         for table in sorted(set(tables)):
             if names := [name for name, role in role_of.items() if table in role.subsystems]:
-                canvas.name_list(f"Variables of {table.replace('_', ' ')}", names, 4)
+                canvas.name_list(f"Model variables in {table.replace('_', ' ')}", names, 4)
     if any(step.is_folded for step in steps):
         canvas.left_out(
             f"only {len(set(tables))} of the {size['subsystems']:,} subsystems are drawn, and dots "
@@ -104,7 +104,7 @@ def _draw_tree(canvas: Canvas, columns: Sequence[Sequence[Step]]) -> None:
         inner = max((_box_width(step) for step in column if step.children), default=0)
         right = max(left + inner, *(_box_width(step) + 10 * step.is_folded for step in column))
         for step in column:
-            width, style = inner if step.children else _box_width(step), _STYLES[step.kind]
+            width, style = _box_width(step), _STYLES[step.kind]
             if step.children:
                 heights = [middle[child] for child in step.children]
                 middle[step] = (heights[0] + heights[-1]) / 2
@@ -134,13 +134,13 @@ def _explain(canvas: Canvas, database: Database, steps: Sequence[Step]) -> None:
     remarks = []
     if not database.count:
         remarks.append("Solving stopped at the first contradiction.")
-    elif "join" in kinds:
+    if "join" in kinds:
         remarks.append(
             "A join groups its rows by the variables that later joins need, so the last of a "
             "component has one row. Kept rows are those that are part of a fixed point."
         )
-    elif not any(step.is_folded for step in steps):
-        remarks.append("After simplification no two subsystems share a variable: nothing to join.")
+    elif database.count and not any(step.is_folded for step in steps):
+        remarks.append("Simplification leaves nothing to join.")
     if database.count and len(steps[0].children) > 1:
         remarks.append("Components are independent, so their solutions multiply.")
     if "split" in kinds:

@@ -18,7 +18,7 @@ from fixsql._analysis.plots.canvas import (
     Style,
     text_width,
 )
-from fixsql._analysis.plots.wording import amount, number, percent, shortened
+from fixsql._analysis.plots.wording import amount, number, percent, short_names, shortened
 from fixsql._digits import from_digits
 from fixsql._store.database import Database
 
@@ -71,7 +71,7 @@ def draw_screen(canvas: Canvas, database: Database) -> None:
     if moved > MOST_BARS:
         canvas.left_out(f"only the {MOST_BARS} largest of {moved:,} changes are drawn")
     if moved < len(alive):
-        canvas.paragraph(f"No change under {amount(len(alive) - moved, 'perturbation')}.")
+        canvas.paragraph(f"Not drawn: {amount(len(alive) - moved, 'perturbation')} with no change.")
     dead = [outcome.label for outcome in outcomes if not outcome.fixed_points]
     if dead and (unnamed := canvas.name_list("No fixed point", dead, 6)):
         canvas.notes.append(f"{unnamed:,} perturbations that leave no fixed point are unnamed")
@@ -118,7 +118,7 @@ def _draw_counts(canvas: Canvas, unperturbed: _Outcome, alive: Sequence[_Outcome
 
 def _draw_bars(canvas: Canvas, bars: Sequence[_Bar], ticks: Mapping[float, str], axis: str) -> None:
     """Bars grow from the value of the first, which is the unperturbed model's."""
-    labels = ["unperturbed", *(shortened(bar.label, _LONGEST_LABEL) for bar in bars[1:])]
+    labels = ["unperturbed", *short_names([bar.label for bar in bars[1:]], _LONGEST_LABEL)]
     left = max(map(text_width, labels)) + 10
 
     def place(value: float) -> float:

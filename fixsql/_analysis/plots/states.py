@@ -20,7 +20,7 @@ from fixsql._analysis.plots.canvas import (
     outline_of,
     text_width,
 )
-from fixsql._analysis.plots.wording import amount, percent, shortened
+from fixsql._analysis.plots.wording import amount, percent, short_names
 from fixsql._model.network import Variable
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
@@ -89,7 +89,7 @@ def _sampled_counts(selection: Selection) -> dict[str, list[int]]:
 
 def _draw_matrix(canvas: Canvas, selection: Selection, varying: Sequence[Variable]) -> None:
     points = Bitmaps.concatenate(list(selection.batches()))
-    cell = min(12, 440 / points.rows)
+    cell = min(20, max(8, 120 / points.rows), 440 / points.rows)
     shown = varying[: _capacity(varying, cell * points.rows)]
     levels = np.array([points.levels(variable) for variable in shown])
     levels = levels[:, np.lexsort(levels[::-1])]
@@ -122,10 +122,9 @@ def _draw_shares(
 ) -> None:
     total = sum(counts[varying[0].name])
     width = _BAR + 28
-    # An input's share says the least about the model, so inputs are the first to go.
-    by_interest = sorted(varying, key=lambda v: (v.is_input, max(counts[v.name])))
-    kept = {variable.name for variable in by_interest[: _capacity(varying, width)]}
-    shown = sorted((v for v in varying if v.name in kept), key=lambda v: counts[v.name][0])
+    ranked = sorted(varying, key=lambda variable: counts[variable.name][0])
+    steps = np.linspace(0, len(ranked) - 1, min(len(ranked), _capacity(varying, width)))
+    shown = [ranked[round(step)] for step in steps]
     colours = _level_legend(canvas, shown)
     for variable, (x, y, starts_panel) in zip(
         shown, _label_rows(canvas, shown, width), strict=True
@@ -141,9 +140,10 @@ def _draw_shares(
                 start += _BAR * count / total
         above = total - counts[variable.name][0]
         if not is_exact:
+            # The variable is known to differ, even if the sample missed that.
             above = min(max(above, 1), total - 1)
         canvas.text(x + _BAR + 3, y + _ROW / 2 - 0.5, percent(above, total), size=6, colour=MUTED)
-    _note_unshown(canvas, shown, varying, "the most evenly split, with inputs last")
+    _note_unshown(canvas, shown, varying, "evenly spaced in order of share")
 
 
 def _level_legend(canvas: Canvas, variables: Sequence[Variable]) -> list[str]:
@@ -156,13 +156,16 @@ def _level_legend(canvas: Canvas, variables: Sequence[Variable]) -> list[str]:
     return colours
 
 
-def _label(variable: Variable) -> str:
-    levels = f" (0\N{EN DASH}{variable.max_level})" if variable.max_level > 1 else ""
-    return shortened(variable.name, LONGEST_NAME) + levels
+def _labels(variables: Sequence[Variable]) -> list[str]:
+    names = short_names([variable.name for variable in variables], LONGEST_NAME)
+    return [
+        name if variable.max_level == 1 else f"{name} (0\N{EN DASH}{variable.max_level})"
+        for name, variable in zip(names, variables, strict=True)
+    ]
 
 
 def _panel_width(variables: Sequence[Variable], body: float) -> float:
-    longest = sorted(map(_label, variables), key=len)[-_PANEL_ROWS:]
+    longest = sorted(_labels(variables), key=len)[-_PANEL_ROWS:]
     return max(map(text_width, longest)) + body + _PANEL_GAP
 
 
@@ -175,12 +178,13 @@ def _label_rows(
     canvas: Canvas, variables: Sequence[Variable], body: float
 ) -> Iterator[tuple[float, float, bool]]:
     """Label rows in panels side by side. Gives each row's corner, and whether it tops a panel."""
-    on_page = min(int(_PAGE_WIDTH // _panel_width(variables, body)), ceil(len(variables) / 20))
+    on_page = min(int(_PAGE_WIDTH // _panel_width(variables, body)), ceil(len(variables) / 12))
     at_most = int(_MOST_WIDTH // _panel_width(variables, body))
     panels = max(1, on_page, min(at_most, ceil(len(variables) / _PANEL_ROWS)))
     rows, left, top = ceil(len(variables) / panels), 0.0, canvas.bottom + 20
+    all_labels = _labels(variables)
     for start in range(0, len(variables), rows):
-        labels = [_label(variable) for variable in variables[start : start + rows]]
+        labels = all_labels[start : start + rows]
         x = left + max(map(text_width, labels)) + 4
         for row, label in enumerate(labels):
             canvas.text(x - 4, top + (row + 0.45) * _ROW, label, "right")

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
 
 _NOT_IN_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
@@ -18,6 +20,13 @@ def shortened(text: str, most: int) -> str:
     if len(text) <= most:
         return text
     return f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def short_names(names: Sequence[str], most: int) -> list[str]:
+    """Names stay whole where cutting would make two of them alike."""
+    cut = [shortened(name, most) for name in names]
+    uses = Counter(cut)
+    return [short if uses[short] == 1 else name for name, short in zip(names, cut, strict=True)]
 
 
 def number(value: int) -> str:

@@ -1,0 +1,298 @@
+import random
+import re
+import subprocess
+import sys
+from itertools import combinations, count, product
+from xml.etree import ElementTree
+
+import duckdb
+import numpy as np
+import pytest
+
+from fixsql._analysis import plots
+from fixsql._analysis.plots import influences as influences_module
+from fixsql._analysis.plots.influences import influences
+from fixsql._errors import FixsqlError
+from fixsql._formats import read_model
+from fixsql._model.circuit import Circuit
+from fixsql._model.network import Network, Source, Variable
+from fixsql._solver.settings import Settings
+from fixsql._solver.solve import Solver
+from fixsql._solver.workspace import Workspace
+from fixsql._store.database import Database
+from fixsql._store.write import Options, write_database
+
+networkx = pytest.importorskip("networkx")
+matplotlib = pytest.importorskip("matplotlib")
+pytest.importorskip("igraph")
+
+SVG = "{http://www.w3.org/2000/svg}"
+SOURCE = Source("made.bnet", "bnet", "")
+SWITCH = "A, !B\nB, !A\nC, A & B\nD, A | (A & C)\nOn, 1\n"
+AWKWARD = ['say "hi"', "<b>&amp;", "$x^2$", "back\\", "=SUM(A1)", "it's;--"]
+
+
+@pytest.fixture
+def workspace():
+    with Workspace(Settings(threads=1)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def model(tmp_path):
+    def read(rules):
+        path = tmp_path / "model.bnet"
+        path.write_text(f"targets, factors\n{rules}")
+        return read_model(path).with_inputs(None)
+
+    return read
+
+
+@pytest.fixture
+def solve(tmp_path, model, workspace):
+    numbers = count()
+
+    def solved(network, then=None, threshold=21):
+        network = model(network) if isinstance(network, str) else network
+        path = tmp_path / f"{next(numbers)}.duckdb"
+        with Workspace(Settings(threads=1, threshold=threshold)) as solving:
+            write_database(path, network, Solver(network, solving).solve(), Options(), solving)
+        if then:
+            with duckdb.connect(path) as connection:
+                connection.execute(then)
+        return Database(path, workspace)
+
+    return solved
+
+
+@pytest.fixture
+def draw(tmp_path, workspace):
+    def drawn(database, kind, format="svg"):
+        path = tmp_path / "staged"
+        notes = plots.draw(database, workspace, kind, path, format)
+        return path.read_bytes(), notes
+
+    return drawn
+
+
+def texts(svg):
+    return [element.text for element in ElementTree.fromstring(svg).iter(f"{SVG}text")]
+
+
+def after(label, svg):
+    found = texts(svg)
+    return found[found.index(label) + 1]
+
+
+def ring(size):
+    """Too wide for one small subsystem, and no rule can be substituted away."""
+    return "".join(
+        f"x{i}, (x{i} & x{(i + 1) % size}) | (x{i} & x{(i + 2) % size})\n" for i in range(size)
+    )
+
+
+def random_network(seed):
+    rng, circuit = random.Random(seed), Circuit()
+    bits = [tuple(circuit.new_input() for _ in range(rng.choice([1, 1, 2, 3]))) for _ in range(4)]
+    pool = [bit for own in bits for bit in own]
+    for _ in range(14):
+        gate = rng.choice([circuit.and_, circuit.or_, circuit.or_, circuit.xor])
+        pool.append(gate(*(rng.choice(pool) ^ rng.getrandbits(1) for _ in range(2))))
+    variables = []
+    for position, own in enumerate(bits):
+        conditions = rng.choices(pool[-8:], k=len(own))
+        rule = tuple(circuit.any_of(conditions[k:]) for k in range(len(own)))
+        variables.append(Variable(f"v{position}", own, rule))
+    return Network(circuit, tuple(variables), (), SOURCE)
+
+
+def brute_force_influences(network):
+    variables = network.variables
+
+    def next_level(target, levels):
+        inputs = {
+            bit >> 1: int(k < level)
+            for variable, level in zip(variables, levels, strict=True)
+            for k, bit in enumerate(variable.bits)
+        }
+        return sum(network.circuit.evaluate(target.rule, inputs, 1))
+
+    signs = {(True,): "activation", (False,): "inhibition", (False, True): "both"}
+    found = set()
+    for target in variables:
+        states = product(*(range(v.max_level + 1) for v in variables))
+        level = {state: next_level(target, state) for state in states}
+        for i, source in enumerate(variables):
+            steps = ((s, (*s[:i], s[i] + 1, *s[i + 1 :])) for s in level if s[i] < source.max_level)
+            rises = {level[high] > level[low] for low, high in steps if level[high] != level[low]}
+            if rises:
+                found.add((source.name, target.name, signs[tuple(sorted(rises))]))
+    return found
+
+
+@pytest.mark.parametrize("table_bits", [16, 0], ids=["tables", "sat"])
+def test_edges_and_signs_match_brute_force(table_bits, workspace, monkeypatch):
+    monkeypatch.setattr(influences_module, "MOST_TABLE_BITS", table_bits)
+    signs = set()
+    for seed in range(60):
+        network = random_network(seed)
+        expected = brute_force_influences(network)
+        assert sorted(influences(network, workspace)) == sorted(expected), seed
+        signs |= {sign for _, _, sign in expected}
+    assert signs == {"activation", "inhibition", "both"}
+
+
+def test_a_wide_rule_keeps_rare_influences_and_drops_idle_ones(model, workspace):
+    inputs = [f"a{i}" for i in range(200)]
+    rule = f"{' & '.join(inputs)} & !brake & ((p & !q) | (!p & q)) & (a0 | idle)"
+    found = {source: sign for source, _, sign in influences(model(f"out, {rule}\n"), workspace)}
+    others = {"brake": "inhibition", "p": "both", "q": "both"}
+    assert found == dict.fromkeys(inputs, "activation") | others
+
+
+def test_graphml_holds_signs_and_the_stored_subsystems(solve, draw):
+    database = solve(ring(8) + "copy, !x0\n", threshold=4)
+    graph = networkx.parse_graphml(draw(database, "graph", "graphml")[0])
+    graph = networkx.relabel_nodes(graph, dict(graph.nodes(data="name")))
+    assert graph.number_of_edges() == 25
+    assert graph.edges["x0", "copy"]["sign"] == "inhibition"
+    assert graph.edges["x1", "x0"]["sign"] == "activation"
+    assert graph.nodes["copy"]["role"] == "removed"
+    tables = [row["table_name"] for row in database.records("FROM subsystems")]
+    assert len(tables) > 1
+    for table in tables:
+        members = {n for n, held in graph.nodes(data="subsystems") if table in (held or "").split()}
+        assert members == {row["column_name"] for row in database.records(f"DESCRIBE {table}")}
+
+
+def test_awkward_names_stay_text(solve, draw):
+    circuit = Circuit()
+    bits = [(circuit.new_input(),) for _ in AWKWARD]
+    variables = tuple(map(Variable, AWKWARD, bits, bits))
+    database = solve(Network(circuit, variables, (), SOURCE))
+    for kind in ("states", "graph"):
+        assert set(AWKWARD) <= set(texts(draw(database, kind)[0]))
+    assert ", ".join(AWKWARD) in texts(draw(database, "plan")[0])
+    graph = networkx.parse_graphml(draw(database, "graph", "graphml")[0])
+    assert [name for _, name in graph.nodes(data="name")] == AWKWARD
+    dot = draw(database, "graph", "dot")[0].decode()
+    loops = re.findall(r'^  "((?:[^"\\]|\\.)*)" -> "\1" \[sign="activation"', dot, re.MULTILINE)
+    assert [re.sub(r"\\(.)", r"\1", name) for name in loops] == AWKWARD
+    assert 'label="<b>&amp;amp;"' in dot
+
+
+def test_images_have_their_format_and_ignore_the_users_settings(solve, draw):
+    database = solve(SWITCH)
+    assert draw(database, "states", "png")[0].startswith(b"\x89PNG\r\n\x1a\n")
+    assert draw(database, "plan", "pdf")[0].startswith(b"%PDF-")
+    plain, _ = draw(database, "graph")
+    with matplotlib.rc_context({"text.usetex": True, "svg.fonttype": "path"}):
+        assert draw(database, "graph")[0] == plain
+        assert matplotlib.rcParams["text.usetex"]
+
+
+def test_the_matrix_shows_each_level_and_sets_constants_aside(solve, draw):
+    svg, notes = draw(solve(SWITCH), "states")
+    assert (after("Always 1 (1)", svg), after("Always 0 (1)", svg), notes) == ("On", "C", [])
+    root = ElementTree.fromstring(svg)
+    off, on = (g for g in root.iter(f"{SVG}g") if g.get("id", "").startswith("PolyCollection"))
+    corners = [
+        {tuple(map(float, path.get("d").split()[1:3])) for path in group.iter(f"{SVG}path")}
+        for group in (off, on)
+    ]
+    xs, ys = (sorted({corner[axis] for corner in set.union(*corners)}) for axis in (0, 1))
+    assert [text for text in texts(svg) if text in ("A", "B", "C", "D")] == ["A", "B", "D", "C"]
+    assert [[int((x, y) in corners[1]) for x in xs] for y in ys] == [[0, 1], [1, 0], [0, 1]]
+
+
+def test_shares_are_exact_or_called_estimates(solve, draw):
+    def rules(inputs):
+        return "".join(f"i{k}, i{k}\n" for k in range(inputs)) + "both, i0 & i1\n"
+
+    svg, notes = draw(solve(rules(9)), "states")
+    assert (after("both", svg), notes) == ("25%", [])
+    rare = " & ".join(f"i{k}" for k in range(36))
+    svg, [note] = draw(solve(f"{rules(36)}rare, {rare}\nnever, both & !i0\n"), "states")
+    assert "estimated" in note and "estimated" in " ".join(texts(svg))
+    assert after("both", svg) in ("24%", "25%", "26%")
+    assert (after("rare", svg), after("Always 0 (1)", svg)) == ("<1%", "never")
+
+
+def test_no_fixed_point(solve, draw):
+    database = solve("A, !B\nB, A\n")
+    assert "model.bnet: no fixed point" in texts(draw(database, "states")[0])
+    assert {"A", "B", "in no subsystem"} <= set(texts(draw(database, "graph")[0]))
+    assert after("0", draw(database, "plan")[0]) == "fixed points"
+
+
+def test_the_plan_shows_every_join_with_its_rows(solve, draw):
+    database = solve(ring(10), threshold=4)
+    svg, notes = draw(database, "plan")
+    joins = database.records("FROM plan")
+    assert len(joins) > 1 and not notes
+    for join in joins:
+        assert after(f"join {join['step']}", svg).split()[0] == str(join["row_count"])
+    assert after("component 1", svg) == f"{database.count} solutions"
+
+
+def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
+    monkeypatch.setattr("fixsql._analysis.plots.graph.MOST_NODES", 4)
+    monkeypatch.setattr("fixsql._analysis.plots.plan_tree.MOST_LEAVES", 2)
+    database = solve(ring(10) + "tail, x0\n", threshold=4)
+    svg, [note] = draw(database, "graph")
+    assert "only the 4 best-connected" in note
+    assert "x0" in texts(svg) and "tail" not in texts(svg)
+    assert "folded" in draw(database, "plan")[1][0]
+
+
+def test_boxes_never_overlap():
+    from fixsql._analysis.plots.placement import place
+
+    sizes = np.column_stack([np.arange(20, 80), np.full(60, 11)]).astype(float)
+    centres = place(sizes, {(0, leaf): 1.0 for leaf in range(1, 50)}, gap=2)
+    for a, b in combinations(range(60), 2):
+        assert (abs(centres[a] - centres[b]) > (sizes[a] + sizes[b]) / 2).any()
+
+
+def screen_tables(columns, rows, phenotype):
+    return (
+        f"CREATE TABLE screen (perturbation VARCHAR, {columns}); INSERT INTO screen VALUES {rows};"
+        f"CREATE TABLE screen_run AS SELECT {phenotype}::VARCHAR AS phenotype"
+    )
+
+
+def test_a_screen_ranks_by_share_of_the_phenotype(solve, draw, monkeypatch):
+    monkeypatch.setattr("fixsql._analysis.plots.screen.MOST_BARS", 2)
+    rows = (
+        "('none', 4, 2), ('A=0', 8, 4), ('A=1', 0, 0), ('B=0', 5, 3), ('B=1', 9, 0), ('C=0', 4, 3)"
+    )
+    tables = screen_tables("count BIGINT, matching BIGINT", rows, "'D'")
+    svg, notes = draw(solve(SWITCH, tables), "states")
+    assert [text for text in texts(svg) if "=" in text] == ["C=0", "B=1", "A=1"]
+    assert (after("C=0", svg), after("No fixed point (1)", svg)) == ("75% of 4", "A=1")
+    assert notes == ["only the 2 largest of 3 changes are drawn"]
+
+
+def test_a_screen_takes_counts_beyond_a_float(solve, draw):
+    rows = f"('none', '{10**400}'), ('A=0', '1'), ('A=1', '{2 * 10**400}'), ('B=0', '0')"
+    svg, _ = draw(solve(SWITCH, screen_tables("count BIGNUM", rows, "NULL")), "states")
+    assert after("A=1", svg) == "2.00\N{MULTIPLICATION SIGN}10⁴⁰⁰ fixed points"
+    assert after("A=0", svg) == "1 fixed point"
+
+
+def test_the_extension_must_suit_the_kind():
+    assert plots.format_of("a.b/figure.SVG", "plan") == "svg"
+    assert plots.format_of("net.graphml", "graph") == "graphml"
+    with pytest.raises(FixsqlError, match="--kind graph"):
+        plots.format_of("net.dot", "states")
+    with pytest.raises(FixsqlError, match=r"use \.svg, \.png or \.pdf"):
+        plots.format_of("figure.jpg", "plan")
+
+
+def test_a_missing_library_names_the_extra():
+    code = (
+        "import sys; sys.modules.update(matplotlib=None, networkx=None, igraph=None)\n"
+        "from fixsql._analysis.plots import format_of; format_of('a.png', 'states')"
+    )
+    failed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert 'needs matplotlib; run pip install ".[plot]"' in failed.stderr.splitlines()[-1]
