@@ -21,6 +21,14 @@ def render(name: str, /, **parts: object) -> str:
     return _template(name).format(**parts).rstrip()
 
 
+def saved_queries() -> dict[str, str]:
+    """Each saved query's name, and the comment that opens its file."""
+    return {
+        path.stem: path.read_text(encoding="utf-8").splitlines()[0].removeprefix("-- ")
+        for path in sorted((SQL_FOLDER / "saved").glob("*.sql"))
+    }
+
+
 def quote_name(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 

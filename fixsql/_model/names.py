@@ -32,7 +32,9 @@ class Names:
                 taken.add(fold(column))
             self.column[name] = column
         self.renamed = {name: column for name, column in self.column.items() if name != column}
-        self.helper_prefix = "#" * (1 + max(len(n) - len(n.lstrip("#")) for n in ("", *self.column)))
+        self.helper_prefix = "#" * (
+            1 + max(len(n) - len(n.lstrip("#")) for n in ("", *self.column))
+        )
         """No variable's column starts with this."""
         self._by_column = {fold(self.column[v.name]): v for v in network.variables}
         self._by_node = {
@@ -69,3 +71,15 @@ class Names:
             if uses > 1:
                 raise QueryError(f"'{name}' is listed more than once")
         return variables
+
+
+def distinct_names(columns: Sequence[str]) -> list[str]:
+    """Keys for a dict or a JSON object, where a repeated name would hide a value."""
+    keys: dict[str, None] = {}
+    for column in columns:
+        key, repeat = column, 1
+        while key in keys:
+            repeat += 1
+            key = f"{column}_{repeat}"
+        keys[key] = None
+    return list(keys)

@@ -88,7 +88,9 @@ class Translator:
 
     def literal(self, condition: exp.Expr) -> int:
         for node in condition.walk():
-            is_unknown = isinstance(node, exp.Anonymous) and node.name.lower() not in _PLAIN_FUNCTIONS
+            is_unknown = (
+                isinstance(node, exp.Anonymous) and node.name.lower() not in _PLAIN_FUNCTIONS
+            )
             if is_unknown or isinstance(node, _NOT_OF_THE_ROW):
                 raise NotAnEquation(f"'{node.sql('duckdb')}' cannot be part of a filter")
         return self._truth(condition)[0]
@@ -193,7 +195,9 @@ class Translator:
             raise NotAnEquation(f"cannot evaluate '{node.sql('duckdb')}': {cause}") from error
         true = self._any_state(read, (levels for holds, *levels in rows if holds is True))
         if any(holds is None for holds, *_ in rows):
-            return true, self._any_state(read, (levels for holds, *levels in rows if holds is False))
+            return true, self._any_state(
+                read, (levels for holds, *levels in rows if holds is False)
+            )
         return true, true ^ 1
 
     def _any_state(self, variables: list[Variable], states: Iterable[list[int]]) -> int:

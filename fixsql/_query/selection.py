@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -28,6 +28,7 @@ Group = tuple[tuple[int, ...], int]
 """Some variables' levels, and how many fixed points have them."""
 
 _PROBE_ROWS = 1 << 14
+_LISTED_VALUES = 1 << 18
 
 
 class Selection:
@@ -88,11 +89,7 @@ class Selection:
         if prod(variable.max_level + 1 for variable in variables) <= MAX_GROUPS:
             return
         if self.solution.count > MAX_GROUPS:
-            seen = {
-                levels
-                for batch in self.batches(sample=_PROBE_ROWS, seed=0)
-                for levels in zip(*(batch.levels(v).tolist() for v in variables), strict=True)
-            }
+            seen = set(rows_of(self.batches(sample=_PROBE_ROWS, seed=0), variables))
             # With g groups, n rows have at least about n^2 / 2g repeats.
             if _PROBE_ROWS - len(seen) < _PROBE_ROWS**2 / (2 * MAX_GROUPS) * 0.6:
                 raise TooManyGroups
@@ -113,6 +110,14 @@ class Selection:
         return lister.everything() if size == count else lister.first(size)
 
 
+def rows_of(batches: Iterable[Bitmaps], variables: Sequence[Variable]) -> Iterator[tuple[int, ...]]:
+    """Batches as tuples of levels."""
+    step = max(8, _LISTED_VALUES // len(variables) // 8 * 8)
+    for batch in batches:
+        for piece in batch.pieces(step):
+            yield from zip(*(piece.levels(v).tolist() for v in variables), strict=True)
+
+
 def nodes_of(variables: Sequence[Variable]) -> list[int]:
     return [bit >> 1 for variable in variables for bit in variable.bits]
 
@@ -122,5 +127,6 @@ def decode_groups(counts: dict[int, int], variables: Sequence[Variable]) -> list
     bounds = pairwise(accumulate((variable.max_level for variable in variables), initial=0))
     masks = [(1 << stop) - (1 << start) for start, stop in bounds]
     return sorted(
-        (tuple([(key & mask).bit_count() for mask in masks]), count) for key, count in counts.items()
+        (tuple([(key & mask).bit_count() for mask in masks]), count)
+        for key, count in counts.items()
     )

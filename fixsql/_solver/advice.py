@@ -10,8 +10,8 @@ from fixsql._solver.peel import Peeler
 _SHOWN = 5
 
 
-def worth_fixing(network: Network) -> str:
-    """Name the inputs that reach the most rules within two steps, outputs left aside."""
+def by_influence(network: Network) -> list[str]:
+    """Variables by how many rules they reach within two steps, outputs left aside."""
     core, _ = Peeler(network.circuit).peel(network, ())
     owner = {bit >> 1: variable.name for variable in core for bit in variable.bits}
     reads = {
@@ -26,7 +26,11 @@ def worth_fixing(network: Network) -> str:
     for target, names in reads.items():
         for name in names:
             reach[name] += readers[target]
-    ranked = sorted(reach, key=lambda name: (-reach[name], name))
+    return sorted(reach, key=lambda name: (-reach[name], name))
+
+
+def worth_fixing(network: Network) -> str:
+    ranked = by_influence(network)
     inputs = [name for name in ranked if network.by_name[name].is_input]
     if inputs:
         return f"The inputs most worth fixing with --set: {', '.join(inputs[:_SHOWN])}."

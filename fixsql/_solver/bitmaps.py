@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +52,9 @@ class Bitmaps:
         if not skip:
             return window
         return Bitmaps.pack({node: window.bits(node)[skip:] for node in self.planes}, stop - start)
+
+    def pieces(self, rows: int) -> Iterator[Bitmaps]:
+        return (self.slice(start, start + rows) for start in range(0, self.rows, rows))
 
     def cross(self, slow: Bitmaps) -> Bitmaps:
         """Every row of these with every row of ``slow``, whose variables change least often."""

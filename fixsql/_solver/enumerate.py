@@ -39,5 +39,8 @@ def _words(table: int, width: int) -> NDArray[np.uint64]:
 
 def _set_bits(words: NDArray[np.uint64]) -> NDArray[np.int64]:
     occupied = np.flatnonzero(words != 0)
-    bits = np.flatnonzero(np.unpackbits(words[occupied].view(np.uint8), bitorder="little").view(bool))
-    return (occupied[bits >> _WORD_VARIABLES] << _WORD_VARIABLES) | (bits & 63)
+    bits = np.flatnonzero(
+        np.unpackbits(words[occupied].view(np.uint8), bitorder="little").view(bool)
+    )
+    states: NDArray[np.int64] = occupied[bits >> _WORD_VARIABLES] << _WORD_VARIABLES | bits & 63
+    return states

@@ -127,7 +127,7 @@ class Combination:
             f"(sum({product}){modulo})::{kind} AS {name}" if summed else f"{product} AS {name}"
             for name, product, modulo in weights
         ]
-        name = f"join_{self._workspace.next_number()}"
+        name = self._workspace.new_name("join")
         sql = render(
             "join",
             result=name,
@@ -136,7 +136,7 @@ class Combination:
             right=self._side(
                 right, left, "right", self._weights(right, "right", kind, has_residues)
             ),
-            grouping="GROUP BY ALL" if summed else "",
+            grouping=("GROUP BY ALL" if merge.needed else "HAVING count(*) > 0") if summed else "",
         )
         started = time.perf_counter()
         with self._workspace.all_cores(max(joined_rows, left.rows) > _LARGE_ROWS):
@@ -215,7 +215,7 @@ class Combination:
         residues = columns[len(words) :]
         weights = from_residues(residues, self._moduli) if last.has_residues else residues[0]
         if not words:
-            return {0: weights[0]} if weights[0] else {}
+            return {0: weights[0]}
         packed = {word: np.array(columns[i], dtype=np.int64) for i, word in enumerate(words)}
         table = Table.unpack(packed, tuple(last.variables), self.position)
         return tally(table, weights, bit_of)

@@ -60,7 +60,7 @@ def _rows(part: Case | Joined | Split, ranks: _Ranks, circuit: Circuit) -> Bitma
             ranks = ranks - case.count
         return Bitmaps.pack(values, len(ranks))
 
-    planes = {}
+    planes: dict[int, NDArray[np.uint8]] = {}
     for component in part.components:
         planes |= _rows(component, ranks % component.count, circuit).planes
         ranks = ranks // component.count

@@ -7,14 +7,19 @@ repeating bitmaps, and every other column is computed from those.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Case, Joined, Solution, Split
 from fixsql._solver.ranks import MACHINE_COUNT, rows_at
 from fixsql._solver.table import Table, masks, numbering
 from fixsql._solver.workspace import Workspace
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyRelation
 
 _BATCH_BITS = 1 << 28
 _MOST_BATCH_ROWS = 1 << 20
@@ -77,9 +82,7 @@ class Lister:
             return
         for slow in self._product(rest if small else rest[1:]):
             for fast in [block] if small else self._factor(rest[0]):
-                step = max(1, self._batch_rows // fast.rows)
-                for start in range(0, slow.rows, step):
-                    yield fast.cross(slow.slice(start, start + step))
+                yield from map(fast.cross, slow.pieces(max(1, self._batch_rows // fast.rows)))
 
     def _factor(self, factor: _Factor) -> Iterator[Bitmaps]:
         if isinstance(factor, int):
@@ -110,12 +113,9 @@ class Lister:
                     keys = (f"t{i}.k{w} & {m} = t{parent}.k{w} & {m}" for w, m in shared.items())
                     clauses.append(f"JOIN t{i} ON {' AND '.join(keys)}")
             columns = ", ".join(" | ".join(parts) for parts in sources.values())
-            cursor.execute(f"SELECT {columns} FROM t0 {' '.join(clauses)}")
-            for batch in cursor.to_arrow_reader(min(self._batch_rows, _NUMBERED_BATCH_ROWS)):
-                words = {
-                    word: np.frombuffer(column.buffers()[1], np.int64, len(batch))
-                    for word, column in zip(sources, batch.columns, strict=True)
-                }
+            joined = cursor.sql(f"SELECT {columns} FROM t0 {' '.join(clauses)}")
+            for batch in arrow_batches(joined, min(self._batch_rows, _NUMBERED_BATCH_ROWS)):
+                words = dict(zip(sources, batch, strict=True))
                 table = Table.unpack(words, component.scope, position)
                 yield Bitmaps.pack(dict(zip(table.scope, table.values, strict=True)), table.rows)
 
@@ -130,6 +130,16 @@ class Lister:
                 waiting, rows = [], 0
         if waiting:
             yield Bitmaps.concatenate(waiting)
+
+
+def arrow_batches(relation: DuckDBPyRelation, rows: int) -> Iterator[list[NDArray[Any]]]:
+    """Stream a relation of integers, column by column."""
+    reader: Any = relation.to_arrow_reader(rows)
+    for batch in reader:
+        if any(column.null_count for column in batch.columns):
+            raise ValueError("there are empty cells")
+        # Arrow's own to_numpy would import pandas.
+        yield [np.from_dlpack(column) for column in batch.columns]
 
 
 def _count(factor: _Factor) -> int:

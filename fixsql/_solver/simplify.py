@@ -12,7 +12,16 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fixsql._solver.truth import Equation, Scope, all_ones, branches, conjoin, copying, determines, facts
+from fixsql._solver.truth import (
+    Equation,
+    Scope,
+    all_ones,
+    branches,
+    conjoin,
+    copying,
+    determines,
+    facts,
+)
 
 _MOST_READERS = 6
 """Copying a rule into more equations than this never makes the system smaller."""

@@ -195,7 +195,7 @@ class _Question:
         circuit = self._network.circuit
 
         def define() -> list[tuple[int, int]]:
-            return [(v, to_literal(circuit, *table)) for v, *table in reversed(substitutions)]
+            return [(v, to_literal(circuit, own, f)) for v, own, f in reversed(substitutions)]
 
         return tallies, Case(sum(tallies.values()), free, parts, define)
 
@@ -239,7 +239,7 @@ class _Question:
         if not is_swept or assumptions or _expected_bits(equations, scope) > log2(limit + 1) + 4:
             limit = min(limit, _QUICK_SAT_SOLUTIONS)
         if table := self._sat.solutions(scope, assumptions, limit):
-            name = f"subsystem_{self._workspace.next_number()}"
+            name = self._workspace.new_name("subsystem")
             return self._combine([Subsystem(name, equations, scope, table)], kept)
 
         if not is_swept:

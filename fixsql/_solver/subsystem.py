@@ -52,7 +52,7 @@ class Subsystem:
 def solve_subsystems(groups: Sequence[Sequence[Equation]], workspace: Workspace) -> list[Subsystem]:
     """Enumerate each group of equations, on all cores when there is enough to share."""
     scopes = [scope_of(equations) for equations in groups]
-    names = [f"subsystem_{workspace.next_number()}" for _ in groups]
+    names = [workspace.new_name("subsystem") for _ in groups]
 
     def solve(i: int) -> Subsystem:
         workspace.check()

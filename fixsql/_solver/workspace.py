@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -23,6 +24,18 @@ class Timeout(LimitError):
     """The deadline passed."""
 
 
+def new_folder(parent: str | os.PathLike[str] | None) -> Path:
+    import tempfile
+
+    try:
+        if parent is not None:
+            os.makedirs(parent, exist_ok=True)
+        return Path(tempfile.mkdtemp(prefix="fixsql-", dir=parent)).absolute()
+    except OSError as error:
+        place = parent or "the system's folder"
+        raise FixsqlError(f"cannot keep temporary files in {place}: {error.strerror}") from error
+
+
 class Workspace:
     """Leaving it removes what was spilled, and turns DuckDB's errors into ours."""
 
@@ -36,7 +49,7 @@ class Workspace:
         self._folder: Path | None = None
         self._closed = threading.Event()
         self._watcher: threading.Thread | None = None
-        self._last_number = 0
+        self._named: Counter[str] = Counter()
 
     def __enter__(self) -> Self:
         if self.settings.timeout is not None:
@@ -90,10 +103,10 @@ class Workspace:
         self.status = status
         self.check()
 
-    def next_number(self) -> int:
-        """A number for a table's name that no other table here has."""
-        self._last_number += 1
-        return self._last_number
+    def new_name(self, kind: str) -> str:
+        """A name such as join_3 that no other table here has."""
+        self._named[kind] += 1
+        return f"{kind}_{self._named[kind]}"
 
     def connect(self) -> DuckDBPyConnection:
         """A new database in memory, under this workspace's limits."""
@@ -115,18 +128,7 @@ class Workspace:
     @property
     def folder(self) -> Path:
         if self._folder is None:
-            import tempfile
-
-            parent = self.settings.temp_dir
-            try:
-                if parent is not None:
-                    os.makedirs(parent, exist_ok=True)
-                self._folder = Path(tempfile.mkdtemp(prefix="fixsql-", dir=parent))
-            except OSError as error:
-                raise FixsqlError(
-                    f"cannot keep temporary files in {parent or 'the system folder'}: "
-                    f"{error.strerror}"
-                ) from error
+            self._folder = new_folder(self.settings.temp_dir)
         return self._folder
 
     @property
@@ -139,8 +141,7 @@ class Workspace:
         if self._scratch is None:
             self._scratch = self.connect()
             self._scratch.execute(
-                "SET threads = 1; SET enable_optimizer = false;"
-                "SET preserve_insertion_order = false"
+                "SET threads = 1; SET enable_optimizer = false;SET preserve_insertion_order = false"
             )
         return self._scratch
 

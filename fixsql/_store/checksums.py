@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._solver.rows import arrow_batches
 from fixsql._templates import quote_name
 
 if TYPE_CHECKING:
@@ -36,12 +37,12 @@ class Checksum:
 
 def table_checksum(connection: DuckDBPyConnection, table: str) -> str:
     """Read a stored table and sum it up."""
-    connection.execute(f"FROM {quote_name(table)}")
+    rows = connection.sql(f"FROM {quote_name(table)}")
     if table in DESCRIPTIVE_TABLES:
-        return _digest(connection.fetchall())
-    checksum = Checksum([column[0] for column in connection.description])
-    for batch in connection.to_arrow_reader(1 << 16):
-        checksum.add(column.to_numpy(zero_copy_only=False) for column in batch.columns)
+        return _digest(rows.fetchall())
+    checksum = Checksum(rows.columns)
+    for batch in arrow_batches(rows, 1 << 16):
+        checksum.add(batch)
     return checksum.digest
 
 

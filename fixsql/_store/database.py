@@ -13,25 +13,11 @@ from fixsql._model.network import Network, Source
 from fixsql._solver.factored import Solution
 from fixsql._solver.workspace import Workspace
 from fixsql._store.layout import load_network, load_solution
+from fixsql._store.recognise import has_duckdb_header
 from fixsql._store.staging import PathLike
 from fixsql._store.tables import read_table
 from fixsql._store.write import FORMAT_VERSION
 from fixsql._templates import quote_text
-
-
-def looks_like_database(path: PathLike) -> bool:
-    """By its content or, so that a damaged one is not read as a model, by its extension."""
-    return os.fspath(path).lower().endswith((".duckdb", ".db")) or _has_duckdb_header(path)
-
-
-def _has_duckdb_header(path: PathLike) -> bool:
-    if not os.path.isfile(path):
-        return False
-    try:
-        with open(path, "rb") as file:
-            return file.read(12)[8:] == b"DUCK"
-    except OSError as error:
-        raise FixsqlError(f"cannot read {path}: {error.strerror}") from error
 
 
 class Database:
@@ -44,7 +30,7 @@ class Database:
         if not os.path.exists(path):
             raise FixsqlError(f"{path}: no such file")
         foreign = f"{path} is not a fixsql database; `fixsql solve MODEL` makes one"
-        if not _has_duckdb_header(path):
+        if not has_duckdb_header(path):
             raise FixsqlError(foreign)
         workspace.report(f"reading {path}")
         self.connection = workspace.connect()
@@ -96,7 +82,9 @@ class Database:
         # Tables load lazily, perhaps while the main connection is streaming a result.
         cursor = self.connection.cursor().execute("USE result")
         try:
-            return load_solution(self._layout("solution"), self.network, partial(read_table, cursor))
+            return load_solution(
+                self._layout("solution"), self.network, partial(read_table, cursor)
+            )
         except (LookupError, TypeError, ValueError) as error:
             raise FixsqlError(f"{self.path} is damaged: its layout cannot be read") from error
 

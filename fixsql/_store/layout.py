@@ -5,6 +5,7 @@ With these a stored result can be filtered and sampled without its model file or
 
 from __future__ import annotations
 
+import hashlib
 import json
 from collections.abc import Callable
 from functools import partial
@@ -33,6 +34,11 @@ def dump_network(network: Network) -> str:
             "constraints": network.constraints,
         }
     )
+
+
+def fingerprint_of(network: Network, *settings: object) -> str:
+    """Tells whether an interrupted run is the same work as this one."""
+    return hashlib.sha256(_dump([dump_network(network), *settings]).encode()).hexdigest()
 
 
 def load_network(text: str, source: Source) -> Network:

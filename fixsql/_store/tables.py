@@ -88,9 +88,8 @@ class TableWriter:
         def pieces() -> Iterator[_Columns]:
             written = 0
             for batch in batches:
-                for start in range(0, batch.rows, step):
+                for piece in batch.pieces(step):
                     self._workspace.report(f"storing rows, {written:,} of {count:,} written")
-                    piece = batch.slice(start, start + step)
                     yield [piece.levels(variable) for variable in variables]
                     written += piece.rows
             if not written:

@@ -42,8 +42,21 @@ class Options:
     materialize: bool = False
 
 
+@dataclass(frozen=True)
+class Appendix:
+    """More tables for the same file: the SQL that creates them, and their rows."""
+
+    schema: str
+    rows: Mapping[str, list[Row]]
+
+
 def write_database(
-    path: Path, network: Network, solution: Solution, options: Options, workspace: Workspace
+    path: Path,
+    network: Network,
+    solution: Solution,
+    options: Options,
+    workspace: Workspace,
+    appendix: Appendix | None = None,
 ) -> None:
     """Write a new file. The caller stages it."""
     if options.materialize and solution.count > 10 * SCANNABLE_ROWS:
@@ -63,6 +76,9 @@ def write_database(
     described = _describe(network, solution, writer.names)
     described["run"] = [_run(network, solution, options, workspace, solving_seconds)]
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
+    if appendix:
+        connection.execute(appendix.schema)
+        described |= appendix.rows
     for table, rows in described.items():
         insert(connection, table, rows)
         writer.checksums[table] = table_checksum(connection, table)
@@ -81,9 +97,20 @@ def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[Row]) -> N
     listed = list(rows)
     if listed:
         columns = ", ".join(f"row[{i + 1}]" for i in range(len(listed[0])))
-        as_text = [[None if value is None else str(value) for value in row] for row in listed]
+        as_text = [[_text(value) for value in row] for row in listed]
         document = quote_text(json.dumps(as_text))
         connection.execute(render("insert", table=table, columns=columns, rows=document))
+
+
+def integer_type(largest: int) -> str:
+    """The smallest type that holds counts this large exactly, with room to add many."""
+    return "BIGINT" if largest < 1 << 62 else "HUGEINT" if largest < 1 << 100 else "BIGNUM"
+
+
+def _text(value: str | int | float | None) -> str | None:
+    if isinstance(value, int):
+        return to_digits(int(value))
+    return None if value is None else str(value)
 
 
 def _run(

@@ -87,8 +87,8 @@ class ClusterPool:
                 else:
                     self._workspace.report("waiting for a worker to join the scheduler")
         finally:
-            for future in (*running, shared):
-                future.release()
+            for unfinished in (*running, shared):
+                unfinished.release()
 
     def _threads(self) -> int:
         try:

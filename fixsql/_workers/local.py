@@ -108,5 +108,7 @@ def _end_with(parent: int) -> None:
     os._exit(1)
 
 
-def _run(work: Callable[[Solver, Item], Answer], items: Sequence[Item]) -> tuple[list[Answer], float]:
+def _run(
+    work: Callable[[Solver, Item], Answer], items: Sequence[Item]
+) -> tuple[list[Answer], float]:
     return run_batch(_job, work, items)

@@ -1,0 +1,99 @@
+"""The command line: options and printing, over the library."""
+
+from __future__ import annotations
+
+import io
+import os
+import signal
+import sys
+
+import click
+
+from fixsql._cli import asking, inspecting, models, solving
+from fixsql._errors import FixsqlError
+from fixsql._version import VERSION
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="fixsql", message="%(prog)s %(version)s")
+def cli() -> None:
+    """Find every fixed point (stable state) of a Boolean network, as a DuckDB database.
+
+    \b
+    Example:
+      fixsql solve data/tcell.poly
+      fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
+      fixsql export tcell.duckdb tcell.parquet
+    """
+
+
+for _command in (
+    *(solving.solve, solving.explain, solving.screen),
+    *(asking.count, asking.query, asking.export),
+    *(inspecting.show, inspecting.verify, inspecting.plot),
+    *(models.convert, models.generate),
+):
+    cli.add_command(_command)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command and give its exit status. No traceback reaches the user."""
+    sys.set_int_max_str_digits(0)
+    # NumPy would start a thread for each core, for linear algebra that fixsql never does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    # A cluster's or a container's stop signal should clean up as Ctrl-C does.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+        return status
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except KeyboardInterrupt:
+        return _fail("interrupted", 130)
+    except BrokenPipeError:
+        _discard_output()
+        return 0
+    except Exception as error:
+        if os.environ.get("FIXSQL_DEBUG"):
+            raise
+        if isinstance(error, OSError) and error.filename is None:
+            _discard_output()
+        return _fail(_describe(error), 1)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _run(arguments: list[str]) -> int:
+    try:
+        with cli.make_context("fixsql", list(arguments)) as context:
+            cli.invoke(context)
+    except click.exceptions.Exit as end:
+        return end.exit_code
+    return 0
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, FixsqlError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, OSError):
+        return f"{error.filename or 'input or output failed'}: {error.strerror or error}"
+    return f"a bug in fixsql ({type(error).__name__}: {error}); FIXSQL_DEBUG=1 shows where"
+
+
+def _fail(message: str, status: int) -> int:
+    click.echo(f"error: {message}", err=True)
+    return status
+
+
+def _discard_output() -> None:
+    """Python flushes standard output again on its way out, and would report the failure twice."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,132 @@
+"""Rows on standard output, as a table, CSV or JSON."""
+
+from __future__ import annotations
+
+import csv
+import json
+import math
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from fixsql._model.names import distinct_names
+from fixsql._spreadsheet import FORMULA_NOTE, as_text
+
+Row = Sequence[Any]
+
+_TERMINAL_ROWS = 60
+_GAP = "  "
+_WIDEST_TEXT = 60
+
+
+def print_rows(
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    row_format: str | None,
+    note: Callable[[str], None],
+    before_printing: Callable[[], None],
+) -> None:
+    is_terminal = sys.stdout.isatty()
+    if (row_format or ("table" if is_terminal else "csv")) == "table":
+        rows = iter(rows)
+        shown = list(islice(rows, _TERMINAL_ROWS if is_terminal else None))
+        hidden = sum(1 for _ in rows)
+        before_printing()
+        width = shutil.get_terminal_size().columns if is_terminal else None
+        print("\n".join(table_lines(columns, shown, hidden, width)))
+        return
+    if is_terminal:
+        before_printing()
+    if row_format == "json":
+        _print_json(columns, rows)
+    else:
+        _print_csv(columns, rows, note)
+
+
+def table_lines(
+    columns: Sequence[str], rows: Sequence[Row], hidden_rows: int, width: int | None
+) -> list[str]:
+    """Fit the width by leaving out middle columns: the last is often the count."""
+    cells = [[_printable(name) for name in columns], *([_cell(x) for x in row] for row in rows)]
+    is_text = [any(isinstance(row[i], str) for row in rows) for i in range(len(columns))]
+    shortened = 0
+    if width is not None:
+        widest = max(_WIDEST_TEXT, (width - 1) // len(columns))
+        for row in cells[1:]:
+            for i, cell in enumerate(row):
+                if is_text[i] and len(cell) > widest and not cell.isdigit():
+                    row[i], shortened = f"{cell[: widest - 3]}...", shortened + 1
+    widths = [max(len(row[i]) for row in cells) for i in range(len(columns))]
+    kept = len(columns)
+    if width is not None and len(columns) > 2 and sum(widths) + len(_GAP) * (kept - 1) > width:
+        used, kept = widths[0] + widths[-1] + len("...") + 2 * len(_GAP), 1
+        while (used := used + widths[kept] + len(_GAP)) <= width:
+            kept += 1
+
+    def line(row: Sequence[str]) -> str:
+        padded = [
+            cell.ljust(size) if left else cell.rjust(size)
+            for cell, size, left in zip(row, widths, is_text, strict=True)
+        ]
+        shown = padded if kept == len(columns) else [*padded[:kept], "...", padded[-1]]
+        return _GAP.join(shown).rstrip()
+
+    lines = [line(cells[0]), line(["-" * size for size in widths]), *map(line, cells[1:])]
+    omissions = [
+        f"{hidden_rows} of {len(rows) + hidden_rows} rows" if hidden_rows else "",
+        f"{len(columns) - kept - 1} of {len(columns)} columns" if kept < len(columns) else "",
+        f"the ends of {shortened} cells" if shortened else "",
+    ]
+    if any(omissions):
+        lines.append(f"({' and '.join(filter(None, omissions))} left out; --format csv has all)")
+    return lines if rows else [*lines, "(no rows)"]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else _printable(str(value))
+
+
+def _printable(text: str) -> str:
+    """Control characters would break the layout, or drive the terminal."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def _print_csv(columns: Sequence[str], rows: Iterable[Row], note: Callable[[str], None]) -> None:
+    guarded = False
+
+    def cell(value: object) -> object:
+        nonlocal guarded
+        if isinstance(value, str):
+            guarded |= (text := as_text(value)) != value
+            return text
+        return str(value).lower() if isinstance(value, bool) else value
+
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(map(cell, columns))
+    rows = iter(rows)
+    while some := list(islice(rows, 1000)):
+        kinds = {kind for row in some for kind in set(map(type, row))}
+        writer.writerows(some if kinds == {int} else (map(cell, row) for row in some))
+    if guarded:
+        note(FORMULA_NOTE)
+
+
+def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    keys = distinct_names(columns)
+    opening = "["
+    for row in rows:
+        record = dict(zip(keys, map(_for_json, row), strict=True))
+        sys.stdout.write(f"{opening}{json.dumps(record, ensure_ascii=False, default=str)}")
+        opening = ",\n "
+    print("[]" if opening == "[" else "]")
+
+
+def _for_json(value: object) -> object:
+    if isinstance(value, Decimal):
+        return int(value) if value == value.to_integral_value() else float(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value

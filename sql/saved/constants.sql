@@ -1,0 +1,2 @@
+-- The variables that never change, with their level.
+SELECT name, level FROM constant_variables
