@@ -15,6 +15,7 @@ from fixsql._solver.bitmaps import Bitmaps
 from fixsql._store.staging import PathLike, refuse_input, staged
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
+_INSERTED_VALUES = 200_000
 
 
 @dataclass(frozen=True)
@@ -43,16 +44,17 @@ class Request:
             )
         return size
 
-    def batches(self, selection: Selection) -> Iterator[Bitmaps]:
+    def batches(self, selection: Selection, most_rows: int = sys.maxsize) -> Iterator[Bitmaps]:
         """Refuses at once, not at the first row, if there are too many."""
         size = self.size(selection)
 
         def reporting() -> Iterator[Bitmaps]:
             written = 0
             for batch in selection.batches(limit=self.limit, sample=self.sample, seed=self.seed):
-                selection.workspace.report(f"writing rows, {written:,} of {size:,} written")
-                yield batch
-                written += batch.rows
+                for piece in batch.pieces(most_rows):
+                    selection.workspace.report(f"writing rows, {written:,} of {size:,} written")
+                    yield piece
+                    written += piece.rows
 
         return reporting()
 
@@ -79,7 +81,7 @@ def export(
     if is_url(target):
         from fixsql._export.sql_table import write_table
 
-        batches = request.batches(selection)
+        batches = request.batches(selection, 1 + _INSERTED_VALUES // len(variables))
         write_table(str(target), table, batches, variables, selection.names, force, inputs)
     elif target == "-":
         write_delimited(sys.stdout.buffer, request.batches(selection), variables, ",", note)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
 from typing import Any
 
 import sqlalchemy
@@ -19,7 +18,6 @@ from fixsql._store.staging import PathLike, refuse_input
 _MOST_COLUMNS = {"postgresql": 1600, "sqlite": 2000, "mysql": 1017, "mariadb": 1017, "mssql": 1024}
 _LONGEST_NAME = {"mysql": 64, "mariadb": 64}
 """Where SQLAlchemy states the limit on aliases, which is higher."""
-_INSERTED_VALUES = 200_000
 
 
 def table_of(
@@ -63,9 +61,9 @@ def write_table(
                     raise FixsqlError(f"{shown} already has a table {name}; use --force or --table")
                 table.drop(connection)
             table.create(connection)
-            rows = (dict(zip(keys, row, strict=True)) for row in rows_of(batches, variables))
-            while some := list(islice(rows, 1 + _INSERTED_VALUES // len(variables))):
-                connection.execute(table.insert(), some)
+            for batch in batches:
+                rows = [dict(zip(keys, row, strict=True)) for row in rows_of([batch], variables)]
+                connection.execute(table.insert(), rows)
     except exc.SQLAlchemyError as error:
         cause = str(getattr(error, "orig", None) or error).strip().split("\n")[0]
         raise FixsqlError(f"cannot write to {shown}: {cause}") from error

@@ -76,10 +76,10 @@ class Workspace:
 
     def translate(self, error: Exception) -> None:
         """Raise what a user should see instead of a library's error, if there is something."""
-        cause = error.__cause__ or error.__context__
-        if isinstance(cause, KeyboardInterrupt) or "keyboard interrupt" in str(error):
-            raise KeyboardInterrupt from None
         self.check()
+        # DuckDB and the SAT solver each catch Ctrl-C and raise an error of their own.
+        if str(error) in ("Query interrupted", "Caught keyboard interrupt"):
+            raise KeyboardInterrupt from None
         duckdb = sys.modules.get("duckdb")
         if duckdb and isinstance(error, duckdb.OutOfMemoryException):
             reason = str(error).split("\n")[0]

@@ -1,0 +1,45 @@
+"""Exporting rows, beside AEON.py iterating them."""
+
+import duckdb
+import pandas
+import pyarrow.parquet
+
+import fixsql
+from tests.benchmarks import peers
+from tests.benchmarks.measure import check, command, report, timed
+from tests.helpers import DATA
+
+ITERATED = 2_000_000
+"""AEON.py's time for more states than this is projected from its rate on this many."""
+
+
+def listing(folder, scratch):
+    models = [DATA / "cells-228.bnet", *(folder / f"bbm/{n}.bnet" for n in ("056", "101", "112"))]
+    for model in filter(lambda path: path.exists(), models):
+        count, text = timed(fixsql.count, model).answer, peers.as_bnet(model)
+        solving = timed(peers.aeon_iterate, text, 1).seconds
+        iterating = timed(peers.aeon_iterate, text, ITERATED).seconds - solving
+        aeon = solving + iterating * count / ITERATED
+        report(f"{model.stem}, {count:,} rows: AEON.py, projected", f"{aeon:.0f} s")
+        for extension in ("parquet", "csv"):
+            target = scratch / f"out.{extension}"
+            ran = command("export", model, target, "--force")
+            size = target.stat().st_size / 1e6
+            cost = f"{ran.seconds:.1f} s, {aeon / ran.seconds:.0f} x faster, {ran.megabytes:.0f} MB"
+            report(f"  {extension} ({size:,.0f} MB file)", cost)
+            if extension == "parquet":
+                check(
+                    timed(_reads_back, model, target, count).answer, f"{model} reads back wrongly"
+                )
+            target.unlink()
+
+
+def _reads_back(model, target, count):
+    last = pyarrow.parquet.read_schema(target).names[-1]
+    on = fixsql.count(model, f'"{last}"')
+    return (
+        duckdb.execute(f"SELECT count(*), sum(\"{last}\") FROM '{target}'").fetchone()
+        == (count, on)
+        and pyarrow.parquet.read_table(target, columns=[last]).num_rows == count
+        and pandas.read_parquet(target, columns=[last])[last].sum() == on
+    )
