@@ -32,7 +32,8 @@ def explain(selection: Selection, *, with_sql: bool) -> Iterator[str]:
             wide = f"  {_in_case(case_text(path, label))}A component of {len(part.scope)} variables"
             if part.variable is None:
                 [case] = part.cases
-                yield f"{wide} is too wide to join; SAT and wider substitutions remove more:"
+                means = "relations found by SAT" if part.method == "SAT" else "substituting rules"
+                yield f"{wide} is narrowed for joining by {means}:"
                 yield from substitutions(case, "    ")
             else:
                 low, high = (counted(case.count, "solution") for case in part.cases)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from fixsql._collector import collecting_rarely
 from fixsql._errors import FixsqlError
 from fixsql._formats import read_model, read_rules
 from fixsql._model.network import INPUT_POLICIES, Network
@@ -67,6 +68,7 @@ class Source:
             write_database(draft, selection.network, selection.solution, options, workspace)
         return selection
 
+    @collecting_rarely()
     def _read(self, warn: Note, note: Note) -> Network:
         if self.inputs not in (None, *INPUT_POLICIES):
             raise FixsqlError(f"inputs must be one of {', '.join(INPUT_POLICIES)}")

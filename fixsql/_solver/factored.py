@@ -49,6 +49,8 @@ class Split:
     variable: int | None
     """Case k gives it the value k. None means one case: the component, simplified further."""
     cases: Sequence[Case]
+    method: str = "split"
+    """Or what simplified the one case: "substitution" or "SAT"."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,6 @@ class SatSolver:
         found = []
         while classes:
             leader, last = classes[-1][0], classes[-1][-1]
-            self._solver.set_phases([x if coins.getrandbits(1) else -x for x in first])
             differences = [[-last, leader], [last, -leader]] if leader else [[-last]]
             outcomes = []
             for difference in differences:
@@ -96,6 +95,8 @@ class SatSolver:
                     break
             if outcomes[-1]:
                 classes = _refine(classes, self._solver.get_model())
+                # The further the next solution is from this one, the more classes it splits.
+                self._solver.set_phases([x if coins.getrandbits(1) else -x for x in first])
                 continue
             classes[-1].pop()
             if len(classes[-1]) == 1:

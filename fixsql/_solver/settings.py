@@ -21,7 +21,7 @@ class Budgets:
 
     subsystem_rows: float = 1 << 15
     """A subsystem stops growing at this many expected solutions; a join is cheaper from there."""
-    planned_rows: float = 1e6
+    planned_rows: float = 3e6
     """A component is too wide when its joins are expected to make more rows than this."""
     rows_per_subsystem: float = 2000
     """Added to ``planned_rows``, so that a long, narrow component does not count as wide."""

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import log2
 
+from fixsql._collector import collecting_rarely
 from fixsql._errors import LimitError
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network
@@ -96,7 +98,7 @@ class _Cache:
 
 
 class _EmptyCase(Exception):
-    """The SAT solver found no solution. Any component of the case may be the reason."""
+    """The SAT solver found no solution. Any component may be the reason, so none is cached."""
 
 
 class _Question:
@@ -129,6 +131,7 @@ class _Question:
             except LimitError as limit:
                 raise type(limit)(f"{limit}. {worth_fixing(self._network)}") from None
 
+    @collecting_rarely()
     def _answer(self) -> tuple[Counts, Case]:
         network, solver = self._network, self._solver
         self._workspace.report("simplifying (step 2)")
@@ -138,7 +141,7 @@ class _Question:
         equations = solver.cutter.equations(self._required)
         bits = (bit >> 1 for variable in core for bit in variable.bits)
         self._variables = tuple(sorted({*bits, *scope_of(equations)}))
-        tallies, case = self._case(self._variables, equations, (), {}, is_swept=False)
+        tallies, case = self._assuming({}, self._variables, equations, ())
 
         def define() -> list[tuple[int, int]]:
             return case.definitions + [
@@ -162,6 +165,21 @@ class _Question:
             parts += [part] if part else []
         return replace(case, free=(), components=parts)
 
+    def _assuming(
+        self,
+        assumptions: Assumptions,
+        variables: Scope,
+        equations: Iterable[Equation],
+        settled: Sequence[Equation],
+    ) -> tuple[Counts, Case]:
+        """Solve under one assumption more than was known to be satisfiable, or under none."""
+        try:
+            return self._case(
+                variables, equations, settled, assumptions, is_swept=bool(assumptions)
+            )
+        except _EmptyCase:
+            return {}, NO_SOLUTION
+
     def _case(
         self,
         variables: Collection[int],
@@ -183,10 +201,7 @@ class _Question:
         free = tuple(variable for variable in variables if variable not in bound)
         tallies, parts = {0: 1}, []
         for component in sorted(components(system.equations), key=len):
-            try:
-                factor, part = self._cached(component, assumptions, is_swept)
-            except _EmptyCase:
-                return {}, NO_SOLUTION
+            factor, part = self._cached(component, assumptions, is_swept)
             tallies = counts.product(tallies, factor)
             parts += [part] if part else []
             if not tallies:
@@ -220,16 +235,17 @@ class _Question:
         assumptions: Assumptions,
         is_swept: bool,
     ) -> _Component:
-        """Join if possible; otherwise list by SAT, simplify harder, or split, in that order."""
+        """Join if possible; otherwise simplify harder, list by SAT, or split, in that order."""
         budgets = self._settings.budgets
         self._report("dividing into subsystems (step 3)", assumptions)
         division = partition(equations, kept, self._workspace, weigh=is_swept)
         if not division.is_too_wide:
             self._report("enumerating and joining (steps 3 and 4)", assumptions)
-            try:
+            with suppress(TooWide):
                 return self._combine(solve_subsystems(division.subsystems, self._workspace), kept)
-            except TooWide:
-                pass
+        elif not is_swept and self._narrows_by_substitution(equations, kept):
+            case = self._case(scope, equations, (), assumptions, is_swept=True)
+            return self._sum([case], scope, None, "substitution")
 
         self._report(f"using SAT on a component of {len(scope)} variables", assumptions)
         if not self._sat.is_satisfiable(assumptions):
@@ -244,19 +260,33 @@ class _Question:
 
         if not is_swept:
             found = self._sat.relations(scope, assumptions) if budgets.sat_relations else []
-            hub = None
-            branches = [self._case(scope, equations + found, (), assumptions, is_swept=True)]
-        else:
-            hub = _hub(equations, division.load)
-            self._splits += 1
-            branches = [
-                self._case(
-                    scope, [holding(hub, k)], equations, {**assumptions, hub: k}, is_swept=True
-                )
-                for k in (0, 1)
-            ]
-        tallies = counts.total(tallies for tallies, _ in branches)
-        split = Split(sum(tallies.values()), scope, hub, [case for _, case in branches])
+            case = self._case(scope, equations + found, (), assumptions, is_swept=True)
+            return self._sum([case], scope, None, "SAT")
+
+        hub = _hub(equations, division.load)
+        self._splits += 1
+        cases = [
+            self._assuming({**assumptions, hub: k}, scope, [holding(hub, k)], equations)
+            for k in (0, 1)
+        ]
+        return self._sum(cases, scope, hub, "split")
+
+    def _narrows_by_substitution(self, equations: list[Equation], kept: frozenset[int]) -> bool:
+        """Not tried on wide tables, which are slow to rewrite and seldom shrink."""
+        width = min(_WIDE_SUBSTITUTION_WIDTH, self._settings.threshold)
+        if any(len(scope) > width for scope, _ in equations):
+            return False
+        system = simplify(equations, width, kept)
+        return system is None or not any(
+            partition(component, kept, self._workspace, weigh=False).is_too_wide
+            for component in components(system.equations)
+        )
+
+    def _sum(
+        self, cases: Sequence[tuple[Counts, Case]], scope: Scope, hub: int | None, method: str
+    ) -> _Component:
+        tallies = counts.total(tallies for tallies, _ in cases)
+        split = Split(sum(tallies.values()), scope, hub, [case for _, case in cases], method)
         return tallies, split if self._wants_rows else None
 
     def _combine(self, subsystems: Sequence[Subsystem], kept: frozenset[int]) -> _Component:

@@ -29,6 +29,8 @@ SCANNABLE_ROWS = 10**9
 _STREAMED_ROWS = 10**10
 """Above this a scan would never end, so the view raises an error that says what to do."""
 _SMALL_VALUES = 2_000_000
+_MOST_SMALL_COLUMNS = 10_000
+"""DuckDB takes time quadratic in the columns to make a table, but not a view."""
 _INSERTED_VALUES = 1 << 26
 _ROW_GROUP = 122_880
 
@@ -61,7 +63,8 @@ class TableWriter:
                         self._create(name, columns, [list(table.values.view(np.int8))])
 
     def is_small(self, solution: Solution) -> bool:
-        return solution.count * len(self._network.variables) <= _SMALL_VALUES
+        width = len(self._network.variables)
+        return solution.count * width <= (_SMALL_VALUES if width <= _MOST_SMALL_COLUMNS else 0)
 
     def fixed_points(self, solution: Solution, *, materialize: bool) -> None:
         """A table if asked for or small, otherwise a view over the factors."""

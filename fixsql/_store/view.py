@@ -16,6 +16,7 @@ from fixsql._templates import quote_name
 _MOST_NESTING = 250
 """DuckDB refuses a statement that nests 1,000 deep, and a level here can cost it several."""
 _MOST_CHARACTERS = 2_000_000
+"""Beyond what it takes to name each column."""
 _REPEATED_TERMS = 12
 _INLINE_TERMS = 150
 """A formula longer than this, or than ``_REPEATED_TERMS`` if reused, becomes a helper column."""
@@ -46,7 +47,9 @@ class _Builder:
     def __init__(self, solution: Solution, names: Names) -> None:
         self._circuit = solution.circuit
         self._names = names
-        self._characters = 0
+        self._characters_left = _MOST_CHARACTERS + sum(
+            2 * len(c) + 30 for c in names.column.values()
+        )
 
     def case(self, case: Case, outputs: Mapping[str, list[int]], depth: int) -> str:
         """Each output column is the sum of its bits."""
@@ -152,6 +155,6 @@ class _Builder:
         return quote_name(self._names.of_node(node))
 
     def _spend(self, characters: int) -> None:
-        self._characters += characters
-        if self._characters > _MOST_CHARACTERS:
+        self._characters_left -= characters
+        if self._characters_left < 0:
             raise TooComplex

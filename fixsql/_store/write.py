@@ -71,7 +71,10 @@ def write_database(
     connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
     writer = TableWriter(connection, network, workspace)
     connection.begin()
+    # Hundreds of small statements, for which planning and threads cost more than the work.
+    connection.execute("SET enable_optimizer = false; SET threads = 1")
     writer.factors(solution)
+    connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
     described = _describe(network, solution, writer.names)
     described["run"] = [_run(network, solution, options, workspace, solving_seconds)]

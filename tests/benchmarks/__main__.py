@@ -1,4 +1,4 @@
-"""Benchmarks, on request only: python -m tests.benchmarks FOLDER [--only SECTION ...]. Linux only."""
+"""Benchmarks, for Linux: python -m tests.benchmarks FOLDER [--only SECTION ...]."""
 
 import argparse
 import gc

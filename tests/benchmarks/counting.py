@@ -9,7 +9,7 @@ from fixsql._solver.factored import Split
 from fixsql._solver.settings import Settings
 from tests.benchmarks import peers
 from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
-from tests.helpers import CORPUS, expected_counts, plain, selected, store
+from tests.helpers import CORPUS, expected_counts, selected, store
 
 HARD = ["bbm/004", "bbm/122", "bbm/146", "bbm/243", "bbm/251", "bbm/252", "selected/alzheimer"]
 
@@ -41,7 +41,9 @@ def _needs(path):
         parts = [part for part, _ in selection.solution.parts()]
     splits = [part for part in parts if isinstance(part, Split)]
     listed = [p for p in parts if p not in splits and p.combination.subsystems[0].method == "SAT"]
-    return any(split.variable for split in splits), bool(splits or listed)
+    return any(split.variable for split in splits), bool(listed) or any(
+        split.method != "substitution" for split in splits
+    )
 
 
 def _compare(folder, scratch, shuffle):
@@ -63,8 +65,7 @@ def _compare(folder, scratch, shuffle):
         answers = {result.answer for result in row.values()} | {expected.get(f"{name}.bnet")}
         if row["fixsql"].answer is not None and not shuffle:
             row["solve"] = timed(store, path, scratch / "result.duckdb", limit=2 * LIMIT)
-            stored = "SELECT fixed_point_count FROM run"
-            answers.add(timed(lambda: int(plain(scratch / "result.duckdb", stored)[0][0])).answer)
+            answers.add(timed(fixsql.count, scratch / "result.duckdb").answer)
             needs.append(timed(_needs, path).answer)
         check(len(answers - {None}) <= 1, f"answers differ on {name}: {row}")
         table[name] = {column: result.seconds for column, result in row.items()}

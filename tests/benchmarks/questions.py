@@ -23,7 +23,8 @@ def queries(folder, scratch):
         regulated = [variable for variable in network.variables if not variable.is_input]
         for seed in range(3):
             a, b, c = random.Random(seed).sample(regulated, 3)
-            sql = f"SELECT {c.name}, count(*) FROM fixed_points WHERE {a.name} OR NOT {b.name} GROUP BY 1"
+            where = f"{a.name} OR NOT {b.name}"
+            sql = f"SELECT {c.name}, count(*) FROM fixed_points WHERE {where} GROUP BY 1"
             ran = command("query", database, sql)
             found = {int(level): int(count) for level, count in csv_rows(ran.out)[1:]}
             condition = network.circuit.or_(a.bits[0], b.bits[0] ^ 1)

@@ -65,6 +65,29 @@ def test_streamed_joins_in_small_batches(tmp_path, monkeypatch, budgets, network
         assert sorted(rows) == oracle.fixed_points(*network)
 
 
+RING = [f"x{i}" for i in range(21, 35)]
+# Summed over the ring, these say 0 = 1, which no single rule shows.
+PARITIES = {
+    name: ("xor", ("xor", RING[i - 1], RING[i - 3]), ("xor", RING[i - 8], int(i == 0)))
+    for i, name in enumerate(RING)
+}
+
+
+@pytest.mark.parametrize("budgets", ["sat", "splits and sat", "abandoned joins"])
+@settings(max_examples=15)
+@given(network=oracle.networks(10))
+def test_another_components_contradiction_is_not_cached(tmp_path, budgets, network):
+    names, rules = network
+    released = len(oracle.fixed_points(RING, PARITIES | {"x21": 0}))
+    model = written(tmp_path, (names + RING, rules | PARITIES))
+    with selected(model, threshold=4, budgets=BUDGETS[budgets]) as selection:
+        solver = selection.solver
+        assert solver.count() == {}
+        count = sum(solver.count(solver.network.with_levels({"x21": 0})).values())
+    assert released
+    assert count == released * len(oracle.fixed_points(*network))
+
+
 def test_the_budgets_do_force_each_path(tmp_path):
     def paths(budgets):
         seen = set()
