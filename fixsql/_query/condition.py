@@ -37,7 +37,7 @@ _ARITHMETIC: dict[type, Callable[[int, int], int]] = {
 }
 _NOT_OF_THE_ROW = (
     *(exp.Query, exp.AggFunc, exp.Window, exp.Star, exp.Columns, exp.Placeholder),
-    *(exp.Rand, exp.Uuid, exp.Lambda, exp.Explode),
+    *(exp.Rand, exp.Uuid, exp.Lambda, exp.Explode, exp.PositionalColumn),
 )
 _PLAIN_FUNCTIONS = ("xor",)
 _MOST_TABULATED_STATES = 1 << 14

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from sqlglot import exp
 
 from fixsql._errors import QueryError
+from fixsql._query.shape import is_grouping_aggregate, reads_fixed_points
 
 _EXACT = (
     *(exp.Add, exp.Sub, exp.Neg, exp.Paren, exp.Alias, exp.Filter, exp.Window, exp.Subquery),
@@ -18,29 +19,64 @@ _MEANT_AS_FLOAT = (exp.Div, exp.Log, exp.Ln, exp.Avg, exp.Cast)
 _ROUNDING = (exp.Mul, exp.Mod, exp.IntDiv, exp.Pow, exp.Func)
 
 
-def refuse_rounding(tree: exp.Expr, counts: Iterable[exp.Expr], columns: set[str]) -> None:
+def refuse_rounding(
+    tree: exp.Expr,
+    counts: Iterable[exp.Expr],
+    columns: set[str],
+    weighted_sums: Iterable[exp.Expr] = (),
+) -> None:
     """Follow the big ``counts``, and the ``columns`` that hold some, through the statement."""
-    names = set(columns)
-    pending = [*counts, *_mentions(tree, names)]
+    multiplying = {id(call) for call in weighted_sums if isinstance(call, exp.Sum)}
+    pending, seen = [*counts, *_mentions(tree, columns)], set()
+    if pending:
+        pending += tree.find_all(exp.PositionalColumn, exp.Columns)
+        if tree.find(exp.Pivot):
+            pending += _derived_columns(tree)
     while pending:
         node = pending.pop()
-        while isinstance(node.parent, _EXACT):
-            node = node.parent
-            if isinstance(node, exp.Alias) and node.alias.lower() not in names:
-                names.add(node.alias.lower())
-                pending += _mentions(tree, {node.alias.lower()})
-        parent = node.parent
-        if isinstance(parent, exp.Select) and node.arg_key == "expressions":
-            holder = parent.parent
-            if isinstance(holder, exp.Subquery | exp.CTE):
-                renamed = {name.lower() for name in holder.alias_column_names} - names
-                names |= renamed
-                pending += [holder, *_mentions(tree, renamed)]
-        elif _rounds(parent):
+        if id(node) in seen or (parent := node.parent) is None:
+            continue
+        seen.add(id(node))
+        if id(parent) in multiplying or (not _keeps_bignum(parent) and _rounds(parent)):
             raise QueryError(
                 "this count has more digits than DuckDB can multiply without rounding; compare, "
                 "add, subtract or divide it, cast it to DOUBLE, or do the arithmetic outside SQL"
             )
+        if isinstance(node, exp.Alias):
+            # An aggregate's argument is never an alias from its own SELECT: sum(A) AS A.
+            pending += (
+                column
+                for column in _mentions(tree, {node.alias.lower()})
+                if column.parent_select is not parent or not _is_aggregated(column)
+            )
+        if _keeps_bignum(parent):
+            pending.append(parent)
+        elif isinstance(parent, exp.Select) and node.arg_key == "expressions":
+            pending.append(parent)
+            if node.find(exp.AggFunc) and not isinstance(node, exp.Alias):
+                # DuckDB names it after its text, as in "count_star()".
+                pending += (c for c in _derived_columns(tree) if "(" in c.name)
+        elif isinstance(parent, exp.SetOperation | exp.Tuple):
+            # It takes the name of some other expression.
+            pending += (parent, *_derived_columns(tree))
+        if isinstance(parent, exp.Subquery | exp.CTE):
+            pending += _mentions(tree, {name.lower() for name in parent.alias_column_names})
+
+
+def _keeps_bignum(node: exp.Expr) -> bool:
+    if isinstance(node, exp.Cast):
+        return node.to.sql("duckdb").upper() in ("BIGNUM", "VARINT")
+    return isinstance(node, _EXACT)
+
+
+def _is_aggregated(node: exp.Expr) -> bool:
+    call = node.find_ancestor(exp.AggFunc, exp.Select)
+    return call is not None and is_grouping_aggregate(call)
+
+
+def _derived_columns(tree: exp.Expr) -> list[exp.Expr]:
+    """Every column that could hold a count, for when we lose track of which does."""
+    return [column for column in tree.find_all(exp.Column) if not reads_fixed_points(column)]
 
 
 def _rounds(node: exp.Expr | None) -> bool:

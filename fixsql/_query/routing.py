@@ -11,7 +11,7 @@ from fixsql._errors import LimitError
 from fixsql._query.condition import Translator
 from fixsql._query.rounding import refuse_rounding
 from fixsql._query.selection import Selection
-from fixsql._query.shape import WEIGHTED, Analyser, Shape, is_fixed_points
+from fixsql._query.shape import WEIGHTED, Analyser, Shape, is_fixed_points, is_grouping_aggregate
 from fixsql._query.statement import splice
 from fixsql._query.weighted import rewrite_with_weights
 from fixsql._solver.counts import TooManyGroups
@@ -41,7 +41,9 @@ class Router:
         mentions = [table for table in tree.find_all(exp.Table) if is_fixed_points(table)]
         if not mentions and self._selection.count > self._max_rows:
             raise too_many_to_scan(self._selection.count, self._max_rows)
-        original, edits, big_counts, is_rewritten = tree.copy(), [], [], False
+        original, edits, is_rewritten = tree.copy(), [], False
+        sums: list[exp.Expr] = []
+        big_counts: list[exp.Expr] = []
         place = {id(node): twin for node, twin in zip(tree.walk(), original.walk(), strict=True)}
         # Inner queries go first, since rewriting an aggregate copies what it contains.
         for table in sorted(mentions, key=lambda table: -table.depth):
@@ -54,7 +56,10 @@ class Router:
                 rows = Selection(network.requiring(*shape.filters), rows.workspace)
             if (is_big := self._weigh(analyser.select, shape, rows, name)) is not None:
                 is_rewritten = True
-                big_counts += [place[id(c)] for c, _ in shape.aggregates if is_big and _adds(c)]
+                # From the original, since a self-join rewrites the same SELECT twice.
+                added = _sums(place[id(analyser.select)])
+                sums += added
+                big_counts += added if is_big else []
             elif not self._list(shape, rows, name):
                 continue
             first, last = table.parts[0].meta["start"], table.parts[-1].meta["end"]
@@ -63,7 +68,7 @@ class Router:
             table.set("this", exp.to_identifier(name))
             table.set("db", None)
             table.set("catalog", None)
-        refuse_rounding(original, big_counts, big_columns)
+        refuse_rounding(original, big_counts, big_columns, sums)
         return tree.sql("duckdb") if is_rewritten else splice(sql, edits)
 
     def _weigh(
@@ -113,10 +118,13 @@ class Router:
         return {name for (name,) in rows}
 
 
-def _adds(call: exp.Expr) -> bool:
-    """Whether the aggregate's value grows with the number of rows."""
-    aggregate = call.this if isinstance(call, exp.Filter) else call
-    is_distinct = isinstance(aggregate.this, exp.Distinct)
-    return (
-        isinstance(aggregate, WEIGHTED) and not isinstance(aggregate, exp.Avg) and not is_distinct
-    )
+def _sums(select: exp.Expr) -> list[exp.Expr]:
+    """The SELECT's aggregates whose values grow with the number of rows."""
+    return [
+        call
+        for call in select.find_all(*WEIGHTED)
+        if call.parent_select is select
+        and is_grouping_aggregate(call)
+        and not isinstance(call, exp.Avg)
+        and not isinstance(call.this, exp.Distinct)
+    ]

@@ -76,9 +76,11 @@ class Analyser:
             shape.leftover.append(condition)
 
         nodes = list(self._own_nodes(select, shape))
-        if not all(map(self._is_understood, nodes)):
+        if not all(map(self._is_understood, nodes)) or self._hides_aggregate(select, shape):
             return shape
-        aggregates = [node for node in nodes if _is_grouping_aggregate(node)]
+        aggregates = [node for node in nodes if is_grouping_aggregate(node)]
+        if any(map(self._may_be_outer, aggregates)):
+            return shape
         has_window = any(isinstance(node, exp.Window) for node in nodes)
         is_grouped = bool(aggregates) or _has_group_keys(select)
         if is_grouped or (select.args.get("distinct") and not has_window):
@@ -116,12 +118,40 @@ class Analyser:
 
     def _is_understood(self, node: exp.Expr) -> bool:
         """A function that we do not know may be an aggregate, or differ from call to call."""
+        if isinstance(node, exp.Dot):  # In A.abs(), sqlglot does not see that A is a column.
+            return False
         if not isinstance(node, exp.Func) or isinstance(node, exp.AggFunc | exp.Connector):
             return True
         if isinstance(node.parent, exp.Table | exp.Window):
             return True
-        called = node.sql("duckdb").partition("(")[0].lower()
-        return not called.isidentifier() or self._is_per_row(called)
+        called = node.sql("duckdb").partition("(")[0].strip('"').lower()
+        return called != "unlist" and (not called.isidentifier() or self._is_per_row(called))
+
+    def _hides_aggregate(self, select: exp.Select, shape: Shape) -> bool:
+        """In SQL, a subquery's aggregate over only this row's columns is this SELECT's own."""
+        queries = (q for part in self._parts(select, shape) for q in part.find_all(exp.Select))
+        for column in (column for query in queries for column in query.find_all(exp.Column)):
+            if self._reads_whole_row(column):
+                return True
+            if self._variable(column) and not reads_fixed_points(column):
+                node: exp.Expr | None = column
+                while node and node is not select:
+                    if isinstance(node, exp.AggFunc) or not self._is_understood(node):
+                        return True
+                    node = node.parent
+        return False
+
+    def _may_be_outer(self, aggregate: exp.Expr) -> bool:
+        """By the same rule, an aggregate that reads no variable may be an enclosing SELECT's."""
+        columns = list(aggregate.find_all(exp.Column))
+        if not columns or any(map(self._variable, columns)):
+            return False
+        node: exp.Expr | None = self.select
+        while node:
+            if isinstance(node.parent, exp.Select) and node.arg_key not in ("from_", "with_"):
+                return True
+            node = node.parent
+        return False
 
     def _reads_whole_row(self, node: exp.Expr) -> bool:
         if isinstance(node, exp.Star):
@@ -135,16 +165,6 @@ class Analyser:
     def _add_groups(self, shape: Shape, select: exp.Select, aggregates: list[exp.Expr]) -> None:
         calls = [a.parent if isinstance(a.parent, exp.Filter) else a for a in aggregates]
         parts = self._parts(select, shape)
-        # A subquery that reads this row may hide an aggregate over it.
-        for part in parts:
-            for query in part.find_all(exp.Select):
-                for node in query.find_all(exp.Column):
-                    if self._reads_whole_row(node) or (
-                        self._variable(node)
-                        and not _reads_fixed_points(node)
-                        and node.find_ancestor(exp.AggFunc)
-                    ):
-                        return
         inside = {id(call) for call in calls}
         outside = (n for part in parts for n in part.walk(prune=lambda n: id(n) in inside))
         shape.keys = self._variables(outside)
@@ -156,7 +176,7 @@ class Analyser:
         for node in nodes:
             if isinstance(node, exp.Column):
                 is_nested = node.parent_select is not self.select
-                if not (is_nested and not node.table and _reads_fixed_points(node)):
+                if not (is_nested and not node.table and reads_fixed_points(node)):
                     found.append(self._variable(node))
             elif isinstance(node, exp.Identifier) and node.arg_key == "using":
                 found.append(self._names.find(node.name))
@@ -168,7 +188,7 @@ class Analyser:
         return self._names.find(column.name)
 
 
-def _reads_fixed_points(node: exp.Expr) -> bool:
+def reads_fixed_points(node: exp.Expr) -> bool:
     """Whether the node's own SELECT has a ``fixed_points`` that its names would find first."""
     select = node.parent_select
     source = select.args.get("from_") if select else None
@@ -191,7 +211,7 @@ def _conjuncts(where: exp.Where | None) -> list[exp.Expr]:
     return found
 
 
-def _is_grouping_aggregate(node: exp.Expr) -> bool:
+def is_grouping_aggregate(node: exp.Expr) -> bool:
     if not isinstance(node, exp.AggFunc) or isinstance(node, exp.Grouping):
         return False
     while isinstance(node.parent, exp.Filter | exp.IgnoreNulls) and node.arg_key == "this":
@@ -200,7 +220,8 @@ def _is_grouping_aggregate(node: exp.Expr) -> bool:
 
 
 def _is_supported(aggregate: exp.Expr) -> bool:
-    if aggregate.expressions or isinstance(aggregate.this, exp.Order):
+    # A second argument, as in max(A, 2), asks for that many rows.
+    if len(list(aggregate.iter_expressions())) > 1 or isinstance(aggregate.this, exp.Order):
         return False
     return isinstance(aggregate, WEIGHTED + UNWEIGHTED)
 

@@ -40,10 +40,26 @@ def rewrite_with_weights(
             parts.append(list(dict.fromkeys([*keys, *read])))
     parts = parts or [keys]
     weights = _Weights(rows, parts, table, connection)
+    if select.parent:
+        _keep_names(select)
     for call, read in shape.aggregates:
         call.replace(weights.aggregate(call, _part_with(parts, read) or 0))
     select.set("where", exp.Where(this=exp.and_(*shape.leftover)) if shape.leftover else None)
     return weights.is_big
+
+
+def _keep_names(select: exp.Select) -> None:
+    """UNPIVOT, COLUMNS and UNION BY NAME read the names that DuckDB makes from expressions."""
+    from duckdb import SQLExpression
+
+    columns = []
+    for column in select.expressions:
+        if not isinstance(column, exp.Alias) and column.find(exp.AggFunc):
+            name = SQLExpression(column.sql("duckdb")).get_name()
+            columns.append(exp.Alias(this=column, alias=exp.to_identifier(name, quoted=True)))
+        else:
+            columns.append(column)
+    select.set("expressions", columns)
 
 
 def _part_with(parts: Sequence[Sequence[Variable]], read: Sequence[Variable]) -> int | None:
@@ -105,7 +121,7 @@ class _Weights:
         if self.is_big:
             refusal = quote_text(f"a sum of fractions over so many rows would be rounded: {value}")
             whole = f"{number}::HUGEINT"
-            number = f"(CASE WHEN {whole} = {number} THEN {whole} ELSE error({refusal}) END)"
+            number = f"(CASE WHEN {whole} <> {number} THEN error({refusal}) ELSE {whole} END)"
         return _parse(self._sum(number, among))
 
     def _sum(self, number: str, among: str) -> str:

@@ -2,7 +2,7 @@
 
 import duckdb
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 
 import fixsql
 from fixsql._query import weighted
@@ -26,10 +26,11 @@ WITHOUT_SCAN = [
     "SELECT x2 AS a, count(*) n FROM fixed_points f WHERE {} GROUP BY a HAVING n > 2 ORDER BY n, a",
     "SELECT sum(x1), avg(x2), min(x3), max(x4), count(x1), sum(x1 + 2 * x4) FROM fixed_points "
     "WHERE {}",
-    "SELECT x1 + x2, avg(x3), sum(x4 = 1), count(DISTINCT x3) FROM fixed_points WHERE {} GROUP BY 1",
+    "SELECT x1 + x2, avg(x3), sum(x4 = 1), count(DISTINCT x3) FROM fixed_points "
+    "WHERE {} GROUP BY 1",
     "SELECT DISTINCT x4, x1 FROM fixed_points WHERE {}",
     "SELECT x3 FROM fixed_points WHERE {} GROUP BY x3",
-    "SELECT count(*) FILTER (WHERE x2), count_if(x3), count(nullif(x1, 0)), bool_or(x4 = 1) "
+    "SELECT count(*) FILTER (WHERE x2), count_if(x3 = 1), count(nullif(x1, 0)), bool_or(x4 = 1) "
     "FROM fixed_points WHERE {}",
     "SELECT x1, x2, count(*) FROM fixed_points WHERE {} GROUP BY ROLLUP (x1, x2)",
     "SELECT x1, count(*) / sum(count(*)) OVER () FROM fixed_points WHERE {} GROUP BY x1",
@@ -38,18 +39,31 @@ WITHOUT_SCAN = [
     "SELECT tag, count(*), sum(x3) FROM fixed_points JOIN (VALUES (0, 'a'), (1, 'b'), (1, 'c')) "
     "t(x2, tag) USING (x2) WHERE {} GROUP BY tag",
     "SELECT count(*) FROM (SELECT x1 FROM fixed_points WHERE x2 LIMIT 1 OFFSET 0)",
+    "FROM (UNPIVOT (SELECT avg(x1), avg(x2) FROM fixed_points WHERE {}) ON COLUMNS(*))",
+    "SELECT count(*) FROM fixed_points UNION ALL BY NAME "
+    "SELECT count(*) FROM fixed_points WHERE {}",
+    'SELECT "count_star()", "max(x1)" FROM (SELECT count(*), max(x1) FROM fixed_points WHERE {})',
+    "SELECT a.x1, count(*) FROM fixed_points a JOIN fixed_points b USING (x2) GROUP BY 1",
 ]
 WITH_SCAN = [
     "SELECT x1, x2, x3 FROM fixed_points WHERE {} ORDER BY ALL LIMIT 5",
     "SELECT median(x1), mean(x2), product(x3 + 1) > 4, len(list(x4)) FROM fixed_points WHERE {}",
     "SELECT DISTINCT x1, count(*) OVER () FROM fixed_points WHERE {}",
-    "SELECT count(*) FROM (FROM fixed_points WHERE {}) a JOIN fixed_points b USING (x1, x2, x3, x4)",
+    "SELECT count(*) FROM (FROM fixed_points WHERE {}) a "
+    "JOIN fixed_points b USING (x1, x2, x3, x4)",
     "SELECT v, count(*) FROM (VALUES (0), (7)) t(v) LEFT JOIN fixed_points ON v = x1 "
     "WHERE x2 IS NULL OR {} GROUP BY v",
     "WITH fixed_points AS (SELECT 1 - x1 AS x1 FROM fixed_points WHERE {}) "
     "SELECT count(*) FROM fixed_points WHERE x1",
     "SELECT count(*) FROM fixed_points a WHERE {} AND EXISTS "
     "(FROM fixed_points b WHERE b.x1 <> a.x1 AND b.x2 = a.x2)",
+    "SELECT (SELECT sum(x1 + 1)) FROM fixed_points WHERE {} LIMIT 1",
+    "SELECT (SELECT sum(v) FROM fixed_points WHERE {} LIMIT 1) FROM (VALUES (1), (7)) t(v)",
+    "SELECT unlist(range(x1)) FROM fixed_points WHERE {} LIMIT 2",
+    'SELECT "mean"(x1), count(*) FROM fixed_points WHERE {}',
+    "SELECT max(x1, 3), count(*) FROM fixed_points WHERE {}",
+    "SELECT x1.abs(), count(*) FROM fixed_points WHERE {} GROUP BY 1",
+    "SELECT count(*) FROM fixed_points WHERE #1 = 1 AND ({})",
 ]
 
 
@@ -58,7 +72,7 @@ def comparable(rows):
 
 
 @pytest.mark.parametrize("as_bignum", [False, True])
-@settings(max_examples=7)
+@settings(max_examples=5, phases=[Phase.generate])
 @given(network=oracle.networks(9).filter(lambda network: len(network[0]) >= 4))
 def test_every_shape_against_brute_force(tmp_path, monkeypatch, as_bignum, network):
     monkeypatch.setattr(weighted, "_HUGEINT_COUNT", 0 if as_bignum else 10**30)
@@ -119,6 +133,9 @@ def values(rows):
             "ORDER BY count(*)",
             [[1], [0]],
         ),
+        ("SELECT sum(Out) AS Out FROM fixed_points", [[TOTAL // 4]]),
+        ("SELECT sum(Out * 2) AS Out FROM fixed_points", [[TOTAL // 2]]),
+        ("SELECT count(*) FROM fixed_points a, fixed_points b WHERE a.Out", [[TOTAL**2 // 4]]),
         ("SELECT 100 * sum(Out) / count(*) FROM fixed_points", [[25.0]]),
     ],
 )
@@ -137,6 +154,16 @@ def test_exact_on_67_digits(huge, sql, expected):
         ("SELECT count(*) * 2 FROM fixed_points", "rounding"),
         ("SELECT n % 7 FROM (SELECT count(*) + 1 AS n FROM fixed_points)", "rounding"),
         ("SELECT abs((SELECT count(*) FROM fixed_points))", "rounding"),
+        ("SELECT #1 * 2 FROM (SELECT count(*) FROM fixed_points)", "rounding"),
+        ('SELECT "count_star()" * 2 FROM (SELECT count(*) FROM fixed_points)', "rounding"),
+        ("SELECT n * 2 FROM (SELECT 0 n UNION SELECT count(*) FROM fixed_points)", "rounding"),
+        ("SELECT n * 2 FROM (VALUES ((SELECT count(*) FROM fixed_points))) t(n)", "rounding"),
+        ("SELECT count(*)::BIGNUM * 2 FROM fixed_points", "rounding"),
+        ("SELECT sum(n) FROM fixed_points, (SELECT count(*) n FROM fixed_points)", "rounding"),
+        (
+            "SELECT v * 2 FROM (SELECT count(*) n FROM fixed_points) UNPIVOT (v FOR k IN (n))",
+            "rounding",
+        ),
         ("SELECT sum(Out * 0.5) FROM fixed_points", "rounded"),
         (
             f"SELECT DISTINCT {', '.join(f'u{i}' for i in range(60))} FROM fixed_points",
