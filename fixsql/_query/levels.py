@@ -13,6 +13,8 @@ from fixsql._workers.local import LocalPool
 _SCANNED_BITS = 5 * 10**10
 """Counting bits runs at billions a second, so up to here it beats a solve for each variable."""
 _PROBE_ROWS = 256
+_BITS_PER_SOLVE = 8
+"""Grouping by a few bits costs little more than by one; by many, it widens every join."""
 
 
 def constant_levels(selection: Selection) -> dict[str, int]:
@@ -62,7 +64,7 @@ def _count_ones(selection: Selection, sample: int | None) -> tuple[dict[int, int
 
 
 def _solve_ones(selection: Selection) -> dict[int, int]:
-    """One count for each bit that is neither a constant nor a copy of another."""
+    """Count the bits that are neither constants nor copies of others."""
     network, count = selection.network, selection.solution.count
     nodes = tuple(nodes_of(network.variables))
     selection.workspace.report("finding variables that always agree")
@@ -73,10 +75,12 @@ def _solve_ones(selection: Selection) -> dict[int, int]:
         else:
             same_as[scope[1]] = 2 * scope[0] + (table & 1 ^ 1)
     distinct = [node for node in nodes if node not in same_as]
-    ones = {}
+    step = _BITS_PER_SOLVE
+    groups = [distinct[start : start + step] for start in range(0, len(distinct), step)]
+    ones: dict[int, int] = {}
     pool = LocalPool(selection.workspace)
-    for node, found in pool.map(network, _count_on, distinct, "variables"):
-        ones[node] = found
+    for group, found in pool.map(network, _count_on, groups, "groups of variables"):
+        ones.update(zip(group, found, strict=True))
     # Each points to an earlier node, so rising order resolves chains.
     for node, literal in sorted(same_as.items()):
         found = 0 if literal <= TRUE else ones[literal >> 1]
@@ -84,8 +88,9 @@ def _solve_ones(selection: Selection) -> dict[int, int]:
     return ones
 
 
-def _count_on(solver: Solver, node: int) -> int:
-    return sum(solver.count(solver.network.requiring(2 * node)).values())
+def _count_on(solver: Solver, nodes: list[int]) -> list[int]:
+    counts = solver.count(by=nodes)
+    return [sum(n for key, n in counts.items() if key >> i & 1) for i in range(len(nodes))]
 
 
 def _sat(selection: Selection) -> SatSolver:

@@ -32,6 +32,8 @@ class _Term(NamedTuple):
     layer: int = 0
     """How many projections must come before it, to provide its helper columns."""
     is_boolean: bool = False
+    opposite: _Term | None = None
+    """What it negates, so that a chain of inhibitions does not nest."""
 
 
 def is_bridge(table_name: str) -> bool:
@@ -127,7 +129,9 @@ class _Builder:
             found = terms.get(literal >> 1) or _Term(self._column(literal >> 1))
             if not literal & 1:
                 return found
-            return _Term(f"(NOT {found.sql})", found.size + 1, found.layer, True)
+            return found.opposite or _Term(
+                f"(NOT {found.sql})", found.size, found.layer, True, found
+            )
 
         def settle(node: int, new: _Term, is_reused: bool) -> None:
             if new.size > (_REPEATED_TERMS if is_reused else _INLINE_TERMS):

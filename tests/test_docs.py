@@ -1,0 +1,59 @@
+"""The examples in the docs run and print what they show, and the references are complete."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+
+import fixsql
+from fixsql._cli import cli as group
+from tests.helpers import DATA, ROOT
+
+PAGES = [ROOT / "README.md", DATA / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def test_examples(cli, tmp_path, page):
+    (tmp_path / "data").symlink_to(DATA)
+    for example in "".join(blocks(ROOT / page, "console")).split("$ fixsql ")[1:]:
+        line, _, shown = example.partition("\n")
+        arguments = shlex.split(line)
+        # The docs show what a terminal would.
+        as_table = ["--format", "table"] if arguments[0] in ("count", "query", "screen") else []
+        printed = cli(*arguments, *as_table).out
+        assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+    session = doctest.DocTestParser().get_doctest(
+        "".join(blocks(ROOT / page, "pycon")), {}, page, page, 0
+    )
+    outcome = doctest.DocTestRunner().run(session)
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+def test_every_command_and_option_is_documented():
+    text = (ROOT / "docs" / "commands.md").read_text() + (ROOT / "docs" / "queries.md").read_text()
+    for name, command in group.commands.items():
+        assert f"`fixsql {name} " in text
+        flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
+        assert [flag for flag in flags if flag not in text] == []
+
+
+def test_every_public_name_is_documented():
+    text = (ROOT / "docs" / "python.md").read_text()
+    names = [*fixsql.__all__, *dir(fixsql.Result)]
+    assert [n for n in names if not n.startswith("_") and not re.search(rf"\b{n}\b", text)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [title.lower().replace(" ", "-") for title in titles]
