@@ -19,7 +19,7 @@ _SPARSE_WIDTH = 8
 """Rules with few gates for each input lose little by a cut, and their tables would be large."""
 _DENSE_WIDTH = 16
 """Long sums of products shatter when cut finely, but above this each gate costs too much."""
-_PACKING_WINDOW = 500
+_PACKING_WINDOW = 1000
 """Packing compares every factor with every other, so a huge product is taken in slices."""
 
 _Operand = tuple[int, frozenset[int]]
@@ -126,10 +126,12 @@ class Cutter:
         """AND the factors, naming groups that read the same variables until the rest fits."""
         while len(reads := _reads(factors)) > room:
             self._check()
-            packed: list[_Operand] = []
-            for start in range(0, len(factors), _PACKING_WINDOW):
-                packed += self._pack(factors[start : start + _PACKING_WINDOW], room)
-            factors = packed
+            if len(factors) <= _PACKING_WINDOW:
+                factors = self._pack(factors, room)
+            else:
+                starts = range(0, len(factors), _PACKING_WINDOW)
+                slices = (factors[start : start + _PACKING_WINDOW] for start in starts)
+                factors = [self._name(self._product(some, room)) for some in slices]
         return self._circuit.all_of(literal for literal, _ in factors), reads
 
     def _pack(self, factors: list[_Operand], room: int) -> list[_Operand]:

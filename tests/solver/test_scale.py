@@ -53,6 +53,12 @@ def test_a_rule_wider_than_any_threshold(threshold):
     assert fixsql.count(rules, threshold=threshold) == 2 * 2**200 - 1
 
 
+def test_a_long_sum_whose_slices_each_fit_the_threshold(monkeypatch):
+    monkeypatch.setattr("fixsql._solver.cut._PACKING_WINDOW", 2)
+    terms = " | ".join(f"a{i} & b{i}" for i in range(6))
+    assert fixsql.count({"A": f"A & ({terms})"}, timeout=20) == 2 * 4**6 - 3**6
+
+
 @pytest.mark.parametrize("threshold", [5, 21])
 def test_a_wide_sum_of_products(threshold):
     generator, names = random.Random(1), [f"x{i}" for i in range(1, 19)]
