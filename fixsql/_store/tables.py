@@ -113,11 +113,21 @@ class TableWriter:
         checksum = Checksum(columns)
         statement = f"CREATE TABLE {table} AS FROM incoming"
         for batch in batches:
-            self._connection.register("incoming", dict(zip(columns, batch, strict=True)))
+            self._connection.register("incoming", _scannable(columns, batch))
             self._connection.execute(statement)
             statement = f"INSERT INTO {table} FROM incoming"
             checksum.add(batch)
         self.checksums[table] = checksum.digest
+
+
+def _scannable(names: Sequence[str], columns: _Columns) -> object:
+    """DuckDB stores Arrow batches on all cores, which repays the import once there are several."""
+    arrays = dict(zip(names, columns, strict=True))
+    if len(columns[0]) < 2 * _ROW_GROUP or len(columns[0]) * len(columns) < _INSERTED_VALUES // 2:
+        return arrays
+    import pyarrow
+
+    return pyarrow.Table.from_batches(pyarrow.table(arrays).to_batches(_ROW_GROUP))
 
 
 def stored_links(part: Joined, solution: Solution) -> list[Link]:

@@ -9,7 +9,7 @@ from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import DATA
 
-ITERATED = 2_000_000
+ITERATED = 31_000_000
 """AEON.py's time for more states than this is projected from its rate on this many."""
 
 
@@ -18,14 +18,15 @@ def listing(folder, scratch):
     for model in filter(lambda path: path.exists(), models):
         count, text = timed(fixsql.count, model).answer, peers.as_bnet(model)
         solving = timed(peers.aeon_iterate, text, 1).seconds
-        iterating = timed(peers.aeon_iterate, text, ITERATED).seconds - solving
-        aeon = solving + iterating * count / ITERATED
-        report(f"{model.stem}, {count:,} rows: AEON.py, projected", f"{aeon:.0f} s")
+        iterating = timed(peers.aeon_iterate, text, ITERATED, limit=600).seconds - solving
+        aeon = solving + iterating * max(1, count / ITERATED)
+        how = ", projected" if count > ITERATED else ""
+        report(f"{model.stem}, {count:,} rows: AEON.py{how}", f"{aeon:.0f} s")
         for extension in ("parquet", "csv"):
             target = scratch / f"out.{extension}"
             ran = command("export", model, target, "--force")
             size = target.stat().st_size / 1e6
-            cost = f"{ran.seconds:.1f} s, {aeon / ran.seconds:.0f} x faster, {ran.megabytes:.0f} MB"
+            cost = f"{ran.seconds:.1f} s, ratio {aeon / ran.seconds:.1f}, {ran.megabytes:.0f} MB"
             report(f"  {extension} ({size:,.0f} MB file)", cost)
             if extension == "parquet":
                 check(

@@ -12,8 +12,10 @@ sys.path.insert(0, sys.argv[1])
 from tests.helpers import Budgets, selected
 budgets = Budgets(planned_rows=float("inf"), join_rows=float("inf"))
 with selected(sys.argv[2], temp_dir=sys.argv[3], memory_limit=sys.argv[4], budgets=budgets) as s:
-    joins = [r.rows for part, _ in s.solution.parts() for r in part.combination.results]
-    print(s.count, max(joins))
+    joins = [r.made_from for part, _ in s.solution.parts() for r in part.combination.results]
+    # Where both sides hold every state of their variables, so does their join.
+    full = [j for j in joins if all(t.rows == 1 << len(t.variables) for t in (j.left, j.right))]
+    print(s.count, max(1 << len(j.left.variables | j.right.variables) for j in full))
 """
 
 
@@ -83,7 +85,11 @@ def spilling(folder, scratch):
         label = f"a wide join, splitting off, in {size}"
         count, rows = watched(label, script, _JOIN_WITHOUT_SPLITS, ROOT, model, spill, size)
         check(int(count) == wide_join_count(26), "the wide join's count is wrong")
-    report("  rows of its largest join", f"{int(rows):,}", "at least 20 million")
+    report(
+        "  rows of its largest join, before they are summed",
+        f"{int(rows):,}",
+        "at least 20 million",
+    )
 
     database = scratch / "cells.duckdb"
     solve = "solve", DATA / "cells-228.bnet", "--materialize", "-o", database, "--force"

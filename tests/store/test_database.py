@@ -114,11 +114,14 @@ def test_deep_cascades_of_computed_columns(tmp_path, monkeypatch, depth, kind):
     assert depth > view._MOST_NESTING
 
 
-def test_materialize(tmp_path):
+def test_materialize(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("fixsql._store.tables._ROW_GROUP", 4096)
+    monkeypatch.setattr("fixsql._store.tables._INSERTED_VALUES", 1 << 20)
     result = fixsql.solve(independent_inputs(18), tmp_path / "r.duckdb", materialize=True)
     assert ("fixed_points",) in plain(result.path, "SELECT table_name FROM duckdb_tables()")
     distinct = "SELECT count(*), sum(Out) FROM (SELECT DISTINCT * FROM fixed_points)"
     assert plain(result.path, distinct) == [(2**18, 2**16)]
+    assert "FAILED" not in cli("verify", result.path).out
 
 
 def test_a_result_can_be_moved_and_attached(tmp_path):
