@@ -49,16 +49,16 @@ class Run:
 
     @contextmanager
     def pool(self) -> Iterator[Pool]:
-        if self._given["scheduler"] is None:
-            from fixsql._workers.local import LocalPool
+        from fixsql._workers import pool_for
 
-            yield LocalPool(self.workspace)
+        if self._given["scheduler"] is None:
+            yield pool_for(None, self.workspace)
             return
-        from fixsql._workers.cluster import ClusterPool, connect
+        from fixsql._workers.cluster import connect
 
         self.workspace.report("connecting to the scheduler")
         with connect(self._given["scheduler"]) as client:
-            yield ClusterPool(client, self.workspace)
+            yield pool_for(client, self.workspace)
 
     def print_rows(self, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         from fixsql._cli.printing import print_rows

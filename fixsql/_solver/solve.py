@@ -15,6 +15,7 @@ from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network
 from fixsql._solver import counts
 from fixsql._solver.advice import worth_fixing
+from fixsql._solver.cache import Cache, Solved
 from fixsql._solver.counts import Counts
 from fixsql._solver.cut import Cutter
 from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
@@ -34,12 +35,8 @@ _WIDE_SUBSTITUTION_WIDTH = 10
 _QUICK_SAT_SOLUTIONS = 32
 _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
-_DEFAULT_CACHE_BYTES = 1 << 30
 _FREE_SUBSYSTEM_WIDTH = 12
 _MOST_TABULATED_FREE = 240
-
-_Component = tuple[Counts, Joined | Split | None]
-"""Its counts and, when rows are wanted, its factored form."""
 
 
 class Solver:
@@ -55,7 +52,7 @@ class Solver:
         self.workspace = workspace
         self.peeler = Peeler(self.network.circuit)
         self.cutter = Cutter(self.network.circuit, workspace.settings.threshold, self._check)
-        self.cache = _Cache(workspace.settings.memory_bytes)
+        self.cache = Cache(workspace.settings.memory_bytes)
 
     def count(self, variant: Network | None = None, by: Sequence[int] = ()) -> Counts:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
@@ -69,32 +66,6 @@ class Solver:
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.
         self.workspace.check()
-
-
-class _Cache:
-    """Solved components by their equations, within a share of the memory limit."""
-
-    def __init__(self, memory_limit: int | None) -> None:
-        self.components: dict[object, _Component] = {}
-        self._bytes = 0
-        self._capacity = memory_limit // 2 if memory_limit else _DEFAULT_CACHE_BYTES
-        self._is_limited = memory_limit is not None
-
-    def add(self, key: object, equations: Sequence[Equation], solved: _Component) -> None:
-        tallies, part = solved
-        self._bytes += 100 * len(tallies) + sum(200 + t.bit_length() // 8 for _, t in equations)
-        if isinstance(part, Joined) and part.combination:
-            self._bytes += sum(20_000 + 24 * s.rows for s in part.combination.subsystems)
-        if self._bytes > self._capacity:
-            if part is None:
-                self.components.clear()
-                self._bytes = 0
-            elif self._is_limited and self._bytes > 1 << 27:
-                raise LimitError(
-                    "the factored form of the fixed points outgrew --memory-limit; "
-                    "counting alone needs less"
-                )
-        self.components[key] = solved
 
 
 class _EmptyCase(Exception):
@@ -216,7 +187,7 @@ class _Question:
 
     def _cached(
         self, equations: list[Equation], assumptions: Assumptions, is_swept: bool
-    ) -> _Component:
+    ) -> Solved:
         scope = scope_of(equations)
         kept = {variable: self._bit_of[variable] for variable in scope if variable in self._bit_of}
         key = (*equations, *kept.items(), self._wants_rows)
@@ -234,7 +205,7 @@ class _Question:
         kept: frozenset[int],
         assumptions: Assumptions,
         is_swept: bool,
-    ) -> _Component:
+    ) -> Solved:
         """Join if possible; otherwise simplify harder, list by SAT, or split, in that order."""
         budgets = self._settings.budgets
         self._report("dividing into subsystems (step 3)", assumptions)
@@ -284,12 +255,12 @@ class _Question:
 
     def _sum(
         self, cases: Sequence[tuple[Counts, Case]], scope: Scope, hub: int | None, method: str
-    ) -> _Component:
+    ) -> Solved:
         tallies = counts.total(tallies for tallies, _ in cases)
         split = Split(sum(tallies.values()), scope, hub, [case for _, case in cases], method)
         return tallies, split if self._wants_rows else None
 
-    def _combine(self, subsystems: Sequence[Subsystem], kept: frozenset[int]) -> _Component:
+    def _combine(self, subsystems: Sequence[Subsystem], kept: frozenset[int]) -> Solved:
         combination = Combination(subsystems, kept, self._workspace)
         tallies = combination.run(self._bit_of, keep_tables=self._wants_rows)
         self._subsystems += len(subsystems)

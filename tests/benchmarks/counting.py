@@ -80,8 +80,8 @@ def _summarise(table, needs):
         report(label, f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.2f}", "at most 0.5")
 
     def worst(label, share):
-        name = max(share, key=share.get)
-        report(label, f"{share[name]:.2f}, on {name}", "at most 1")
+        names = sorted(share, key=share.get, reverse=True)[:2]
+        report(label, ", ".join(f"{share[name]:.2f} on {name}" for name in names), "at most 1")
 
     for tool in ("fixsql", "ganak"):
         finished = sum(row[tool] < math.inf for row in table.values())
@@ -90,11 +90,12 @@ def _summarise(table, needs):
     against_ganak("total against Ganak, where it finishes", common)
     if set(HARD) <= set(common):
         against_ganak("the seven hard models against Ganak", HARD)
-    best = {n: min(table[n][peer] for peer in ("ganak", "aeon", "clingo")) for n in common}
-    report("models on which a peer is faster", sum(best[n] < table[n]["fixsql"] for n in common))
+    best = {n: min(row[peer] for peer in ("ganak", "aeon", "clingo")) for n, row in table.items()}
+    best = {name: seconds for name, seconds in best.items() if seconds < math.inf}
+    report("models on which a peer is faster", sum(best[n] < table[n]["fixsql"] for n in best))
     worst(
-        "worst time / (3 x the fastest peer + 0.5 s)",
-        {name: table[name]["fixsql"] / (3 * best[name] + 0.5) for name in common},
+        "worst times / (3 x the fastest peer + 0.5 s)",
+        {name: table[name]["fixsql"] / (3 * best[name] + 0.5) for name in best},
     )
     if needs:
         worst(

@@ -9,7 +9,7 @@ from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import DATA
 
-ITERATED = 31_000_000
+ITERATED = 2_000_000
 """AEON.py's time for more states than this is projected from its rate on this many."""
 
 
