@@ -206,6 +206,7 @@ def test_saved_queries_on_a_small_set():
     assert values(result.query(saved="inputs")) == [[0, 0, 2], [0, 1, 1], [1, 0, 2], [1, 1, 1]]
     on = sum(row["Apoptosis"] for row in result)
     assert {"name": "Apoptosis", "count": on, "share": on / 6} in result.query(saved="shares")
+    assert values(fixsql.solve({"A": "!A"}).query(saved="shares")) == [["A", 0, None]]
     constant = fixsql.solve({"A": "1"})
     assert values(constant.query(saved="inputs")) == [[1]]
     assert values(constant.query(saved="constants")) == [["A", 1]]
