@@ -79,8 +79,8 @@ def _solve_ones(selection: Selection) -> dict[int, int]:
     groups = [distinct[start : start + step] for start in range(0, len(distinct), step)]
     ones: dict[int, int] = {}
     pool = LocalPool(selection.workspace)
-    for group, found in pool.map(network, _count_on, groups, "groups of variables"):
-        ones.update(zip(group, found, strict=True))
+    for group, counts in pool.map(network, _count_on, groups, "groups of variables"):
+        ones.update(zip(group, counts, strict=True))
     # Each points to an earlier node, so rising order resolves chains.
     for node, literal in sorted(same_as.items()):
         found = 0 if literal <= TRUE else ones[literal >> 1]
