@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
-from fixsql._model.network import Variable
-from fixsql._query.selection import Group, Selection, decode_groups, nodes_of
+from fixsql._model.network import Variable, nodes_of
+from fixsql._query.selection import Group, Selection, decode_groups
 from fixsql._solver import counts
 from fixsql._solver.advice import by_influence
 from fixsql._solver.counts import Counts

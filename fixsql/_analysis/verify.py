@@ -20,10 +20,10 @@ from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._query.selection import Selection
 from fixsql._solver.rows import arrow_batches
+from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._solver.workspace import Workspace
 from fixsql._store.checksums import DESCRIPTIVE_TABLES, table_checksum
 from fixsql._store.database import Database
-from fixsql._store.tables import SCANNABLE_ROWS
 
 _SAMPLE_ROWS = 100_000
 _BATCH_VALUES = 1 << 24

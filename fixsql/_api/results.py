@@ -19,10 +19,9 @@ from fixsql._errors import FixsqlError, LimitError
 from fixsql._export import Request, export
 from fixsql._query.selection import Selection, rows_of
 from fixsql._query.sql import run_sql, saved_sql
-from fixsql._solver.settings import Settings
+from fixsql._solver.settings import SCANNABLE_ROWS, Settings
 from fixsql._solver.workspace import Workspace
 from fixsql._store.database import Database
-from fixsql._store.tables import SCANNABLE_ROWS
 from fixsql._workers import pool_for
 
 if TYPE_CHECKING:

@@ -9,9 +9,8 @@ import click
 
 from fixsql._cli import options
 from fixsql._cli.run import NO_FIXED_POINTS, running
+from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._templates import saved_queries
-
-_MAX_ROWS = 10**9
 
 
 @click.command()
@@ -59,7 +58,7 @@ def count(source: str, where: str | None, by: list[str] | None, **given: Any) ->
 @click.option(
     "--max-rows",
     type=click.IntRange(0),
-    default=_MAX_ROWS,
+    default=SCANNABLE_ROWS,
     metavar="N",
     help="Refuse to scan more fixed points than this. Default: 10^9.",
 )
@@ -135,7 +134,7 @@ def export(
         raise click.UsageError("--resume continues an export that was started with --scheduler")
     if not is_local and (target == "-" or is_url(target) or target.endswith((".csv", ".tsv"))):
         raise click.UsageError("with --scheduler, TARGET is a folder for Parquet parts")
-    max_rows = _MAX_ROWS if given["max_rows"] is None and is_local else given["max_rows"]
+    max_rows = SCANNABLE_ROWS if given["max_rows"] is None and is_local else given["max_rows"]
     request = Request(given["columns"], given["limit"], given["sample"], given["seed"], max_rows)
     with running(given) as run:
         selection = run.open(source).where(where)

@@ -10,6 +10,7 @@ import click
 
 from fixsql._cli import options
 from fixsql._cli.run import running
+from fixsql._solver.settings import SCANNABLE_ROWS
 
 if TYPE_CHECKING:
     from fixsql._query.selection import Selection
@@ -50,7 +51,7 @@ def _next_steps(selection: Selection, output: str) -> list[str]:
     variables = selection.network.variables
     name = next((v for v in reversed(variables) if not v.is_input), variables[0]).name
     database, table = shlex.quote(output), shlex.quote(str(Path(output).with_suffix(".parquet")))
-    sample = " --sample 100000" if selection.count > 10**9 else ""
+    sample = " --sample 100000" if selection.count > SCANNABLE_ROWS else ""
     return [
         f"fixsql count {database} --by {shlex.quote(name)}",
         f'fixsql query {database} "SELECT * FROM fixed_points LIMIT 10"',

@@ -18,7 +18,8 @@ from fixsql._errors import FixsqlError, LimitError
 from fixsql._export import Request
 from fixsql._export.parquet import write_parquet
 from fixsql._model.names import Names
-from fixsql._query.selection import Selection, nodes_of
+from fixsql._model.network import nodes_of
+from fixsql._query.selection import Selection
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.solve import Solver
 from fixsql._store.layout import fingerprint_of
@@ -62,18 +63,18 @@ def export_parts(
     chosen = [[v.name for v in variables], request.limit, request.sample, request.seed]
     fingerprint = fingerprint_of(selection.network, selection.workspace.settings.threshold, chosen)
     folder = Path(os.path.realpath(target))
+    # A limit or a sample chooses rows by their numbers in the whole set, so it cannot be divided.
+    is_whole = size == selection.count
+    if is_whole:
+        request = replace(request, limit=None, sample=None)
     with claimed(target):
         plan = _earlier_plan(folder, target, fingerprint, force=force, resume=resume)
         if plan is None:
-            # Some of the rows are chosen by their numbers, which only the whole set has.
-            is_whole = size == selection.count
             cases = _divide(selection, len(variables), pool.size) if is_whole else [[[]]]
             plan = {"fingerprint": fingerprint, "id": uuid4().hex, "parts": cases}
             folder.mkdir(exist_ok=True)
             _remove(folder, MARKER, "part-*.parquet")
             _publish(folder / PLAN, json.dumps(plan))
-        if size == selection.count:
-            request = replace(request, limit=None, sample=None)
         parts = [
             _Part(str(folder / f"part-{i:05}.parquet"), cases, request, str(plan["id"]))
             for i, cases in enumerate(plan["parts"])

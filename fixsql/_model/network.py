@@ -124,6 +124,11 @@ class Network:
         return replace(self, constraints=(*self.constraints, *literals))
 
 
+def nodes_of(variables: Iterable[Variable]) -> list[int]:
+    """The circuit nodes of the variables' bits, in order."""
+    return [bit >> 1 for variable in variables for bit in variable.bits]
+
+
 def suggestion(name: str, names: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known ones, if any are near."""
     from difflib import get_close_matches

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from fixsql._errors import QueryError
 from fixsql._model.circuit import Circuit
 from fixsql._model.names import Names
-from fixsql._model.network import Network, Variable
+from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
@@ -116,10 +116,6 @@ def rows_of(batches: Iterable[Bitmaps], variables: Sequence[Variable]) -> Iterat
     for batch in batches:
         for piece in batch.pieces(step):
             yield from zip(*(piece.levels(v).tolist() for v in variables), strict=True)
-
-
-def nodes_of(variables: Sequence[Variable]) -> list[int]:
-    return [bit >> 1 for variable in variables for bit in variable.bits]
 
 
 def decode_groups(counts: dict[int, int], variables: Sequence[Variable]) -> list[Group]:

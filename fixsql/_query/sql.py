@@ -13,8 +13,8 @@ from fixsql._model.network import suggestion
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._query.statement import check_reads_only, parse, with_column_names, with_true_names
+from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._store.database import Database
-from fixsql._store.tables import SCANNABLE_ROWS
 from fixsql._store.write import insert, integer_type
 from fixsql._templates import quote_name, render, saved_queries
 

@@ -10,6 +10,8 @@ from fixsql._errors import FixsqlError
 
 DEFAULT_THRESHOLD = 21
 THRESHOLDS = range(3, 27)
+SCANNABLE_ROWS = 10**9
+"""Up to here any DuckDB client can scan ``fixed_points``, and fixsql will scan or export it."""
 
 _UNITS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 _UNITS |= {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}

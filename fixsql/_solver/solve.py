@@ -12,7 +12,7 @@ from math import log2
 from fixsql._collector import collecting_rarely
 from fixsql._errors import LimitError
 from fixsql._model.circuit import Circuit
-from fixsql._model.network import Network
+from fixsql._model.network import Network, nodes_of
 from fixsql._solver import counts
 from fixsql._solver.advice import worth_fixing
 from fixsql._solver.cache import Cache, Solved
@@ -42,7 +42,7 @@ _MOST_TABULATED_FREE = 240
 class Solver:
     """Answers questions about one network, reusing compiled rules and solved components.
 
-    A question may be about a variant of ``self.network``, with other rules or more constraints.
+    A count may be about a variant of ``self.network``, with other rules or more constraints.
     """
 
     def __init__(self, network: Network, workspace: Workspace) -> None:
@@ -58,9 +58,9 @@ class Solver:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
         return _Question(self, variant or self.network, by, wants_rows=False).answer()[0]
 
-    def solve(self, variant: Network | None = None) -> Solution:
+    def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
-        _, root = _Question(self, variant or self.network, (), wants_rows=True).answer()
+        _, root = _Question(self, self.network, (), wants_rows=True).answer()
         return Solution(self.network.circuit, root)
 
     def _check(self) -> None:
@@ -110,8 +110,7 @@ class _Question:
         self._required = [g for variable in core for g in network.equations_of(variable)]
         self._required += network.constraints
         equations = solver.cutter.equations(self._required)
-        bits = (bit >> 1 for variable in core for bit in variable.bits)
-        self._variables = tuple(sorted({*bits, *scope_of(equations)}))
+        self._variables = tuple(sorted({*nodes_of(core), *scope_of(equations)}))
         tallies, case = self._assuming({}, self._variables, equations, ())
 
         def define() -> list[tuple[int, int]]:

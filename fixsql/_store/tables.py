@@ -14,6 +14,7 @@ from fixsql._model.network import Network
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Joined, Link, Solution
 from fixsql._solver.rows import Lister
+from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._solver.table import Table, numbering
 from fixsql._solver.truth import Scope
 from fixsql._solver.workspace import Workspace
@@ -24,8 +25,6 @@ from fixsql._templates import quote_name, quote_text, render
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-SCANNABLE_ROWS = 10**9
-"""Up to here, any DuckDB client can scan ``fixed_points``."""
 _STREAMED_ROWS = 10**10
 """Above this a scan would never end, so the view raises an error that says what to do."""
 _SMALL_VALUES = 2_000_000

@@ -16,12 +16,13 @@ from fixsql._model.network import Network
 from fixsql._solver.describe import case_text, equation_text
 from fixsql._solver.factored import Joined, Solution
 from fixsql._solver.join import Combination, Join
+from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._solver.subsystem import Subsystem
 from fixsql._solver.table import WORD_BITS
 from fixsql._solver.workspace import Workspace
 from fixsql._store.checksums import table_checksum
 from fixsql._store.layout import dump_network, dump_solution
-from fixsql._store.tables import SCANNABLE_ROWS, TableWriter, stored_links
+from fixsql._store.tables import TableWriter, stored_links
 from fixsql._templates import quote_name, quote_text, render
 from fixsql._version import VERSION
 

@@ -12,7 +12,7 @@ import pyganak
 
 from fixsql._formats import read_model, write_model
 from fixsql._model.cnf import to_cnf
-from fixsql._query.selection import nodes_of
+from fixsql._model.network import nodes_of
 
 
 def _cnf(network):
