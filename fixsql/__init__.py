@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fixsql._errors import FixsqlError, LimitError, ModelError, QueryError
+from fixsql._runtime.errors import FixsqlError, LimitError, ModelError, QueryError
 from fixsql._version import VERSION as __version__
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ import duckdb
 import pytest
 
 from fixsql._analysis.sources import Source
-from fixsql._solver.settings import Budgets, Settings
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.settings import Budgets, Settings
+from fixsql._runtime.workspace import Workspace
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"

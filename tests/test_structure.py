@@ -9,16 +9,7 @@ import zipfile
 from tests.helpers import DATA, ROOT
 
 LAYERS = [
-    *(
-        "_version",
-        "_collector",
-        "_digits",
-        "_errors",
-        "_spreadsheet",
-        "_templates",
-        "_model",
-        "_formats",
-    ),
+    *("_version", "_runtime", "_model", "_formats"),
     *("_solver", "_workers", "_store", "_query", "_export", "_analysis", "_api", "_cli"),
 ]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fixsql._digits import counted, to_digits
 from fixsql._query.selection import Selection
+from fixsql._runtime.digits import counted, to_digits
 from fixsql._solver.describe import case_text, formula
 from fixsql._solver.factored import Case, Joined, Split
 from fixsql._solver.join import Join

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from fixsql._errors import FixsqlError
-from fixsql._store.staging import PathLike
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.staging import PathLike
 
 
 class Journal:

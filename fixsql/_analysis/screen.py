@@ -13,17 +13,17 @@ from math import comb
 
 from fixsql._analysis.journal import Journal
 from fixsql._analysis.sources import Source
-from fixsql._digits import from_digits
-from fixsql._errors import FixsqlError, LimitError
 from fixsql._model.network import Network, Variable
 from fixsql._query.selection import Selection
+from fixsql._runtime.digits import from_digits
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.templates import render
 from fixsql._solver.peel import Peeler
 from fixsql._solver.solve import Solver
 from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of
-from fixsql._store.staging import PathLike, staged
 from fixsql._store.write import Appendix, Options, Row, integer_type, write_database
-from fixsql._templates import render
 from fixsql._workers.pool import Pool
 
 Perturbation = tuple[tuple[str, int], ...]

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from fixsql._collector import collecting_rarely
-from fixsql._errors import FixsqlError
 from fixsql._formats import read_model, read_rules
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._query.selection import Selection
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.collector import collecting_rarely
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.workspace import Workspace
 from fixsql._store.recognise import looks_like_database
 
 Model = str | os.PathLike[str] | Mapping[Any, Any]
@@ -58,7 +58,7 @@ class Source:
         force: bool = False,
     ) -> Selection:
         """Solve, and write the result database."""
-        from fixsql._store.staging import staged
+        from fixsql._runtime.staging import staged
         from fixsql._store.write import Options, write_database
 
         with staged(target, force=force, inputs=self.paths) as draft:

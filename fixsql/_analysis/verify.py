@@ -14,14 +14,14 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._digits import counted, to_digits
-from fixsql._errors import FixsqlError, LimitError
 from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._query.selection import Selection
+from fixsql._runtime.digits import counted, to_digits
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.rows import arrow_batches
-from fixsql._solver.settings import SCANNABLE_ROWS
-from fixsql._solver.workspace import Workspace
 from fixsql._store.checksums import DESCRIPTIVE_TABLES, table_checksum
 from fixsql._store.database import Database
 

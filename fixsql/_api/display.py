@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import Any
 
-from fixsql._digits import counted, to_digits
+from fixsql._runtime.digits import counted, to_digits
 
 SHOWN_ROWS = 10
 _SHOWN_COLUMNS = 120

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 
 if TYPE_CHECKING:
     import pandas

@@ -14,9 +14,9 @@ from fixsql._analysis.screen import Design, Screen
 from fixsql._analysis.sources import Model, Source
 from fixsql._api.results import Result, as_names, warn
 from fixsql._api.rows import Rows
-from fixsql._errors import FixsqlError
-from fixsql._solver.settings import Settings
-from fixsql._solver.workspace import Workspace, new_folder
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace, new_folder
 from fixsql._workers import pool_for
 
 if TYPE_CHECKING:

@@ -14,13 +14,13 @@ import numpy as np
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
 from fixsql._api.rows import Rows
-from fixsql._digits import counted
-from fixsql._errors import FixsqlError, LimitError
 from fixsql._export import Request, export
 from fixsql._query.selection import Selection, rows_of
 from fixsql._query.sql import run_sql, saved_sql
-from fixsql._solver.settings import SCANNABLE_ROWS, Settings
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.digits import counted
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
+from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 from fixsql._workers import pool_for
 

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames, library
-from fixsql._digits import counted, to_digits
 from fixsql._model.names import distinct_names
+from fixsql._runtime.digits import counted, to_digits
 
 if TYPE_CHECKING:
     import pandas

@@ -10,7 +10,7 @@ import sys
 import click
 
 from fixsql._cli import asking, inspecting, models, solving
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 from fixsql._version import VERSION
 
 

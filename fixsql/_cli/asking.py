@@ -9,8 +9,8 @@ import click
 
 from fixsql._cli import options
 from fixsql._cli.run import NO_FIXED_POINTS, running
-from fixsql._solver.settings import SCANNABLE_ROWS
-from fixsql._templates import saved_queries
+from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.templates import saved_queries
 
 
 @click.command()

@@ -8,8 +8,8 @@ import click
 
 from fixsql._cli import options
 from fixsql._cli.run import running
-from fixsql._digits import counted
-from fixsql._errors import FixsqlError
+from fixsql._runtime.digits import counted
+from fixsql._runtime.errors import FixsqlError
 
 
 @click.command()
@@ -103,8 +103,8 @@ def plot(source: str, target: str, kind: str | None, force: bool, **given: Any) 
       fixsql plot data/tcell.poly graph.svg --kind graph
     """
     from fixsql._analysis.plots import draw, format_of
+    from fixsql._runtime.staging import staged
     from fixsql._store.recognise import looks_like_database
-    from fixsql._store.staging import staged
 
     kind = kind or ("graph" if target.lower().endswith((".dot", ".graphml")) else "states")
     picture_format = format_of(target, kind)

@@ -84,7 +84,7 @@ def generate(
 def _write(
     run: Run, network: Network, target: str, force: bool, inputs: list[str], single_equation: bool
 ) -> None:
-    from fixsql._store.staging import staged
+    from fixsql._runtime.staging import staged
 
     model_format = format_of_target(target)
     with staged(target, force=force, inputs=inputs) as draft:

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import click
 
-from fixsql._errors import FixsqlError
 from fixsql._formats import READ_FORMATS
 from fixsql._model.network import INPUT_POLICIES
-from fixsql._solver.settings import DEFAULT_THRESHOLD, THRESHOLDS, parse_size
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.settings import DEFAULT_THRESHOLD, THRESHOLDS, parse_size
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from fixsql._model.names import distinct_names
-from fixsql._spreadsheet import FORMULA_NOTE, as_text
+from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
 
 Row = Sequence[Any]
 

@@ -8,8 +8,8 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from fixsql._cli.progress import Progress
-from fixsql._solver.settings import Settings
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace
 
 if TYPE_CHECKING:
     from fixsql._analysis.sources import Source

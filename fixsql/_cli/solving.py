@@ -10,7 +10,7 @@ import click
 
 from fixsql._cli import options
 from fixsql._cli.run import running
-from fixsql._solver.settings import SCANNABLE_ROWS
+from fixsql._runtime.settings import SCANNABLE_ROWS
 
 if TYPE_CHECKING:
     from fixsql._query.selection import Selection

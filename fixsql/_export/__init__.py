@@ -7,12 +7,12 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fixsql._digits import to_digits
-from fixsql._errors import FixsqlError, LimitError
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.staging import PathLike, refuse_input, staged
 from fixsql._solver.bitmaps import Bitmaps
-from fixsql._store.staging import PathLike, refuse_input, staged
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _INSERTED_VALUES = 200_000

@@ -10,8 +10,8 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from fixsql._model.network import Variable
+from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
 from fixsql._solver.bitmaps import Bitmaps
-from fixsql._spreadsheet import FORMULA_NOTE, as_text
 
 _CHUNK_VALUES = 1 << 22
 _CACHED_VALUES = 1 << 17

@@ -13,17 +13,17 @@ from uuid import uuid4
 
 import numpy as np
 
-from fixsql._digits import to_digits
-from fixsql._errors import FixsqlError, LimitError
 from fixsql._export import Request
 from fixsql._export.parquet import write_parquet
 from fixsql._model.names import Names
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.staging import PathLike, claimed, refuse_input
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.solve import Solver
 from fixsql._store.layout import fingerprint_of
-from fixsql._store.staging import PathLike, claimed, refuse_input
 from fixsql._workers.pool import Pool
 
 PLAN = "_plan.json"

@@ -8,12 +8,12 @@ from typing import Any
 import sqlalchemy
 from sqlalchemy import exc
 
-from fixsql._errors import FixsqlError
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._query.selection import rows_of
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.staging import PathLike, refuse_input
 from fixsql._solver.bitmaps import Bitmaps
-from fixsql._store.staging import PathLike, refuse_input
 
 _MOST_COLUMNS = {"postgresql": 1600, "sqlite": 2000, "mysql": 1017, "mariadb": 1017, "mssql": 1024}
 _LONGEST_NAME = {"mysql": 64, "mariadb": 64}

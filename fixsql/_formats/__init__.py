@@ -6,11 +6,11 @@ import os
 from collections.abc import Mapping
 from importlib import import_module
 
-from fixsql._errors import FixsqlError, ModelError
 from fixsql._formats.builder import NetworkBuilder
 from fixsql._formats.files import read_bytes
 from fixsql._formats.text import decode, quoted
 from fixsql._model.network import Network, Source
+from fixsql._runtime.errors import FixsqlError, ModelError
 
 __all__ = [
     "READ_FORMATS",

@@ -6,8 +6,8 @@ import io
 import zipfile
 import zlib
 
-from fixsql._errors import ModelError
 from fixsql._formats.files import check_size, read_limited
+from fixsql._runtime.errors import ModelError
 
 _MODEL_ENTRY = "GINsim-data/regulatoryGraph.ginml"
 _DAMAGE = (

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 
-from fixsql._errors import ModelError
 from fixsql._formats import limits
 from fixsql._formats.text import quoted
 from fixsql._formats.typos import typo_note
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Source, Variable
+from fixsql._runtime.errors import ModelError
 
 _CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
 _ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&-]"

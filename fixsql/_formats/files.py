@@ -6,8 +6,8 @@ import os
 import sys
 from typing import IO
 
-from fixsql._errors import ModelError
 from fixsql._formats import limits
+from fixsql._runtime.errors import ModelError
 
 STANDARD_INPUT = "-"
 

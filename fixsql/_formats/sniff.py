@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from fixsql._errors import ModelError
 from fixsql._formats.bnet import has_header
 from fixsql._formats.booleannet import STARRED_LINE
 from fixsql._formats.text import filled_lines, quoted
+from fixsql._runtime.errors import ModelError
 
 _INDENT = r"(?m)^[^\S\n]*+"
 _CODE = r"(?m)^[^#\n]*?"

@@ -6,7 +6,7 @@ import codecs
 import re
 from collections.abc import Iterator
 
-from fixsql._errors import ModelError
+from fixsql._runtime.errors import ModelError
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (

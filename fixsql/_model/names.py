@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from fixsql._errors import QueryError
 from fixsql._model.network import Network, Variable
+from fixsql._runtime.errors import QueryError
 
 
 def fold(name: str) -> bytes:

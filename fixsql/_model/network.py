@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
-from fixsql._errors import ModelError, QueryError
 from fixsql._model.circuit import FALSE, TRUE, Circuit
+from fixsql._runtime.errors import ModelError, QueryError
 
 INPUT_POLICIES = ("free", "0", "1", "error")
 

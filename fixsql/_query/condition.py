@@ -12,12 +12,12 @@ import sqlglot
 from sqlglot import exp
 from sqlglot.errors import ParseError, SqlglotError
 
-from fixsql._errors import QueryError
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
-from fixsql._solver.workspace import Workspace
-from fixsql._templates import quote_name
+from fixsql._runtime.errors import QueryError
+from fixsql._runtime.templates import quote_name
+from fixsql._runtime.workspace import Workspace
 
 _Values = dict[int, int]
 """For each value that an integer expression can take, the literal that says it does."""

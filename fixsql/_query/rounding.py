@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from sqlglot import exp
 
-from fixsql._errors import QueryError
 from fixsql._query.shape import is_grouping_aggregate, reads_fixed_points
+from fixsql._runtime.errors import QueryError
 
 _EXACT = (
     *(exp.Add, exp.Sub, exp.Neg, exp.Paren, exp.Alias, exp.Filter, exp.Window, exp.Subquery),

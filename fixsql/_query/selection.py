@@ -9,17 +9,17 @@ from itertools import accumulate, pairwise
 from math import prod
 from typing import TYPE_CHECKING
 
-from fixsql._errors import QueryError
 from fixsql._model.circuit import Circuit
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._runtime.errors import QueryError
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
 from fixsql._solver.ranks import draw_ranks
 from fixsql._solver.rows import Lister
 from fixsql._solver.solve import Solver
-from fixsql._solver.workspace import Workspace
 
 if TYPE_CHECKING:
     from fixsql._store.database import Database

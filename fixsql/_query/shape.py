@@ -10,10 +10,10 @@ from dataclasses import dataclass, field
 
 from sqlglot import exp
 
-from fixsql._errors import QueryError
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._query.condition import Translator
+from fixsql._runtime.errors import QueryError
 
 WEIGHTED = (exp.Count, exp.CountIf, exp.Sum, exp.Avg)
 """Aggregates that a row's multiplicity changes, and that weights can stand in for."""

@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from fixsql._digits import from_digits
-from fixsql._errors import QueryError
 from fixsql._model.network import suggestion
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._query.statement import check_reads_only, parse, with_column_names, with_true_names
-from fixsql._solver.settings import SCANNABLE_ROWS
+from fixsql._runtime.digits import from_digits
+from fixsql._runtime.errors import QueryError
+from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.templates import quote_name, render, saved_queries
 from fixsql._store.database import Database
 from fixsql._store.write import insert, integer_type
-from fixsql._templates import quote_name, render, saved_queries
 
 DIRECT_ROWS = 5_000_000
 """Up to here a scan of the view is as quick as the solver, so SQL runs untouched."""

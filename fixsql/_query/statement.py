@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from fixsql._errors import QueryError
 from fixsql._model.names import Names
-from fixsql._templates import quote_name, quote_text
+from fixsql._runtime.errors import QueryError
+from fixsql._runtime.templates import quote_name, quote_text
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -18,7 +18,7 @@ from sqlglot import exp
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
 from fixsql._query.shape import WEIGHTED, Shape
-from fixsql._templates import quote_name, quote_text
+from fixsql._runtime.templates import quote_name, quote_text
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

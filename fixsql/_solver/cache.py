@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fixsql._errors import LimitError
+from fixsql._runtime.errors import LimitError
 from fixsql._solver.counts import Counts
 from fixsql._solver.factored import Joined, Split
 from fixsql._solver.truth import Equation

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from fixsql._errors import LimitError
+from fixsql._runtime.errors import LimitError
 from fixsql._solver.simplify import Substitution
 
 Counts = dict[int, int]

@@ -14,12 +14,12 @@ from math import prod
 
 import numpy as np
 
+from fixsql._runtime.templates import render
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.plan import Merge, Planner, Shape
 from fixsql._solver.subsystem import Subsystem
 from fixsql._solver.table import Table, masks, numbering, shared_keys, tally
 from fixsql._solver.weights import BIGINT_LIMIT, HUGEINT_LIMIT, from_residues, moduli_for
-from fixsql._solver.workspace import Workspace
-from fixsql._templates import render
 
 _LARGE_ROWS = 150_000
 """DuckDB shares out work in groups of 122,880 rows, so smaller joins gain nothing from cores."""

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.plan import Planner, Shape, states
 from fixsql._solver.truth import Equation
-from fixsql._solver.workspace import Workspace
 
 
 @dataclass(frozen=True)

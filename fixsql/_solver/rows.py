@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Case, Joined, Solution, Split
 from fixsql._solver.ranks import MACHINE_COUNT, rows_at
 from fixsql._solver.table import Table, masks, numbering
-from fixsql._solver.workspace import Workspace
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation

@@ -14,9 +14,9 @@ import numpy as np
 
 from fixsql._model.circuit import Circuit
 from fixsql._model.cnf import SAT_SOLVER, to_cnf
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.table import Table
 from fixsql._solver.truth import Equation, Scope, copying, holding
-from fixsql._solver.workspace import Workspace
 
 Assumptions = Mapping[int, int]
 """The values that splitting gave to variables."""

@@ -9,10 +9,11 @@ from dataclasses import replace
 from functools import cached_property
 from math import log2
 
-from fixsql._collector import collecting_rarely
-from fixsql._errors import LimitError
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, nodes_of
+from fixsql._runtime.collector import collecting_rarely
+from fixsql._runtime.errors import LimitError
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver import counts
 from fixsql._solver.advice import worth_fixing
 from fixsql._solver.cache import Cache, Solved
@@ -27,7 +28,6 @@ from fixsql._solver.simplify import components, simplify
 from fixsql._solver.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.table import numbering
 from fixsql._solver.truth import Equation, Scope, all_ones, holding, scope_of, to_literal
-from fixsql._solver.workspace import Workspace
 
 _SUBSTITUTION_WIDTH = 4
 _WIDE_SUBSTITUTION_WIDTH = 10

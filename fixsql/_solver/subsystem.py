@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.enumerate import enumerate_solutions
 from fixsql._solver.table import Table, numbering
 from fixsql._solver.truth import Equation, Scope, scope_of
-from fixsql._solver.workspace import Workspace
 
 _THREADED_STATES = 1 << 23
 """With fewer states than this in all, starting threads costs more than it saves."""

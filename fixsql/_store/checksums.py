@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._runtime.templates import quote_name
 from fixsql._solver.rows import arrow_batches
-from fixsql._templates import quote_name
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

@@ -7,17 +7,17 @@ import os
 from functools import cached_property, partial
 from typing import Any
 
-from fixsql._digits import from_digits
-from fixsql._errors import FixsqlError
 from fixsql._model.network import Network, Source
+from fixsql._runtime.digits import from_digits
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.staging import PathLike
+from fixsql._runtime.templates import quote_text
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.factored import Solution
-from fixsql._solver.workspace import Workspace
 from fixsql._store.layout import load_network, load_solution
 from fixsql._store.recognise import has_duckdb_header
-from fixsql._store.staging import PathLike
 from fixsql._store.tables import read_table
 from fixsql._store.write import FORMAT_VERSION
-from fixsql._templates import quote_text
 
 
 class Database:

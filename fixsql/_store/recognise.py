@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 
 
 def looks_like_database(path: str | os.PathLike[str]) -> bool:

@@ -8,19 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._digits import to_digits
 from fixsql._model.names import Names
 from fixsql._model.network import Network
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.templates import quote_name, quote_text, render
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Joined, Link, Solution
 from fixsql._solver.rows import Lister
-from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._solver.table import Table, numbering
 from fixsql._solver.truth import Scope
-from fixsql._solver.workspace import Workspace
 from fixsql._store.checksums import Checksum
 from fixsql._store.view import TooComplex, is_bridge, view_sql
-from fixsql._templates import quote_name, quote_text, render
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

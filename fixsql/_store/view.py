@@ -9,9 +9,9 @@ from typing import NamedTuple
 from fixsql._model.circuit import AND, INPUT
 from fixsql._model.names import Names
 from fixsql._model.network import Network
+from fixsql._runtime.templates import quote_name
 from fixsql._solver.factored import Case, Joined, Link, Solution, Split
 from fixsql._solver.table import WORD_BITS
-from fixsql._templates import quote_name
 
 _MOST_NESTING = 250
 """DuckDB refuses a statement that nests 1,000 deep, and a level here can cost it several."""

@@ -9,21 +9,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fixsql._digits import to_digits
-from fixsql._errors import LimitError
 from fixsql._model.names import Names
 from fixsql._model.network import Network
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.errors import LimitError
+from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.templates import quote_name, quote_text, render
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.describe import case_text, equation_text
 from fixsql._solver.factored import Joined, Solution
 from fixsql._solver.join import Combination, Join
-from fixsql._solver.settings import SCANNABLE_ROWS
 from fixsql._solver.subsystem import Subsystem
 from fixsql._solver.table import WORD_BITS
-from fixsql._solver.workspace import Workspace
 from fixsql._store.checksums import table_checksum
 from fixsql._store.layout import dump_network, dump_solution
 from fixsql._store.tables import TableWriter, stored_links
-from fixsql._templates import quote_name, quote_text, render
 from fixsql._version import VERSION
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.workspace import Workspace
 from fixsql._workers.local import LocalPool
 from fixsql._workers.pool import Pool
 

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fixsql._errors import FixsqlError
 from fixsql._model.network import Network
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solve import Solver
-from fixsql._solver.workspace import Workspace
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
 
 _TRIAL_SECONDS = 0.05

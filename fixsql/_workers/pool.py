@@ -10,9 +10,9 @@ from typing import Protocol, TypeVar
 from uuid import uuid4
 
 from fixsql._model.network import Network
-from fixsql._solver.settings import Settings
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solve import Solver
-from fixsql._solver.workspace import Workspace
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

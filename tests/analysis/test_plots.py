@@ -12,13 +12,13 @@ import pytest
 from fixsql._analysis import plots
 from fixsql._analysis.plots import influences as influences_module
 from fixsql._analysis.plots.influences import influences
-from fixsql._errors import FixsqlError
 from fixsql._formats import read_model
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Source, Variable
-from fixsql._solver.settings import Settings
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solve import Solver
-from fixsql._solver.workspace import Workspace
 from fixsql._store.database import Database
 from fixsql._store.write import Options, write_database
 

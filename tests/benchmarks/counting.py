@@ -5,8 +5,8 @@ import random
 import re
 
 import fixsql
+from fixsql._runtime.settings import Settings
 from fixsql._solver.factored import Split
-from fixsql._solver.settings import Settings
 from tests.benchmarks import peers
 from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
 from tests.helpers import CORPUS, expected_counts, selected, store

@@ -1,7 +1,7 @@
 import pytest
 
-from fixsql._errors import ModelError
 from fixsql._formats import read_model
+from fixsql._runtime.errors import ModelError
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from fixsql._errors import ModelError
 from fixsql._formats import read_model
+from fixsql._runtime.errors import ModelError
 from tests.formats.support import CASES, EXPECTED, fixed_points, names_of
 
 READABLE = [name for name, case in EXPECTED.items() if "error" not in case]

@@ -6,8 +6,8 @@ import zlib
 
 import pytest
 
-from fixsql._errors import ModelError
 from fixsql._formats import READ_FORMATS
+from fixsql._runtime.errors import ModelError
 from tests.formats.support import CASES, EXPECTED
 
 SAMPLES = {

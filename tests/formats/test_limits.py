@@ -7,8 +7,8 @@ import zipfile
 
 import pytest
 
-from fixsql._errors import ModelError
 from fixsql._formats import limits, read_model
+from fixsql._runtime.errors import ModelError
 from tests.formats.support import fixed_points, ginml
 
 ENTRY = "GINsim-data/regulatoryGraph.ginml"

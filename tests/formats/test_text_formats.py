@@ -5,8 +5,8 @@ from itertools import product
 
 import pytest
 
-from fixsql._errors import ModelError
 from fixsql._formats import read_rules
+from fixsql._runtime.errors import ModelError
 from tests.formats.support import fixed_points, names_of
 
 STATES = list(product((0, 1), repeat=3))

@@ -9,10 +9,10 @@ import pytest
 from pysat.formula import CNF
 from pysat.solvers import Solver
 
-from fixsql._errors import FixsqlError
 from fixsql._formats import WRITE_FORMATS, format_of_target, read_model, read_rules, write_model
 from fixsql._formats.writers import formulas
 from fixsql._model.cnf import to_cnf
+from fixsql._runtime.errors import FixsqlError
 from tests.formats.support import CASES, fixed_points, names_of, random_network
 
 NETWORK_FORMATS = ["bnet", "aeon", "sbml", "poly"]

@@ -8,7 +8,7 @@ import pytest
 import fixsql
 from fixsql._model.generate import generate_rules
 from fixsql._query.selection import rows_of
-from fixsql._solver.settings import Budgets
+from fixsql._runtime.settings import Budgets
 from tests import oracle
 from tests.helpers import (
     BUDGETS,

@@ -7,10 +7,10 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 
 if TYPE_CHECKING:
-    from fixsql._solver.workspace import Workspace
+    from fixsql._runtime.workspace import Workspace
     from fixsql._store.database import Database
 
 KINDS = ("states", "graph", "plan")

@@ -27,7 +27,7 @@ from fixsql._analysis.plots.influences import Influence, influences, undrawn_equ
 from fixsql._analysis.plots.placement import Points, place
 from fixsql._analysis.plots.roles import MEANINGS, Role, roles, subsystem_number
 from fixsql._analysis.plots.wording import amount, short_names
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
 MOST_NODES = 1500

@@ -9,7 +9,7 @@ from fixsql._analysis.plots.graph_style import SIGN_COLOURS, colouring_subsystem
 from fixsql._analysis.plots.influences import Influence, influences, undrawn_equations
 from fixsql._analysis.plots.roles import roles
 from fixsql._analysis.plots.wording import printable
-from fixsql._solver.workspace import Workspace
+from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
 _Nodes = Mapping[str, Mapping[str, str | int]]

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from fixsql._model.circuit import AND, FALSE, INPUT, XOR, Circuit
 from fixsql._model.cnf import SAT_SOLVER, to_cnf
 from fixsql._model.network import Network, Variable
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.truth import all_ones, columns, halves
-from fixsql._solver.workspace import Workspace
 
 MOST_TABLE_BITS = 16
 

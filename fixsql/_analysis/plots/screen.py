@@ -19,7 +19,7 @@ from fixsql._analysis.plots.canvas import (
     text_width,
 )
 from fixsql._analysis.plots.wording import amount, number, percent, short_names, shortened
-from fixsql._digits import from_digits
+from fixsql._runtime.digits import from_digits
 from fixsql._store.database import Database
 
 MOST_BARS = 30

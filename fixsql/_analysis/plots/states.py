@@ -24,8 +24,8 @@ from fixsql._analysis.plots.wording import amount, percent, short_names
 from fixsql._model.network import Variable
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.bitmaps import Bitmaps
-from fixsql._solver.workspace import Workspace
 from fixsql._store.database import Database
 
 MOST_COLUMNS = 200

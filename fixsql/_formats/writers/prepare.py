@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from fixsql._errors import FixsqlError
 from fixsql._formats.writers.names import listing
 from fixsql._model.circuit import INPUT, TRUE
 from fixsql._model.network import Network
+from fixsql._runtime.errors import FixsqlError
 
 
 def require_two_levels(network: Network, extension: str) -> None:

@@ -13,8 +13,8 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from fixsql._errors import FixsqlError, LimitError
-from fixsql._solver.settings import Settings
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.settings import Settings
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

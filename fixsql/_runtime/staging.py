@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 
 PathLike = str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 
-from fixsql._errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError
 
 DEFAULT_THRESHOLD = 21
 THRESHOLDS = range(3, 27)

@@ -1,0 +1,1 @@
+"""What everything uses: errors, settings, the workspace, staged files and text helpers."""
