@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import counted, to_digits
+from fixsql._solver.combine.join import Join
 from fixsql._solver.describe import case_text, formula
 from fixsql._solver.factored import Case, Joined, Split
-from fixsql._solver.join import Join
 
 
 def explain(selection: Selection, *, with_sql: bool) -> Iterator[str]:

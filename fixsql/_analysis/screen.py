@@ -19,7 +19,7 @@ from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._runtime.templates import render
-from fixsql._solver.peel import Peeler
+from fixsql._solver.simplify.peel import Peeler
 from fixsql._solver.solve import Solver
 from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of

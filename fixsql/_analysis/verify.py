@@ -21,7 +21,7 @@ from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.rows import arrow_batches
+from fixsql._solver.rows.listing import arrow_batches
 from fixsql._store.checksums import DESCRIPTIVE_TABLES, table_checksum
 from fixsql._store.database import Database
 

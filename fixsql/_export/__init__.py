@@ -12,7 +12,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.staging import PathLike, refuse_input, staged
-from fixsql._solver.bitmaps import Bitmaps
+from fixsql._solver.rows.bitmaps import Bitmaps
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _INSERTED_VALUES = 200_000

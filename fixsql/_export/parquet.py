@@ -15,7 +15,7 @@ import pyarrow
 
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
-from fixsql._solver.bitmaps import Bitmaps
+from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._version import VERSION
 
 _MAGIC = b"PAR1"

@@ -13,7 +13,7 @@ from fixsql._model.network import Variable
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input
-from fixsql._solver.bitmaps import Bitmaps
+from fixsql._solver.rows.bitmaps import Bitmaps
 
 _MOST_COLUMNS = {"postgresql": 1600, "sqlite": 2000, "mysql": 1017, "mariadb": 1017, "mssql": 1024}
 _LONGEST_NAME = {"mysql": 64, "mariadb": 64}

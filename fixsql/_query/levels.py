@@ -7,7 +7,7 @@ import numpy as np
 from fixsql._model.circuit import TRUE
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
-from fixsql._solver.sat import SatSolver
+from fixsql._solver.search.sat import SatSolver
 from fixsql._solver.solve import Solver
 from fixsql._workers.local import LocalPool
 

@@ -14,11 +14,11 @@ from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
-from fixsql._solver.ranks import draw_ranks
-from fixsql._solver.rows import Lister
+from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solver.rows.listing import Lister
+from fixsql._solver.rows.ranks import draw_ranks
 from fixsql._solver.solve import Solver
 
 if TYPE_CHECKING:

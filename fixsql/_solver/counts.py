@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from fixsql._runtime.errors import LimitError
-from fixsql._solver.simplify import Substitution
+from fixsql._solver.simplify.substitute import Substitution
 
 Counts = dict[int, int]
 """From the kept variables' values, one bit each, to a positive count. Ungrouped, the key is 0."""

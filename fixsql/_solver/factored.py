@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from fixsql._model.circuit import Circuit
-from fixsql._solver.join import Combination
+from fixsql._solver.combine.join import Combination
 from fixsql._solver.table import Table
 from fixsql._solver.truth import Scope
 

@@ -15,17 +15,17 @@ from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver import counts
-from fixsql._solver.advice import worth_fixing
-from fixsql._solver.cache import Cache, Solved
+from fixsql._solver.combine.join import Combination, TooWide
 from fixsql._solver.counts import Counts
-from fixsql._solver.cut import Cutter
+from fixsql._solver.divide.partition import partition
+from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
-from fixsql._solver.join import Combination, TooWide
-from fixsql._solver.partition import partition
-from fixsql._solver.peel import Peeler
-from fixsql._solver.sat import Assumptions, SatSolver
-from fixsql._solver.simplify import components, simplify
-from fixsql._solver.subsystem import Subsystem, solve_subsystems
+from fixsql._solver.search.advice import worth_fixing
+from fixsql._solver.search.cache import Cache, Solved
+from fixsql._solver.search.sat import Assumptions, SatSolver
+from fixsql._solver.simplify.cut import Cutter
+from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.substitute import components, simplify
 from fixsql._solver.table import numbering
 from fixsql._solver.truth import Equation, Scope, all_ones, holding, scope_of, to_literal
 

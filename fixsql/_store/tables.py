@@ -14,9 +14,9 @@ from fixsql._runtime.digits import to_digits
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Joined, Link, Solution
-from fixsql._solver.rows import Lister
+from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solver.rows.listing import Lister
 from fixsql._solver.table import Table, numbering
 from fixsql._solver.truth import Scope
 from fixsql._store.checksums import Checksum

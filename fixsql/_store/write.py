@@ -16,10 +16,10 @@ from fixsql._runtime.errors import LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.workspace import Workspace
+from fixsql._solver.combine.join import Combination, Join
 from fixsql._solver.describe import case_text, equation_text
+from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import Joined, Solution
-from fixsql._solver.join import Combination, Join
-from fixsql._solver.subsystem import Subsystem
 from fixsql._solver.table import WORD_BITS
 from fixsql._store.checksums import table_checksum
 from fixsql._store.layout import dump_network, dump_solution

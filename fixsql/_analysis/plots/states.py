@@ -25,7 +25,7 @@ from fixsql._model.network import Variable
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.bitmaps import Bitmaps
+from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._store.database import Database
 
 MOST_COLUMNS = 200

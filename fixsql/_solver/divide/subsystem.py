@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.enumerate import enumerate_solutions
+from fixsql._solver.divide.enumerate import enumerate_solutions
 from fixsql._solver.table import Table, numbering
 from fixsql._solver.truth import Equation, Scope, scope_of
 

@@ -16,10 +16,10 @@ import numpy as np
 
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.plan import Merge, Planner, Shape
-from fixsql._solver.subsystem import Subsystem
+from fixsql._solver.combine.plan import Merge, Planner, Shape
+from fixsql._solver.combine.weights import BIGINT_LIMIT, HUGEINT_LIMIT, from_residues, moduli_for
+from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.table import Table, masks, numbering, shared_keys, tally
-from fixsql._solver.weights import BIGINT_LIMIT, HUGEINT_LIMIT, from_residues, moduli_for
 
 _LARGE_ROWS = 150_000
 """DuckDB shares out work in groups of 122,880 rows, so smaller joins gain nothing from cores."""

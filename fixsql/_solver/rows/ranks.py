@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._model.circuit import Circuit
-from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Case, Joined, Link, Split
+from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._solver.table import shared_keys
 
 _Ranks = NDArray[Any]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.plan import Planner, Shape, states
+from fixsql._solver.combine.plan import Planner, Shape, states
 from fixsql._solver.truth import Equation
 
 

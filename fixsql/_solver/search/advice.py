@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from fixsql._model.network import Network
-from fixsql._solver.peel import Peeler
+from fixsql._solver.simplify.peel import Peeler
 
 _SHOWN = 5
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.bitmaps import Bitmaps
 from fixsql._solver.factored import Case, Joined, Solution, Split
-from fixsql._solver.ranks import MACHINE_COUNT, rows_at
+from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solver.rows.ranks import MACHINE_COUNT, rows_at
 from fixsql._solver.table import Table, masks, numbering
 
 if TYPE_CHECKING:

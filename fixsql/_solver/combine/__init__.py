@@ -1,0 +1,1 @@
+"""Step 4: combine the subsystems by natural joins in DuckDB."""

@@ -1,0 +1,1 @@
+"""Step 3: divide the equations into subsystems, and enumerate each."""

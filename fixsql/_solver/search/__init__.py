@@ -1,0 +1,1 @@
+"""The fallback for what is too wide to join: SAT, splitting and the cache."""
