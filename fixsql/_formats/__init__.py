@@ -6,9 +6,9 @@ import os
 from collections.abc import Mapping
 from importlib import import_module
 
-from fixsql._formats.builder import NetworkBuilder
+from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.files import read_bytes
-from fixsql._formats.text import decode, quoted
+from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Network, Source
 from fixsql._runtime.errors import FixsqlError, ModelError
 
@@ -78,13 +78,13 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
         format = format_of_text(text, file, notes)
     builder = NetworkBuilder(Source(file, format, text))
     builder.notes += notes
-    import_module(f"{__name__}.{format}").read(builder)
+    import_module(f"{__name__}.readers.{format}").read(builder)
     return builder.finish()
 
 
 def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
     """Read names and their rules in .bnet syntax, with ``and``, ``or``, ``not`` and ``~`` too."""
-    from fixsql._formats.bnet_rules import read_mapping
+    from fixsql._formats.readers.bnet_rules import read_mapping
 
     return read_mapping(rules)
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from fixsql._formats.bnet import has_header
-from fixsql._formats.booleannet import STARRED_LINE
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.readers.bnet import has_header
+from fixsql._formats.readers.booleannet import STARRED_LINE
+from fixsql._formats.syntax.text import filled_lines, quoted
 from fixsql._runtime.errors import ModelError
 
 _INDENT = r"(?m)^[^\S\n]*+"

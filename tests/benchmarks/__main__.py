@@ -24,7 +24,12 @@ parser.add_argument("--only", nargs="+", choices=SECTIONS, default=list(SECTIONS
 arguments = parser.parse_args()
 
 # Imports are left out of the timings on every side.
-for module in ("fixsql._api", "fixsql._formats.bnet", "pysat.solvers", "concurrent.futures.thread"):
+for module in (
+    "fixsql._api",
+    "fixsql._formats.readers.bnet",
+    "pysat.solvers",
+    "concurrent.futures.thread",
+):
     import_module(module)
 warnings.simplefilter("ignore")
 gc.freeze()

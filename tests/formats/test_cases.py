@@ -84,5 +84,5 @@ def test_the_common_formats_import_nothing_heavy():
     )
     models = [CASES / "name_without_rule.bnet", CASES / "paper_style.poly"]
     output = subprocess.check_output([sys.executable, "-c", script, *models], text=True)
-    assert "fixsql._formats.poly" in output.split()
+    assert "fixsql._formats.readers.poly" in output.split()
     assert not {"numpy", "xml", "zipfile", "difflib", "pysat"} & set(output.split())

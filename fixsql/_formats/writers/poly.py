@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from fixsql._formats.poly import is_legend_name
+from fixsql._formats.readers.poly import is_legend_name
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
 from fixsql._formats.writers.names import Namer
 from fixsql._formats.writers.prepare import require_two_levels

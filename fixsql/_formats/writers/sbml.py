@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from html import escape
 
-from fixsql._formats.mathml import NAMESPACE as MATHML
+from fixsql._formats.syntax.mathml import NAMESPACE as MATHML
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
 from fixsql._formats.writers.names import Namer
 from fixsql._formats.writers.prepare import without_constraints

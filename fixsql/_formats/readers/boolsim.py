@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import Parser, is_word, negate, ranked
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.expression import Parser, is_word, negate, ranked
+from fixsql._formats.syntax.text import filled_lines, quoted
 from fixsql._model.circuit import FALSE, TRUE
 
 _CONSTANTS = {"0": FALSE, "1": TRUE}

@@ -11,8 +11,8 @@ from operator import length_hint
 from typing import Any, Generic, TypeVar
 
 from fixsql._formats import limits
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.text import quoted, whole_number
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._model.circuit import FALSE, TRUE
 
 Value = TypeVar("Value")

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
-from fixsql._formats.text import quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
+from fixsql._formats.syntax.text import quoted
 from fixsql._model.network import Network, Source
 from fixsql._runtime.errors import ModelError
 

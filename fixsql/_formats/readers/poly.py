@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from sys import intern
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.dependencies import CircularError, dependencies_first
-from fixsql._formats.expression import Parser, ranked
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.building.dependencies import CircularError, dependencies_first
+from fixsql._formats.syntax.expression import Parser, ranked
+from fixsql._formats.syntax.text import filled_lines, quoted
 
 _INDEX = r"_?(?:[0-9]+|\{\s*[0-9]+\s*\})"
 _LATEX_SPACING = re.compile(r"&|\\\\|\\q?quad")

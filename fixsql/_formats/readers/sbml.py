@@ -6,11 +6,11 @@ import re
 from dataclasses import dataclass
 
 from fixsql._formats import limits
-from fixsql._formats.builder import NetworkBuilder, has_control_character
-from fixsql._formats.levels import LevelRules, Term
-from fixsql._formats.mathml import MathReader, Quantity
-from fixsql._formats.text import quoted, whole_number
-from fixsql._formats.xml_tree import Element, level_attribute, parse_xml
+from fixsql._formats.building.builder import NetworkBuilder, has_control_character
+from fixsql._formats.building.levels import LevelRules, Term
+from fixsql._formats.syntax.mathml import MathReader, Quantity
+from fixsql._formats.syntax.text import quoted, whole_number
+from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
 
 _QUAL_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/qual/version\d+")
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import Parser, negate, ranked
-from fixsql._formats.levels import LevelRules, Term, at_least
-from fixsql._formats.text import quoted, whole_number
-from fixsql._formats.xml_tree import Element, level_attribute, parse_xml
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.building.levels import LevelRules, Term, at_least
+from fixsql._formats.syntax.expression import Parser, negate, ranked
+from fixsql._formats.syntax.text import quoted, whole_number
+from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
 from fixsql._model.circuit import FALSE
 
 _OPERAND = re.compile(r"[^\s!&|()^]+")

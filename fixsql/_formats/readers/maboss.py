@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.dependencies import CircularError, dependencies_first
-from fixsql._formats.expression import is_word
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.building.dependencies import CircularError, dependencies_first
 from fixsql._formats.files import STANDARD_INPUT, read_bytes
-from fixsql._formats.maboss_values import Value, truth, value_parser
-from fixsql._formats.text import decode, quoted
+from fixsql._formats.syntax.expression import is_word
+from fixsql._formats.syntax.maboss_values import Value, truth, value_parser
+from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.network import Source
 

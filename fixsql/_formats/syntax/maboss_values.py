@@ -9,9 +9,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import Parser, in_any_case, is_word, ranked
-from fixsql._formats.text import quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.expression import Parser, in_any_case, is_word, ranked
+from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import FALSE, TRUE
 
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

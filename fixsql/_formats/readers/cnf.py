@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from fixsql._formats import limits
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.text import filled_lines, quoted, whole_number
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.text import filled_lines, quoted, whole_number
 
 
 def read(builder: NetworkBuilder) -> None:

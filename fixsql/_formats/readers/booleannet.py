@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import BOOLEAN_WORDS, Parser, in_any_case, negate, ranked
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, in_any_case, negate, ranked
+from fixsql._formats.syntax.text import filled_lines, quoted
 
 STARRED_LINE = r"(?m)^[^#=\n]*\*[^\S\n]*+="
 

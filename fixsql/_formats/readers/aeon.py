@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
+from fixsql._formats.syntax.text import filled_lines, quoted
 
 _CONSTANTS = BOOLEAN_WORDS | {word.title(): value for word, value in BOOLEAN_WORDS.items()}
 _REGULATION = re.compile(r"(\w+)\s*-[>|?]\??\s*(\w+)")

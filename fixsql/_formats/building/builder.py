@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from fixsql._formats import limits
-from fixsql._formats.text import quoted
-from fixsql._formats.typos import typo_note
+from fixsql._formats.building.typos import typo_note
+from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Source, Variable
 from fixsql._runtime.errors import ModelError

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from fixsql._formats.bnet_rules import is_name, rule_parser
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.text import filled_lines, quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.readers.bnet_rules import is_name, rule_parser
+from fixsql._formats.syntax.text import filled_lines, quoted
 
 _HEADER = re.compile(r"(?i)targets[\s,;]++(?:factors|functions)(?: *+[,;\t](.*))?")
 _ROWS_SEARCHED_FOR_HEADER = 50

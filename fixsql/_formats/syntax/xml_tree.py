@@ -8,8 +8,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from fixsql._formats import limits
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.text import quoted, whole_number
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.text import quoted, whole_number
 
 _PROSE_TAGS = frozenset({"notes", "annotation"})
 _TEXT_TAGS = frozenset({"ci", "cn"})

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.text import quoted
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.cnf import satisfiable
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
 
-from fixsql._formats.builder import NetworkBuilder
-from fixsql._formats.levels import at_least
-from fixsql._formats.text import quoted
-from fixsql._formats.xml_tree import Element
+from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.building.levels import at_least
+from fixsql._formats.syntax.text import quoted
+from fixsql._formats.syntax.xml_tree import Element
 from fixsql._model.circuit import FALSE, TRUE
 
 NAMESPACE = "http://www.w3.org/1998/Math/MathML"

@@ -1,0 +1,1 @@
+"""What readers put a network together with."""

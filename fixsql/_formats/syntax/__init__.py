@@ -1,0 +1,1 @@
+"""What readers parse with: text, expressions and XML."""
