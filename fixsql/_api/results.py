@@ -16,7 +16,7 @@ from fixsql._api.frames import Frames
 from fixsql._api.rows import Rows
 from fixsql._export import Request, export
 from fixsql._query.selection import Selection, rows_of
-from fixsql._query.sql import run_sql, saved_sql
+from fixsql._query.sql.run import run_sql, saved_sql
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS, Settings

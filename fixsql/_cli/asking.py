@@ -76,7 +76,7 @@ def query(db: str, sql: str | None, saved: str | None, max_rows: int, **given: A
       fixsql query tcell.duckdb --saved constants
     """
     from fixsql._query.selection import Selection
-    from fixsql._query.sql import run_sql, saved_sql
+    from fixsql._query.sql.run import run_sql, saved_sql
 
     if (sql is None) == (saved is None):
         raise click.UsageError("give either SQL or --saved NAME")

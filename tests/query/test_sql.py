@@ -5,8 +5,8 @@ import pytest
 from hypothesis import Phase, given, settings
 
 import fixsql
-from fixsql._query import weighted
-from fixsql._query.sql import run_sql
+from fixsql._query.sql import weighted
+from fixsql._query.sql.run import run_sql
 from tests import oracle
 from tests.helpers import DATA, independent_inputs, selected, store
 

@@ -7,11 +7,17 @@ from functools import cached_property
 from sqlglot import exp
 
 from fixsql._query.condition import Translator
-from fixsql._query.rounding import refuse_rounding
 from fixsql._query.selection import Selection
-from fixsql._query.shape import WEIGHTED, Analyser, Shape, is_fixed_points, is_grouping_aggregate
-from fixsql._query.statement import splice
-from fixsql._query.weighted import rewrite_with_weights
+from fixsql._query.sql.rounding import refuse_rounding
+from fixsql._query.sql.shape import (
+    WEIGHTED,
+    Analyser,
+    Shape,
+    is_fixed_points,
+    is_grouping_aggregate,
+)
+from fixsql._query.sql.statement import splice
+from fixsql._query.sql.weighted import rewrite_with_weights
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.counts import TooManyGroups

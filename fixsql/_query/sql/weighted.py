@@ -17,7 +17,7 @@ from sqlglot import exp
 
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
-from fixsql._query.shape import WEIGHTED, Shape
+from fixsql._query.sql.shape import WEIGHTED, Shape
 from fixsql._runtime.templates import quote_name, quote_text
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from sqlglot import exp
 
-from fixsql._query.shape import is_grouping_aggregate, reads_fixed_points
+from fixsql._query.sql.shape import is_grouping_aggregate, reads_fixed_points
 from fixsql._runtime.errors import QueryError
 
 _EXACT = (

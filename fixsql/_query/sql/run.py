@@ -10,7 +10,7 @@ from typing import Any
 from fixsql._model.network import suggestion
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
-from fixsql._query.statement import check_reads_only, parse, with_column_names, with_true_names
+from fixsql._query.sql.statement import check_reads_only, parse, with_column_names, with_true_names
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.settings import SCANNABLE_ROWS
@@ -80,8 +80,8 @@ def _prepare(
     """The statement to run, and the headers that the user's own would have had."""
     from sqlglot import exp
 
-    from fixsql._query.rounding import refuse_rounding
-    from fixsql._query.routing import Router, too_many_to_scan
+    from fixsql._query.sql.rounding import refuse_rounding
+    from fixsql._query.sql.routing import Router, too_many_to_scan
 
     tree = parse(sql)
     if isinstance(tree, exp.Describe):

@@ -65,7 +65,7 @@ def with_column_names(sql: str, names: Names) -> str:
         return sql
     from sqlglot import exp
 
-    from fixsql._query.shape import is_fixed_points
+    from fixsql._query.sql.shape import is_fixed_points
 
     tree = parse(sql)
     if tree is None:

@@ -1,0 +1,1 @@
+"""Users' SQL: what may run, and its route through the solver."""
