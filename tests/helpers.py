@@ -14,7 +14,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from fixsql._analysis.sources import Source
+from fixsql._api.sources import Source
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Workspace
 

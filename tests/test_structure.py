@@ -10,7 +10,8 @@ from tests.helpers import DATA, ROOT
 
 LAYERS = [
     *("_version", "_runtime", "_model", "_formats"),
-    *("_solver", "_workers", "_store", "_query", "_export", "_analysis", "_api", "_cli"),
+    *("_solver", "_workers", "_store", "_query", "_perturb", "_export", "_plots"),
+    *("_api", "_cli"),
 ]
 
 

@@ -9,11 +9,11 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
-from fixsql._analysis.cases import count_in_cases
-from fixsql._analysis.screen import Design, Screen
-from fixsql._analysis.sources import Model, Source
 from fixsql._api.results import Result, as_names, warn
 from fixsql._api.rows import Rows
+from fixsql._api.sources import Model, Source
+from fixsql._perturb.screen import Design, Screen
+from fixsql._query.cases import count_in_cases
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace, new_folder

@@ -32,7 +32,7 @@ def count(source: str, where: str | None, by: list[str] | None, **given: Any) ->
         selection = run.open(source).where(where)
         variables = selection.names.require_all(by) if by else []
         if given["scheduler"] is not None:
-            from fixsql._analysis.cases import count_in_cases
+            from fixsql._query.cases import count_in_cases
 
             with run.pool() as pool:
                 groups = count_in_cases(selection, variables, pool)

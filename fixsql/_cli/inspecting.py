@@ -23,7 +23,7 @@ def show(db: str, **given: Any) -> None:
     Example:
       fixsql show tcell.duckdb
     """
-    from fixsql._analysis.sources import listed
+    from fixsql._api.sources import listed
     from fixsql._cli.summary import print_summary
     from fixsql._query.levels import constant_levels
     from fixsql._query.selection import Selection
@@ -73,7 +73,7 @@ def verify(db: str, max_rows: int, **given: Any) -> None:
     Example:
       fixsql verify tcell.duckdb
     """
-    from fixsql._analysis.verify import verify
+    from fixsql._store.verify import verify
 
     with running(given) as run:
         findings = verify(run.database(db), run.workspace, max_rows)
@@ -102,7 +102,7 @@ def plot(source: str, target: str, kind: str | None, force: bool, **given: Any) 
       fixsql plot tcell.duckdb states.png
       fixsql plot data/tcell.poly graph.svg --kind graph
     """
-    from fixsql._analysis.plots import draw, format_of
+    from fixsql._plots import draw, format_of
     from fixsql._runtime.staging import staged
     from fixsql._store.recognise import looks_like_database
 

@@ -12,7 +12,7 @@ from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
 
 if TYPE_CHECKING:
-    from fixsql._analysis.sources import Source
+    from fixsql._api.sources import Source
     from fixsql._query.selection import Selection
     from fixsql._store.database import Database
     from fixsql._workers.pool import Pool
@@ -34,7 +34,7 @@ class Run:
             self.progress.say(f"note: {message}")
 
     def source(self, path: str) -> Source:
-        from fixsql._analysis.sources import Source
+        from fixsql._api.sources import Source
 
         given = self._given
         return Source(path, given["model_format"], given["levels"], given["inputs"])

@@ -70,7 +70,7 @@ def explain(model: str, sql: bool, **given: Any) -> None:
     Example:
       fixsql explain data/communities-450.bnet --sql
     """
-    from fixsql._analysis.explain import explain
+    from fixsql._api.explain import explain
 
     with running(given) as run:
         run.print(*explain(run.open(model), with_sql=sql))
@@ -106,7 +106,7 @@ def screen(
       fixsql screen data/tlgl.poly --where Apoptosis
       fixsql screen data/tlgl.poly --where Apoptosis --genes JAK,PI3K,S1P --depth 2 -o pairs.duckdb
     """
-    from fixsql._analysis.screen import Design, Screen
+    from fixsql._perturb.screen import Design, Screen
 
     if resume and output is None:
         raise click.UsageError("--resume needs -o, the database that the screen was writing")

@@ -7,7 +7,7 @@ import sys
 import textwrap
 from collections.abc import Sequence
 
-from fixsql._analysis.sources import listed
+from fixsql._api.sources import listed
 from fixsql._cli.printing import table_lines
 from fixsql._cli.run import NO_FIXED_POINTS, Run
 from fixsql._query.selection import Selection, rows_of

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from fixsql._analysis.plots.canvas import Point
-from fixsql._analysis.plots.placement import Points
+from fixsql._plots.canvas import Point
+from fixsql._plots.placement import Points
 
 _BENDS = (0.1, -0.17, 0.24, -0.31, 0.38, -0.45, 0.52, -0.6)
 """Gentlest first. None is straight or mirrors another, so two opposite edges never coincide."""

@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from fixsql._analysis.plots.canvas import (
+from fixsql._model.network import Variable
+from fixsql._plots.canvas import (
     FAINT,
     LONGEST_NAME,
     MUTED,
@@ -20,8 +21,7 @@ from fixsql._analysis.plots.canvas import (
     outline_of,
     text_width,
 )
-from fixsql._analysis.plots.wording import amount, percent, short_names
-from fixsql._model.network import Variable
+from fixsql._plots.wording import amount, percent, short_names
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.workspace import Workspace

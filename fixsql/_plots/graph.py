@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fixsql._analysis.plots.canvas import (
+from fixsql._plots.canvas import (
     INK,
     Canvas,
     Shape,
@@ -16,17 +16,17 @@ from fixsql._analysis.plots.canvas import (
     head_of,
     text_width,
 )
-from fixsql._analysis.plots.curves import arc, loop
-from fixsql._analysis.plots.graph_style import (
+from fixsql._plots.curves import arc, loop
+from fixsql._plots.graph_style import (
     SIGN_COLOURS,
     SUBSYSTEM_FILLS,
     colouring_subsystems,
     fill_of,
 )
-from fixsql._analysis.plots.influences import Influence, influences, undrawn_equations
-from fixsql._analysis.plots.placement import Points, place
-from fixsql._analysis.plots.roles import MEANINGS, Role, roles, subsystem_number
-from fixsql._analysis.plots.wording import amount, short_names
+from fixsql._plots.influences import Influence, influences, undrawn_equations
+from fixsql._plots.placement import Points, place
+from fixsql._plots.roles import MEANINGS, Role, roles, subsystem_number
+from fixsql._plots.wording import amount, short_names
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 

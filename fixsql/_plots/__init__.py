@@ -40,27 +40,27 @@ def draw(database: Database, workspace: Workspace, kind: str, path: Path, format
     _require_libraries(kind, format)
     workspace.report(f"drawing the {kind}")
     if format in _GRAPH_FORMATS:
-        from fixsql._analysis.plots.graph_files import write_graph
+        from fixsql._plots.graph_files import write_graph
 
         return write_graph(database, workspace, path, format)
 
-    from fixsql._analysis.plots.canvas import open_canvas
+    from fixsql._plots.canvas import open_canvas
 
     with open_canvas() as canvas:
         if kind == "graph":
-            from fixsql._analysis.plots.graph import draw_graph
+            from fixsql._plots.graph import draw_graph
 
             draw_graph(canvas, database, workspace)
         elif kind == "plan":
-            from fixsql._analysis.plots.plan import draw_plan
+            from fixsql._plots.plan import draw_plan
 
             draw_plan(canvas, database)
         elif "screen" in database.tables:
-            from fixsql._analysis.plots.screen import draw_screen
+            from fixsql._plots.screen import draw_screen
 
             draw_screen(canvas, database)
         else:
-            from fixsql._analysis.plots.states import draw_states
+            from fixsql._plots.states import draw_states
 
             draw_states(canvas, database, workspace)
         workspace.report("writing the picture")

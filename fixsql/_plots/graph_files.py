@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from fixsql._analysis.plots.graph_style import SIGN_COLOURS, colouring_subsystems, fill_of
-from fixsql._analysis.plots.influences import Influence, influences, undrawn_equations
-from fixsql._analysis.plots.roles import roles
-from fixsql._analysis.plots.wording import printable
+from fixsql._plots.graph_style import SIGN_COLOURS, colouring_subsystems, fill_of
+from fixsql._plots.influences import Influence, influences, undrawn_equations
+from fixsql._plots.roles import roles
+from fixsql._plots.wording import printable
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 

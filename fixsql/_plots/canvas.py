@@ -21,7 +21,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
 
-from fixsql._analysis.plots.wording import printable, short_names, shortened
+from fixsql._plots.wording import printable, short_names, shortened
 from fixsql._store.database import Database
 
 Point = tuple[float, float]

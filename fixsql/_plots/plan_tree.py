@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from fixsql._analysis.plots.roles import subsystem_number
-from fixsql._analysis.plots.wording import amount, number, shortened
 from fixsql._model.names import Names
+from fixsql._plots.roles import subsystem_number
+from fixsql._plots.wording import amount, number, shortened
 from fixsql._solver.factored import Case, Joined, Split
 from fixsql._store.database import Database
 

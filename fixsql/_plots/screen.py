@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from fixsql._analysis.plots.canvas import (
+from fixsql._plots.canvas import (
     BLUE,
     INK,
     MUTED,
@@ -18,7 +18,7 @@ from fixsql._analysis.plots.canvas import (
     Style,
     text_width,
 )
-from fixsql._analysis.plots.wording import amount, number, percent, short_names, shortened
+from fixsql._plots.wording import amount, number, percent, short_names, shortened
 from fixsql._runtime.digits import from_digits
 from fixsql._store.database import Database
 

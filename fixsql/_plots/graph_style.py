@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from fixsql._analysis.plots.roles import Role, subsystem_number
+from fixsql._plots.roles import Role, subsystem_number
 
 # Okabe and Ito's vermilion and blue, and Paul Tol's light scheme: both suit colour-blind readers.
 SIGN_COLOURS = {"activation": "#555555", "inhibition": "#d55e00", "both": "#0072b2"}

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from fixsql._analysis.plots.canvas import (
+from fixsql._model.circuit import TRUE
+from fixsql._plots.canvas import (
     INK,
     LEAST_WIDTH,
     MUTED,
@@ -13,11 +14,10 @@ from fixsql._analysis.plots.canvas import (
     Style,
     text_width,
 )
-from fixsql._analysis.plots.graph_style import ROLE_FILLS
-from fixsql._analysis.plots.plan_tree import Step, plan_tree
-from fixsql._analysis.plots.roles import MEANINGS, Role, roles
-from fixsql._analysis.plots.wording import amount
-from fixsql._model.circuit import TRUE
+from fixsql._plots.graph_style import ROLE_FILLS
+from fixsql._plots.plan_tree import Step, plan_tree
+from fixsql._plots.roles import MEANINGS, Role, roles
+from fixsql._plots.wording import amount
 from fixsql._store.database import Database
 
 _BOX_HEIGHT = 21.0

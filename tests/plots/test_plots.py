@@ -9,12 +9,12 @@ import duckdb
 import numpy as np
 import pytest
 
-from fixsql._analysis import plots
-from fixsql._analysis.plots import influences as influences_module
-from fixsql._analysis.plots.influences import influences
+from fixsql import _plots as plots
 from fixsql._formats import read_model
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Source, Variable
+from fixsql._plots import influences as influences_module
+from fixsql._plots.influences import influences
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
@@ -236,8 +236,8 @@ def test_the_plan_shows_every_join_with_its_rows(solve, draw):
 
 
 def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
-    monkeypatch.setattr("fixsql._analysis.plots.graph.MOST_NODES", 4)
-    monkeypatch.setattr("fixsql._analysis.plots.plan_tree.MOST_LEAVES", 2)
+    monkeypatch.setattr("fixsql._plots.graph.MOST_NODES", 4)
+    monkeypatch.setattr("fixsql._plots.plan_tree.MOST_LEAVES", 2)
     database = solve(ring(10) + "tail, x0\n", threshold=4)
     svg, [note] = draw(database, "graph")
     assert "only the 4 best-connected" in note
@@ -246,7 +246,7 @@ def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
 
 
 def test_boxes_never_overlap():
-    from fixsql._analysis.plots.placement import place
+    from fixsql._plots.placement import place
 
     sizes = np.column_stack([np.arange(20, 80), np.full(60, 11)]).astype(float)
     centres = place(sizes, {(0, leaf): 1.0 for leaf in range(1, 50)}, gap=2)
@@ -262,7 +262,7 @@ def screen_tables(columns, rows, phenotype):
 
 
 def test_a_screen_ranks_by_share_of_the_phenotype(solve, draw, monkeypatch):
-    monkeypatch.setattr("fixsql._analysis.plots.screen.MOST_BARS", 2)
+    monkeypatch.setattr("fixsql._plots.screen.MOST_BARS", 2)
     rows = (
         "('none', 4, 2), ('A=0', 8, 4), ('A=1', 0, 0), ('B=0', 5, 3), ('B=1', 9, 0), ('C=0', 4, 3)"
     )
@@ -292,7 +292,7 @@ def test_the_extension_must_suit_the_kind():
 def test_a_missing_library_names_the_extra():
     code = (
         "import sys; sys.modules.update(matplotlib=None, networkx=None, igraph=None)\n"
-        "from fixsql._analysis.plots import format_of; format_of('a.png', 'states')"
+        "from fixsql._plots import format_of; format_of('a.png', 'states')"
     )
     failed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert 'needs matplotlib; run pip install ".[plot]"' in failed.stderr.splitlines()[-1]

@@ -11,9 +11,9 @@ from functools import partial
 from itertools import combinations, product
 from math import comb
 
-from fixsql._analysis.journal import Journal
-from fixsql._analysis.sources import Source
+from fixsql._api.sources import Source
 from fixsql._model.network import Network, Variable
+from fixsql._perturb.journal import Journal
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import FixsqlError, LimitError

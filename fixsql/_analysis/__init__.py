@@ -1,1 +1,0 @@
-"""Screens, verification, explanations and pictures."""

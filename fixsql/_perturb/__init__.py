@@ -1,0 +1,1 @@
+"""Screens of knock-outs and over-expressions."""
