@@ -15,7 +15,7 @@ from typing import Any
 from fixsql._model.names import distinct_names
 from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
 
-Row = Sequence[Any]
+Cells = Sequence[Any]
 
 _TERMINAL_ROWS = 60
 _GAP = "  "
@@ -24,7 +24,7 @@ _WIDEST_TEXT = 60
 
 def print_rows(
     columns: Sequence[str],
-    rows: Iterable[Row],
+    rows: Iterable[Cells],
     row_format: str | None,
     note: Callable[[str], None],
     before_printing: Callable[[], None],
@@ -47,7 +47,7 @@ def print_rows(
 
 
 def table_lines(
-    columns: Sequence[str], rows: Sequence[Row], hidden_rows: int, width: int | None
+    columns: Sequence[str], rows: Sequence[Cells], hidden_rows: int, width: int | None
 ) -> list[str]:
     """Fit the width by leaving out middle columns: the last is often the count."""
     cells = [[_printable(name) for name in columns], *([_cell(x) for x in row] for row in rows)]
@@ -96,7 +96,7 @@ def _printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
-def _print_csv(columns: Sequence[str], rows: Iterable[Row], note: Callable[[str], None]) -> None:
+def _print_csv(columns: Sequence[str], rows: Iterable[Cells], note: Callable[[str], None]) -> None:
     guarded = False
 
     def cell(value: object) -> object:
@@ -116,7 +116,7 @@ def _print_csv(columns: Sequence[str], rows: Iterable[Row], note: Callable[[str]
         note(FORMULA_NOTE)
 
 
-def _print_json(columns: Sequence[str], rows: Iterable[Row]) -> None:
+def _print_json(columns: Sequence[str], rows: Iterable[Cells]) -> None:
     keys = distinct_names(columns)
     opening = "["
     for row in rows:

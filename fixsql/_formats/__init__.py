@@ -9,7 +9,7 @@ from importlib import import_module
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.files import read_bytes
 from fixsql._formats.syntax.text import decode, quoted
-from fixsql._model.network import Network, Source
+from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import FixsqlError, ModelError
 
 __all__ = [
@@ -76,7 +76,7 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
         from fixsql._formats.sniff import format_of_text
 
         format = format_of_text(text, file, notes)
-    builder = NetworkBuilder(Source(file, format, text))
+    builder = NetworkBuilder(Origin(file, format, text))
     builder.notes += notes
     import_module(f"{__name__}.readers.{format}").read(builder)
     return builder.finish()

@@ -54,7 +54,7 @@ class Variable:
 
 
 @dataclass(frozen=True)
-class Source:
+class Origin:
     """Where a network came from."""
 
     name: str
@@ -71,7 +71,7 @@ class Network:
     """Targets in file order, then names with no rule."""
     constraints: tuple[int, ...]
     """Literals that must be true: plain equations, clauses and filters."""
-    source: Source
+    origin: Origin
     notes: tuple[str, ...] = ()
     """One-line remarks on the file, for the user."""
 
@@ -111,7 +111,7 @@ class Network:
         unruled = [variable for variable in self.variables if variable.rule is None]
         if policy == "error" and unruled:
             names = ", ".join(f"'{variable.name}'" for variable in unruled)
-            raise ModelError(f"no rule for {names}", self.source.name, unruled[0].line)
+            raise ModelError(f"no rule for {names}", self.origin.name, unruled[0].line)
         if policy in ("0", "1"):
             return self.with_levels({v.name: int(policy) for v in unruled})
         if policy is None:

@@ -23,7 +23,7 @@ from fixsql._solver.simplify.peel import Peeler
 from fixsql._solver.solve import Solver
 from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of
-from fixsql._store.write import Appendix, Options, Row, integer_type, write_database
+from fixsql._store.write import Appendix, Options, StoredRow, integer_type, write_database
 from fixsql._workers.pool import Pool
 
 Perturbation = tuple[tuple[str, int], ...]
@@ -60,7 +60,7 @@ class Screen:
             )
         self._network, self._by = _with_phenotype(selection, design.where)
 
-    def run(self, pool: Pool, journal: Journal | None = None) -> list[Row]:
+    def run(self, pool: Pool, journal: Journal | None = None) -> list[StoredRow]:
         """Rows in a fixed order: by the size of the set, then by gene, knock-outs first."""
         perturbations = [
             tuple((gene.name, level) for gene, level in zip(genes, levels, strict=True))
@@ -96,7 +96,7 @@ class Screen:
         force: bool,
         resume: bool,
         note: Callable[[str], None],
-    ) -> list[Row]:
+    ) -> list[StoredRow]:
         """Run, and write the rows into a result database of the unperturbed model."""
         selection = Selection(self._selection.network, self._selection.workspace)
         chosen = [[gene.name for gene in self._genes], len(self._sizes), self._by]
@@ -114,7 +114,7 @@ class Screen:
             counts = (f'"{column}" {kind}' for column in self._design.columns[1:])
             schema = render("screen", columns=", ".join(["perturbation VARCHAR", *counts]))
             genes = json.dumps([gene.name for gene in self._genes], ensure_ascii=False)
-            run: Row = (self._design.where, genes, self._design.depth, fingerprint)
+            run: StoredRow = (self._design.where, genes, self._design.depth, fingerprint)
             appendix = Appendix(schema, {"screen": rows, "screen_run": [run]})
             network, solution = selection.network, selection.solution
             options = Options(source.levels, source.inputs)
@@ -122,7 +122,7 @@ class Screen:
         journal.remove()
         return rows
 
-    def _stored_rows(self, target: PathLike, fingerprint: str) -> list[Row]:
+    def _stored_rows(self, target: PathLike, fingerprint: str) -> list[StoredRow]:
         stored = Database(target, self._selection.workspace)
         runs = stored.records("FROM screen_run") if "screen_run" in stored.tables else []
         if [run["fingerprint"] for run in runs] != [fingerprint]:

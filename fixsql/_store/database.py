@@ -7,7 +7,7 @@ import os
 from functools import cached_property, partial
 from typing import Any
 
-from fixsql._model.network import Network, Source
+from fixsql._model.network import Network, Origin
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike
@@ -71,9 +71,9 @@ class Database:
 
     @cached_property
     def network(self) -> Network:
-        source = Source(self.run["model_name"], self.run["model_format"], self.run["model_text"])
+        origin = Origin(self.run["model_name"], self.run["model_format"], self.run["model_text"])
         try:
-            return load_network(self._layout("network"), source)
+            return load_network(self._layout("network"), origin)
         except (LookupError, TypeError, ValueError) as error:
             raise FixsqlError(f"{self.path} is damaged: its network cannot be read") from error
 

@@ -13,7 +13,7 @@ from math import prod
 from typing import Any
 
 from fixsql._model.circuit import Circuit
-from fixsql._model.network import Network, Source, Variable
+from fixsql._model.network import Network, Origin, Variable
 from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
 from fixsql._solver.table import Table
 from fixsql._solver.truth import Scope
@@ -41,14 +41,14 @@ def fingerprint_of(network: Network, *settings: object) -> str:
     return hashlib.sha256(_dump([dump_network(network), *settings]).encode()).hexdigest()
 
 
-def load_network(text: str, source: Source) -> Network:
+def load_network(text: str, origin: Origin) -> Network:
     stored = json.loads(text)
     variables = tuple(
         Variable(name, tuple(bits), rule and tuple(rule), *rest)
         for name, bits, rule, *rest in stored["variables"]
     )
     circuit = Circuit(map(tuple, stored["gates"]))
-    return Network(circuit, variables, tuple(stored["constraints"]), source)
+    return Network(circuit, variables, tuple(stored["constraints"]), origin)
 
 
 def dump_solution(solution: Solution, network: Network) -> str:

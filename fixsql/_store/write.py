@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 
-Row = Sequence[str | int | float | None]
+StoredRow = Sequence[str | int | float | None]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Appendix:
     """More tables for the same file: the SQL that creates them, and their rows."""
 
     schema: str
-    rows: Mapping[str, list[Row]]
+    rows: Mapping[str, list[StoredRow]]
 
 
 def write_database(
@@ -96,7 +96,7 @@ def write_database(
     connection.execute("CHECKPOINT result; USE memory; DETACH result")
 
 
-def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[Row]) -> None:
+def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[StoredRow]) -> None:
     """Insert through one JSON text: a VALUES list of 100,000 rows takes DuckDB a minute."""
     listed = list(rows)
     if listed:
@@ -119,8 +119,8 @@ def _text(value: str | int | float | None) -> str | None:
 
 def _run(
     network: Network, solution: Solution, options: Options, workspace: Workspace, seconds: float
-) -> Row:
-    source, settings = network.source, workspace.settings
+) -> StoredRow:
+    origin, settings = network.origin, workspace.settings
     chosen = {
         "threshold": settings.threshold,
         "set": dict(options.levels),
@@ -133,23 +133,23 @@ def _run(
     return (
         FORMAT_VERSION,
         to_digits(solution.count),
-        Path(source.name).name.encode(errors="replace").decode(),
-        source.format,
-        source.text,
-        hashlib.sha256(source.text.encode()).hexdigest(),
+        Path(origin.name).name.encode(errors="replace").decode(),
+        origin.format,
+        origin.text,
+        hashlib.sha256(origin.text.encode()).hexdigest(),
         json.dumps(chosen, ensure_ascii=False),
         VERSION,
         seconds,
     )
 
 
-def _describe(network: Network, solution: Solution, names: Names) -> dict[str, list[Row]]:
-    variables: list[Row] = [
+def _describe(network: Network, solution: Solution, names: Names) -> dict[str, list[StoredRow]]:
+    variables: list[StoredRow] = [
         (v.name, names.column[v.name], position, v.max_level, v.rule_text, v.is_input)
         for position, v in enumerate(network.variables, 1)
     ]
-    subsystems: list[Row] = []
-    plan: list[Row] = []
+    subsystems: list[StoredRow] = []
+    plan: list[StoredRow] = []
     for component, (combination, rows, case) in enumerate(_combinations(solution, names), 1):
         subsystems += [
             (

@@ -7,7 +7,7 @@ from operator import and_
 from pathlib import Path
 
 from fixsql._model.circuit import FALSE, TRUE, Circuit
-from fixsql._model.network import Network, Source, Variable
+from fixsql._model.network import Network, Origin, Variable
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
@@ -65,7 +65,7 @@ def random_network(rng, max_level=1, names=None):
         for name, own in bits.items()
     )
     constraints = tuple(circuit.or_(pick(), pick()) for _ in range(rng.choice([0, 0, 1, 3])))
-    return Network(circuit, variables, constraints, Source("random", "bnet", ""))
+    return Network(circuit, variables, constraints, Origin("random", "bnet", ""))
 
 
 def sbml(species, *transitions):

@@ -36,7 +36,7 @@ def test_case_is_refused(name):
 def test_standard_input_is_told_by_its_content(name, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((CASES / name).read_bytes())))
     network = read_model("-")
-    assert network.source.format == read_model(CASES / name).source.format
+    assert network.origin.format == read_model(CASES / name).origin.format
     assert fixed_points(network) == EXPECTED[name]["fixed_points"]
 
 
@@ -58,7 +58,7 @@ def test_a_named_format_overrules_the_extension(read):
     ],
 )
 def test_content_decides_for_txt(read, text, format):
-    assert read("txt", text).source.format == format
+    assert read("txt", text).origin.format == format
 
 
 def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):

@@ -12,7 +12,7 @@ import pytest
 from fixsql import _plots as plots
 from fixsql._formats import read_model
 from fixsql._model.circuit import Circuit
-from fixsql._model.network import Network, Source, Variable
+from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots import influences as influences_module
 from fixsql._plots.influences import influences
 from fixsql._runtime.errors import FixsqlError
@@ -27,7 +27,7 @@ matplotlib = pytest.importorskip("matplotlib")
 pytest.importorskip("igraph")
 
 SVG = "{http://www.w3.org/2000/svg}"
-SOURCE = Source("made.bnet", "bnet", "")
+ORIGIN = Origin("made.bnet", "bnet", "")
 SWITCH = "A, !B\nB, !A\nC, A & B\nD, A | (A & C)\nOn, 1\n"
 AWKWARD = ['say "hi"', "<b>&amp;", "$x^2$", "back\\", "=SUM(A1)", "it's;--"]
 
@@ -103,7 +103,7 @@ def random_network(seed):
         conditions = rng.choices(pool[-8:], k=len(own))
         rule = tuple(circuit.any_of(conditions[k:]) for k in range(len(own)))
         variables.append(Variable(f"v{position}", own, rule))
-    return Network(circuit, tuple(variables), (), SOURCE)
+    return Network(circuit, tuple(variables), (), ORIGIN)
 
 
 def brute_force_influences(network):
@@ -169,7 +169,7 @@ def test_awkward_names_stay_text(solve, draw):
     circuit = Circuit()
     bits = [(circuit.new_input(),) for _ in AWKWARD]
     variables = tuple(map(Variable, AWKWARD, bits, bits))
-    database = solve(Network(circuit, variables, (), SOURCE))
+    database = solve(Network(circuit, variables, (), ORIGIN))
     for kind in ("states", "graph"):
         assert set(AWKWARD) <= set(texts(draw(database, kind)[0]))
     assert ", ".join(AWKWARD) in texts(draw(database, "plan")[0])

@@ -8,7 +8,7 @@ from fixsql._formats import limits
 from fixsql._formats.building.typos import typo_note
 from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import Circuit
-from fixsql._model.network import Network, Source, Variable
+from fixsql._model.network import Network, Origin, Variable
 from fixsql._runtime.errors import ModelError
 
 _CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
@@ -18,8 +18,8 @@ _ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&-]"
 class NetworkBuilder:
     """A reader keeps ``line`` at the place it is reading; names and errors are located by it."""
 
-    def __init__(self, source: Source) -> None:
-        self.source = source
+    def __init__(self, origin: Origin) -> None:
+        self.origin = origin
         self.circuit = Circuit()
         self.line: int | None = None
         self.bits: dict[str, tuple[int, ...]] = {}
@@ -32,7 +32,7 @@ class NetworkBuilder:
         self._reserved_gates = 0
 
     def error(self, cause: str) -> ModelError:
-        return ModelError(cause, self.source.name, self.line)
+        return ModelError(cause, self.origin.name, self.line)
 
     def declare(self, name: str, max_level: int = 1) -> tuple[int, ...]:
         """The bits of a variable, which is created when it is first named."""
@@ -80,7 +80,7 @@ class NetworkBuilder:
 
     def check_rows_ahead(self) -> None:
         """Where rows start with a name, refuse too many of them before any rule is built."""
-        text = self.source.text
+        text = self.origin.text
         if text.count("\n") >= limits.MAX_VARIABLES:
             names = set()
             for row in re.finditer(_ROW_START, text):
@@ -104,7 +104,7 @@ class NetworkBuilder:
 
     def finish(self) -> Network:
         if not self.bits:
-            raise ModelError("the model has no variables", self.source.name)
+            raise ModelError("the model has no variables", self.origin.name)
         unruled = [
             Variable(name, self.bits[name], None, None, self._default_levels.get(name), line)
             for name, line in self._first_lines.items()
@@ -112,7 +112,7 @@ class NetworkBuilder:
         ]
         variables = (*self.ruled.values(), *unruled)
         constraints = tuple(self.constraints)
-        return Network(self.circuit, variables, constraints, self.source, tuple(self.notes))
+        return Network(self.circuit, variables, constraints, self.origin, tuple(self.notes))
 
     def _check_name(self, name: str) -> None:
         if len(name) > limits.MAX_NAME_CHARACTERS:

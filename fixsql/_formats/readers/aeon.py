@@ -17,7 +17,7 @@ def read(builder: NetworkBuilder) -> None:
     builder.check_rows_ahead()
     parser = _rule_parser(builder)
     regulated: dict[str, int] = {}
-    for number, line in filled_lines(builder.source.text):
+    for number, line in filled_lines(builder.origin.text):
         builder.line = number
         if rule := _RULE.fullmatch(line):
             _declare(builder, rule[1])

@@ -18,7 +18,7 @@ _OTHER_HEADINGS = frozenset(
     | {"factor", "factors", "function", "functions", "rule", "rules", "formula", "expression"}
 )
 
-Row = tuple[int, str]
+NumberedLine = tuple[int, str]
 
 
 def read(builder: NetworkBuilder) -> None:
@@ -44,7 +44,7 @@ def has_header(text: str) -> bool:
     return any(_HEADER.fullmatch(row) for _, row in top)
 
 
-def _table_rows(text: str) -> Iterator[Row]:
+def _table_rows(text: str) -> Iterator[NumberedLine]:
     """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
     for number, line in filled_lines(text, "#"):
         if '"' in line:
@@ -53,10 +53,12 @@ def _table_rows(text: str) -> Iterator[Row]:
             yield number, row
 
 
-def _split_at_header(builder: NetworkBuilder) -> tuple[list[Row], str, Iterator[Row]]:
+def _split_at_header(
+    builder: NetworkBuilder,
+) -> tuple[list[NumberedLine], str, Iterator[NumberedLine]]:
     """The rows above the header, its cells after the second, and the rows below it."""
-    rows = _table_rows(builder.source.text)
-    top: list[Row] = []
+    rows = _table_rows(builder.origin.text)
+    top: list[NumberedLine] = []
     for number, row in islice(rows, _ROWS_SEARCHED_FOR_HEADER):
         if header := _HEADER.fullmatch(row):
             return top, header[1] or "", rows

@@ -9,7 +9,7 @@ from functools import partial
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.network import Network, Source
+from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import ModelError
 
 COUNTING_WORDS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
@@ -63,7 +63,7 @@ def is_name(word: str) -> bool:
 def read_mapping(rules: Mapping[str, str | bool | int]) -> Network:
     texts = {name: _rule_text(name, rule) for name, rule in rules.items()}
     rows = "".join(f"{name}, {text}\n" for name, text in texts.items())
-    builder = NetworkBuilder(Source("<rules>", "bnet", rows))
+    builder = NetworkBuilder(Origin("<rules>", "bnet", rows))
     parser = rule_parser(builder)
     circuit = builder.circuit
     parser.tokenize = re.compile(r"\w+|\S").findall

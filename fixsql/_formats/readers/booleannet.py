@@ -19,8 +19,8 @@ _UNSETTLED_START = re.compile(r"(?i)random|\((?:\s*+[-+.0-9e]+\s*+,){2}\s*+[-+.0
 def read(builder: NetworkBuilder) -> None:
     builder.check_rows_ahead()
     parser = _rule_parser(builder)
-    has_stars = re.search(STARRED_LINE, builder.source.text) is not None
-    for number, line in filled_lines(builder.source.text, "#"):
+    has_stars = re.search(STARRED_LINE, builder.origin.text) is not None
+    for number, line in filled_lines(builder.origin.text, "#"):
         builder.line = number
         rank = _RANK.match(line)
         *targets, right = (side.strip() for side in line[rank.end() if rank else 0 :].split("="))

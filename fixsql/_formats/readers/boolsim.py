@@ -37,7 +37,7 @@ def read(builder: NetworkBuilder) -> None:
     tokenize = re.compile(r"\w+|\S").findall
     parser = Parser(builder, tokenize, operand, ranked({"&": circuit.and_}), {"^": negate})
     targets: dict[str, _Target] = {}
-    for number, line in filled_lines(builder.source.text, "#"):
+    for number, line in filled_lines(builder.origin.text, "#"):
         builder.line = number
         parts = _LINE.fullmatch(line)
         if parts is None or parts[3] in _CONSTANTS:

@@ -41,7 +41,7 @@ def read(builder: NetworkBuilder) -> None:
 
 
 def _words_by_line(builder: NetworkBuilder) -> Iterator[list[str]]:
-    for number, line in filled_lines(builder.source.text):
+    for number, line in filled_lines(builder.origin.text):
         if line[0] == "%":
             return
         if line[0] != "c":

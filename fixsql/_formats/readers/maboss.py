@@ -14,7 +14,7 @@ from fixsql._formats.syntax.expression import is_word
 from fixsql._formats.syntax.maboss_values import Value, truth, value_parser
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.circuit import FALSE, TRUE
-from fixsql._model.network import Source
+from fixsql._model.network import Origin
 
 _COMMENT_OR_STRING = re.compile(
     r'//.*|(?s:/\*.*?(?:\*/|\Z))|(?m:^[^\S\n]*+#.*)|"(?:[^"\\]++|\\[\s\S]?)*+"?'
@@ -169,7 +169,7 @@ def _statements(builder: NetworkBuilder) -> Iterator[tuple[str, str]]:
             raise builder.error(f"{quoted(opening)} is never closed")
         return ('""' if opening == '"' else " ") + "\n" * found.count("\n")
 
-    code = _COMMENT_OR_STRING.sub(blank, builder.source.text)
+    code = _COMMENT_OR_STRING.sub(blank, builder.origin.text)
     line, counted_to = 1, 0
     for match in _STATEMENT.finditer(code):
         line += code.count("\n", counted_to, match.start(1))
@@ -180,13 +180,13 @@ def _statements(builder: NetworkBuilder) -> Iterator[tuple[str, str]]:
 
 def _read_parameters(model: NetworkBuilder) -> dict[str, Value]:
     """The ``$name = value;`` settings of the .cfg beside the model. The rest is for simulation."""
-    if model.source.name == STANDARD_INPUT or "$" not in model.source.text:
+    if model.origin.name == STANDARD_INPUT or "$" not in model.origin.text:
         return {}
-    stem = os.path.splitext(model.source.name)[0]
+    stem = os.path.splitext(model.origin.name)[0]
     path = next(filter(os.path.exists, (stem + ".cfg", stem + ".CFG")), None)
     if path is None:
         return {}
-    settings = NetworkBuilder(Source(path, "maboss", decode(read_bytes(path), path)[0]))
+    settings = NetworkBuilder(Origin(path, "maboss", decode(read_bytes(path), path)[0]))
     parameters: dict[str, Value] = {}
 
     def look_up(token: str) -> Value | None:

@@ -61,7 +61,7 @@ class _PolyReader:
 
     def read(self) -> None:
         builder = self.builder
-        for number, line in filled_lines(builder.source.text, "#"):
+        for number, line in filled_lines(builder.origin.text, "#"):
             builder.line = number
             for row in _rows(line):
                 self._collect(row, number)

@@ -61,7 +61,7 @@ def level_attribute(
 
 def parse_xml(builder: NetworkBuilder) -> Element:
     """The root element, without notes and annotations."""
-    text = builder.source.text
+    text = builder.origin.text
     if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
         raise builder.error(
             f"there are more XML elements than the limit of {limits.MAX_XML_ELEMENTS:,}"

@@ -39,7 +39,7 @@ class Formulas:
         self._gates = network.circuit.gates
         self._notation = notation
         cone = [node for node in network.circuit.cone(roots) if self._gates[node][0] != INPUT]
-        budget = _FREE_OPERANDS + _OPERANDS_PER_GATE * len(cone) + len(network.source.text)
+        budget = _FREE_OPERANDS + _OPERANDS_PER_GATE * len(cone) + len(network.origin.text)
         self.helpers, operands = self._cut(cone, roots, set(), budget)
         if operands > budget:
             self.helpers, _ = self._cut(cone, roots, self._repeated(cone, roots), budget)
