@@ -20,7 +20,7 @@ from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._runtime.templates import render
 from fixsql._solver.simplify.peel import Peeler
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of
 from fixsql._store.write import Appendix, Options, StoredRow, integer_type, write_database

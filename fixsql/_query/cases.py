@@ -11,7 +11,7 @@ from fixsql._query.selection import Group, Selection, decode_groups
 from fixsql._solver import counts
 from fixsql._solver.counts import Counts
 from fixsql._solver.search.advice import by_influence
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Pool
 
 _CASES_PER_THREAD = 4

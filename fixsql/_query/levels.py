@@ -8,7 +8,7 @@ from fixsql._model.circuit import TRUE
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._solver.search.sat import SatSolver
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
 
 _SCANNED_BITS = 5 * 10**10

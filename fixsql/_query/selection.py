@@ -19,7 +19,7 @@ from fixsql._solver.factored import Solution
 from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._solver.rows.listing import Lister
 from fixsql._solver.rows.ranks import draw_ranks
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 
 if TYPE_CHECKING:
     from fixsql._store.database import Database

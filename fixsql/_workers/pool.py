@@ -12,7 +12,7 @@ from uuid import uuid4
 from fixsql._model.network import Network
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")

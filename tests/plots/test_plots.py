@@ -18,7 +18,7 @@ from fixsql._plots.influences import influences
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.solve import Solver
+from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
 from fixsql._store.write import Options, write_database
 

@@ -3,21 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.plan import Planner, Shape, states
 from fixsql._solver.truth import Equation
-
-
-@dataclass(frozen=True)
-class Partition:
-    subsystems: list[list[Equation]]
-    is_too_wide: bool
-    load: dict[int, float]
-    """For each variable, the estimated rows of the joins that it would take part in."""
 
 
 class _Group(NamedTuple):
@@ -31,64 +22,89 @@ class _Group(NamedTuple):
         return _Group(self.variables | other.variables, density, self.equations + other.equations)
 
 
-def partition(
-    equations: Sequence[Equation], kept: frozenset[int], workspace: Workspace, *, weigh: bool
-) -> Partition:
-    """Rehearse step 4 on single equations; its joins that fit T become the subsystems.
+class Partition:
+    """Rehearses step 4 on single equations; its joins that fit T become the subsystems.
 
-    So subsystems follow the cuts that the joins would choose anyway. Unless asked to ``weigh``
-    every variable, the rehearsal stops as soon as the component proves too wide.
+    So subsystems follow the cuts that the joins would choose anyway. The rehearsal pauses as
+    soon as the component proves too wide.
     """
-    threshold, budgets = workspace.settings.threshold, workspace.settings.budgets
-    holders = Counter(variable for scope, _ in equations for variable in scope)
-    if len(holders) <= threshold:
-        return Partition([list(equations)], False, {})
 
-    def fits(group: _Group) -> bool:
+    def __init__(
+        self, equations: Sequence[Equation], kept: frozenset[int], workspace: Workspace
+    ) -> None:
+        self._workspace = workspace
+        self._threshold, self._budgets = workspace.settings.threshold, workspace.settings.budgets
+        self._holders = Counter(variable for scope, _ in equations for variable in scope)
+        self._load = dict.fromkeys(self._holders, 0.0)
+        self._rows = 0.0
+        self._groups: dict[int, _Group] = {}
+        self._joins: Iterator[None] = iter(())
+        self.is_too_wide = False
+        self.subsystems = [list(equations)]
+        if len(self._holders) > self._threshold:
+            self._joins = self._rehearse(equations, kept)
+            self.is_too_wide = any(self._is_over_budget for _ in self._joins)
+            self.is_too_wide |= self._is_over_budget
+            self.subsystems = [] if self.is_too_wide else self._with_small_ones_moved_in()
+
+    def load(self) -> dict[int, float]:
+        """For each variable, the estimated rows of the joins that it would take part in."""
+        for _ in self._joins:
+            pass
+        return self._load
+
+    @property
+    def _is_over_budget(self) -> bool:
+        budgets = self._budgets
+        return self._rows > budgets.planned_rows + budgets.rows_per_subsystem * len(self._groups)
+
+    def _fits(self, group: _Group) -> bool:
         width = len(group.variables)
-        return width <= threshold and group.density * states(width) <= budgets.subsystem_rows
+        return (
+            width <= self._threshold
+            and group.density * states(width) <= self._budgets.subsystem_rows
+        )
 
-    groups, shapes = {}, []
-    for number, equation in enumerate(equations):
-        scope, solutions = equation[0], equation[1].bit_count()
-        groups[number] = _Group(frozenset(scope), solutions / states(len(scope)), [equation])
-        needed = frozenset(v for v in scope if holders[v] > 1 or v in kept)
-        shapes.append(Shape(needed, min(solutions, states(len(needed)))))
+    def _rehearse(self, equations: Sequence[Equation], kept: frozenset[int]) -> Iterator[None]:
+        """Pauses after each join that is left to step 4."""
+        groups, load, shapes = self._groups, self._load, []
+        for number, equation in enumerate(equations):
+            scope, solutions = equation[0], equation[1].bit_count()
+            groups[number] = _Group(frozenset(scope), solutions / states(len(scope)), [equation])
+            needed = frozenset(v for v in scope if self._holders[v] > 1 or v in kept)
+            shapes.append(Shape(needed, min(solutions, states(len(needed)))))
 
-    planner = Planner(shapes, kept)
-    rows, load = 0.0, dict.fromkeys(holders, 0.0)
-    while merge := planner.next_merge():
-        workspace.check()
-        number = planner.record(merge, merge.rows)
-        both_whole = merge.left in groups and merge.right in groups
-        if both_whole and fits(group := groups[merge.left].plus(groups[merge.right])):
-            del groups[merge.left], groups[merge.right]
-            groups[number] = group
-            continue
-        rows += merge.joined_rows
-        for variable in merge.involved:
-            load[variable] += merge.joined_rows
-        if not weigh and rows > budgets.planned_rows + budgets.rows_per_subsystem * len(groups):
-            break
-    if rows > budgets.planned_rows + budgets.rows_per_subsystem * len(groups):
-        return Partition([], True, load)
+        planner = Planner(shapes, kept)
+        while merge := planner.next_merge():
+            self._workspace.check()
+            number = planner.record(merge, merge.rows)
+            both_whole = merge.left in groups and merge.right in groups
+            if both_whole and self._fits(group := groups[merge.left].plus(groups[merge.right])):
+                del groups[merge.left], groups[merge.right]
+                groups[number] = group
+                continue
+            self._rows += merge.joined_rows
+            for variable in merge.involved:
+                load[variable] += merge.joined_rows
+            yield
 
-    # A subsystem left small, because its partner was already a join, moves in with a neighbour
-    # that has nearly all of its variables.
-    homes: defaultdict[int, list[int]] = defaultdict(list)
-    for number in sorted(groups, key=lambda n: -len(groups[n].variables)):
-        group = groups[number]
-        neighbours = {n for v in group.variables for n in homes[v][-8:]}
-        extra = {
-            n: sum(holders[v] > 1 for v in group.variables - groups[n].variables)
-            for n in neighbours
-            if fits(groups[n].plus(group))
-        }
-        spare = 1 if rows > budgets.subsystem_rows else threshold
-        home = min(extra, key=extra.__getitem__, default=None)
-        if home is not None and extra[home] <= spare:
-            groups[home] = groups[home].plus(groups.pop(number))
-            number = home
-        for variable in group.variables:
-            homes[variable].append(number)
-    return Partition([group.equations for group in groups.values()], False, load)
+    def _with_small_ones_moved_in(self) -> list[list[Equation]]:
+        """One left small, as its partner was already a join, joins a neighbour that is like it."""
+        groups = self._groups
+        spare = 1 if self._rows > self._budgets.subsystem_rows else self._threshold
+        homes: defaultdict[int, list[int]] = defaultdict(list)
+        for number in sorted(groups, key=lambda n: -len(groups[n].variables)):
+            group = groups[number]
+            neighbours = {n for v in group.variables for n in homes[v][-8:]}
+            extra = {
+                n: sum(self._holders[v] > 1 for v in group.variables - groups[n].variables)
+                for n in neighbours
+                if self._fits(groups[n].plus(group))
+            }
+            home = min(extra, key=extra.__getitem__, default=None)
+            if home is not None and extra[home] <= spare:
+                groups[home] = groups[home].plus(groups.pop(number))
+                number = home
+            for variable in group.variables:
+                homes[variable].append(number)
+        return [group.equations for group in groups.values()]

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fixsql._runtime.errors import LimitError
-from fixsql._solver.counts import Counts
-from fixsql._solver.factored import Joined, Split
+from fixsql._solver.factored import Joined
+from fixsql._solver.question import Solved
 from fixsql._solver.truth import Equation
 
 _DEFAULT_BYTES = 1 << 30
 _ALWAYS_ALLOWED_BYTES = 1 << 27
 """A factored form cannot be dropped as counts can, and one this small is not worth refusing."""
-
-Solved = tuple[Counts, Joined | Split | None]
-"""A component's counts and, when rows are wanted, its factored form."""
 
 
 class Cache:

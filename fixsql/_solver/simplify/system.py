@@ -1,0 +1,65 @@
+"""The whole of step 2: from a network to equations, and from equations to components."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._solver.question import Component, Question, System
+from fixsql._solver.simplify.cut import Cutter
+from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.substitute import components, simplify
+from fixsql._solver.truth import Equation, Scope, scope_of
+
+_SUBSTITUTION_WIDTH = 4
+
+
+@dataclass(frozen=True)
+class Core:
+    """A network's equations, without the variables that nothing reads."""
+
+    variables: Scope
+    equations: list[Equation]
+    literals: list[int]
+    """The same equations in the circuit, with those that define helper variables."""
+    peeled: list[Variable]
+
+    def definitions(self) -> list[tuple[int, int]]:
+        """The bits that were set aside and their rules, in computable order."""
+        return [
+            (bit >> 1, rule)
+            for variable in reversed(self.peeled)
+            for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
+        ]
+
+
+def core_of(network: Network, question: Question, peeler: Peeler, cutter: Cutter) -> Core:
+    question.workspace.report("simplifying (step 2)")
+    remaining, peeled = peeler.peel(network, question.bit_of)
+    literals = [g for variable in remaining for g in network.equations_of(variable)]
+    literals += network.constraints
+    equations = cutter.equations(literals)
+    variables = tuple(sorted({*nodes_of(remaining), *scope_of(equations)}))
+    helpers = [cutter.helper_definitions[v] for v in variables if v in cutter.helper_definitions]
+    return Core(variables, equations, literals + helpers, peeled)
+
+
+def simplified(
+    variables: Scope,
+    equations: Iterable[Equation],
+    question: Question,
+    width: int = _SUBSTITUTION_WIDTH,
+    settled: Sequence[Equation] = (),
+) -> System | None:
+    """None if the equations contradict each other."""
+    width = min(width, question.workspace.settings.threshold)
+    rest = simplify(equations, width, question.bit_of, settled=settled)
+    if rest is None:
+        return None
+    bound = {*scope_of(rest.equations), *(s.variable for s in rest.substitutions)}
+    return System(
+        [Component(group, question) for group in sorted(components(rest.equations), key=len)],
+        tuple(variable for variable in variables if variable not in bound),
+        rest.substitutions,
+    )
