@@ -14,11 +14,13 @@ import numpy as np
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
 from fixsql._api.rows import Rows
-from fixsql._export import Request, export
+from fixsql._export import export
+from fixsql._export.request import Request
 from fixsql._query.selection import Selection, rows_of
 from fixsql._query.sql.run import run_sql, saved_sql
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.libraries import pyarrow, sqlalchemy
 from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
@@ -26,8 +28,6 @@ from fixsql._workers import pool_for
 
 if TYPE_CHECKING:
     import distributed
-    import pyarrow
-    import sqlalchemy
 
 _MOST_VALUES_IN_MEMORY = 10**10
 
@@ -91,7 +91,6 @@ class FixedPoints(Frames):
 
     def to_arrow(self) -> pyarrow.Table:
         """Every row, with an 8-bit column for each variable."""
-        import pyarrow
 
         with self._selected() as selection:
             variables = selection.network.variables
@@ -188,7 +187,6 @@ class Result(FixedPoints):
 
     def engine(self) -> sqlalchemy.Engine:
         """A read-only SQLAlchemy engine on the file. Its SQL goes straight to DuckDB."""
-        import sqlalchemy
 
         url = sqlalchemy.URL.create("duckdb", database=str(self.path))
         engine = sqlalchemy.create_engine(

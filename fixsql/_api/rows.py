@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 from fixsql._api.display import SHOWN_ROWS, html_table
-from fixsql._api.frames import Frames, library
+from fixsql._api.frames import Frames
 from fixsql._model.names import distinct_names
 from fixsql._runtime.digits import counted, to_digits
-
-if TYPE_CHECKING:
-    import pandas
-    import pyarrow
+from fixsql._runtime.libraries import pandas, pyarrow
 
 
 class Rows(Frames, Sequence[dict[str, Any]]):
@@ -46,7 +43,6 @@ class Rows(Frames, Sequence[dict[str, Any]]):
 
     def to_arrow(self) -> pyarrow.Table:
         """A column with a count beyond 64 bits holds digits as text, since a float would round."""
-        import pyarrow
 
         arrays = [
             pyarrow.array([x if x is None else to_digits(x) for x in column])
@@ -58,11 +54,11 @@ class Rows(Frames, Sequence[dict[str, Any]]):
 
     def to_pandas(self) -> pandas.DataFrame:
         """A column with a count beyond 64 bits, or with gaps, holds Python integers."""
-        library("pandas")
+        series = pandas.Series
         frame = self.to_arrow().to_pandas(integer_object_nulls=True)
         for name, column in zip(self.columns, self._by_column(), strict=True):
             if _is_big(column):
-                frame[name] = library("pandas").Series(column, dtype=object)
+                frame[name] = series(column, dtype=object)
         return frame
 
     def _by_column(self) -> list[list[Any]]:

@@ -127,7 +127,8 @@ def export(
       fixsql export data/cells-228.bnet some.csv --sample 1000 --seed 7
       fixsql export tcell.duckdb sqlite:///states.db --where NFAT
     """
-    from fixsql._export import Request, export, is_url
+    from fixsql._export import export, is_url
+    from fixsql._export.request import Request
 
     is_local = given["scheduler"] is None
     if resume and is_local:

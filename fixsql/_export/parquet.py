@@ -11,10 +11,9 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
-import pyarrow
-
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
+from fixsql._runtime.libraries import pyarrow
 from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._version import VERSION
 

@@ -13,13 +13,14 @@ from uuid import uuid4
 
 import numpy as np
 
-from fixsql._export import Request
 from fixsql._export.parquet import write_parquet
+from fixsql._export.request import Request
 from fixsql._model.names import Names
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.libraries import parquet, pyarrow
 from fixsql._runtime.staging import PathLike, claimed, refuse_input
 from fixsql._solver.rows.bitmaps import Bitmaps
 from fixsql._solver.solver import Solver
@@ -183,10 +184,9 @@ def _write_part(solver: Solver, part: _Part) -> int:
 
 def _rows_in(path: str) -> int | None:
     """None for a part that is missing or unreadable."""
-    import pyarrow.parquet
 
     try:
-        return int(pyarrow.parquet.read_metadata(path).num_rows)
+        return int(parquet.read_metadata(path).num_rows)
     except (OSError, pyarrow.ArrowException):
         return None
 

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import sqlalchemy
-from sqlalchemy import exc
-
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.staging import PathLike, refuse_input
 from fixsql._solver.rows.bitmaps import Bitmaps
 
@@ -64,7 +62,7 @@ def write_table(
             for batch in batches:
                 rows = [dict(zip(keys, row, strict=True)) for row in rows_of([batch], variables)]
                 connection.execute(table.insert(), rows)
-    except exc.SQLAlchemyError as error:
+    except sqlalchemy.exc.SQLAlchemyError as error:
         cause = str(getattr(error, "orig", None) or error).strip().split("\n")[0]
         raise FixsqlError(f"cannot write to {shown}: {cause}") from error
     finally:
@@ -80,7 +78,7 @@ def _engine(url: str) -> sqlalchemy.Engine:
     except ImportError as error:
         hint = ' (pip install ".[postgres]")' if url.startswith("postgres") else ""
         raise FixsqlError(f"the database's driver is not installed: {error}{hint}") from error
-    except (exc.ArgumentError, ValueError) as error:
+    except (sqlalchemy.exc.ArgumentError, ValueError) as error:
         scheme = url.partition("://")[0]
         raise FixsqlError(f"{scheme}://... is not a URL that SQLAlchemy can open") from error
     if engine.dialect.name == "sqlite":

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fixsql._model.circuit import AND, FALSE, INPUT, TRUE, Circuit
+from fixsql._runtime.libraries import sat_solvers
 
 SAT_SOLVER = "cadical195"
 
@@ -80,8 +81,7 @@ def satisfiable(circuit: Circuit, required: Sequence[int]) -> bool:
     """Whether the literals can all be true at once."""
     if FALSE in required:
         return False
-    from pysat.solvers import Solver
 
     clauses = to_cnf(circuit, required, ()).clauses
-    with Solver(name=SAT_SOLVER, bootstrap_with=clauses) as solver:
+    with sat_solvers.Solver(name=SAT_SOLVER, bootstrap_with=clauses) as solver:
         return bool(solver.solve())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import pairwise
 
@@ -131,7 +132,6 @@ def nodes_of(variables: Iterable[Variable]) -> list[int]:
 
 def suggestion(name: str, names: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest known ones, if any are near."""
-    from difflib import get_close_matches
 
     spellings: dict[str, list[str]] = {}
     for known in names:

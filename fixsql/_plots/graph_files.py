@@ -9,6 +9,7 @@ from fixsql._plots.graph_style import SIGN_COLOURS, colouring_subsystems, fill_o
 from fixsql._plots.influences import Influence, influences, undrawn_equations
 from fixsql._plots.roles import roles
 from fixsql._plots.wording import printable
+from fixsql._runtime.libraries import networkx
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
@@ -55,7 +56,6 @@ def _write_dot(path: Path, nodes: _Nodes, edges: Sequence[Influence]) -> None:
 
 
 def _write_graphml(path: Path, nodes: _Nodes, edges: Sequence[Influence]) -> None:
-    import networkx
 
     # Numbered, because GraphML allows few characters in an id. Cytoscape shows `name`.
     ids = {name: f"n{position}" for position, name in enumerate(nodes)}

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from fixsql._model.circuit import AND, FALSE, INPUT, XOR, Circuit
 from fixsql._model.cnf import SAT_SOLVER, to_cnf
 from fixsql._model.network import Network, Variable
+from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.truth import all_ones, columns, halves
 
@@ -86,7 +87,6 @@ def _by_sat(
     circuit: Circuit, rule: Sequence[int], sources: Sequence[Variable], workspace: Workspace
 ) -> Iterator[_Effect]:
     """Ask for two states that differ in one bit, and between which the rule rises or falls."""
-    from pysat.solvers import Solver
 
     bits = [(source.name, bit >> 1) for source in sources for bit in source.bits]
     pair = Circuit()
@@ -108,7 +108,9 @@ def _by_sat(
 
     possible = _written_directions(circuit, rule)
     ties = [literal >> 1 for literal in tied.values()]
-    with Solver(name=SAT_SOLVER, bootstrap_with=to_cnf(pair, required, inputs).clauses) as solver:
+    with sat_solvers.Solver(
+        name=SAT_SOLVER, bootstrap_with=to_cnf(pair, required, inputs).clauses
+    ) as solver:
         for position, (name, node) in enumerate(bits):
             step = [-(before[node] >> 1), after[node] >> 1, *ties[:position], *ties[position + 1 :]]
             for direction, ask in asks.items():

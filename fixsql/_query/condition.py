@@ -16,6 +16,7 @@ from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name
 from fixsql._runtime.workspace import Workspace
 
@@ -168,7 +169,6 @@ class Translator:
 
     def _tabulate(self, node: exp.Expr) -> tuple[int, int]:
         """Let DuckDB evaluate the expression on every state of its variables."""
-        import duckdb
 
         def rename(part: exp.Expr) -> exp.Expr:
             if not isinstance(part, exp.Column):

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
+import tempfile
 import threading
 import time
 from collections import Counter
@@ -14,6 +16,7 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import Settings
 
 if TYPE_CHECKING:
@@ -25,7 +28,6 @@ class Timeout(LimitError):
 
 
 def new_folder(parent: str | os.PathLike[str] | None) -> Path:
-    import tempfile
 
     try:
         if parent is not None:
@@ -68,8 +70,6 @@ class Workspace:
                 self._interrupt(connection)
             connection.close()
         if self._folder:
-            import shutil
-
             shutil.rmtree(self._folder, ignore_errors=True)
         if isinstance(error, Exception) and not isinstance(error, FixsqlError):
             self.translate(error)
@@ -80,14 +80,15 @@ class Workspace:
         # DuckDB and the SAT solver each catch Ctrl-C and raise an error of their own.
         if str(error) in ("Query interrupted", "Caught keyboard interrupt"):
             raise KeyboardInterrupt from None
-        duckdb = sys.modules.get("duckdb")
-        if duckdb and isinstance(error, duckdb.OutOfMemoryException):
+        if "duckdb" not in sys.modules:
+            return
+        if isinstance(error, duckdb.OutOfMemoryException):
             reason = str(error).split("\n")[0]
             raise LimitError(
                 f"out of memory or spill space while {self.status}; raise --memory-limit, lower "
                 f"--threads or choose another --temp-dir ({reason})"
             ) from error
-        if duckdb and isinstance(error, duckdb.Error):
+        if isinstance(error, duckdb.Error):
             raise FixsqlError(f"failed while {self.status}: {error}") from error
 
     @property
@@ -110,7 +111,6 @@ class Workspace:
 
     def connect(self) -> DuckDBPyConnection:
         """A new database in memory, under this workspace's limits."""
-        import duckdb
 
         config: dict[str, str | bool | int | float | list[str]] = {
             "threads": self.settings.cores,
@@ -162,7 +162,6 @@ class Workspace:
 
     @staticmethod
     def _interrupt(connection: DuckDBPyConnection) -> None:
-        import duckdb
 
         with suppress(duckdb.ConnectionException):
             connection.interrupt()

@@ -10,6 +10,7 @@ from typing import Any
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import quote_text
 from fixsql._runtime.workspace import Workspace
@@ -24,7 +25,6 @@ class Database:
     """Usable while its workspace is open."""
 
     def __init__(self, path: PathLike, workspace: Workspace) -> None:
-        import duckdb
 
         self.path = path
         if not os.path.exists(path):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._runtime.digits import to_digits
+from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.workspace import Workspace
@@ -124,7 +125,6 @@ def _scannable(names: Sequence[str], columns: _Columns) -> object:
     arrays = dict(zip(names, columns, strict=True))
     if len(columns[0]) < 2 * _ROW_GROUP or len(columns[0]) * len(columns) < _INSERTED_VALUES // 2:
         return arrays
-    import pyarrow
 
     return pyarrow.Table.from_batches(pyarrow.table(arrays).to_batches(_ROW_GROUP))
 

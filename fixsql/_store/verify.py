@@ -19,6 +19,7 @@ from fixsql._model.network import Network
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.rows.listing import arrow_batches
@@ -41,7 +42,6 @@ class Finding:
 
 
 def verify(database: Database, workspace: Workspace, max_rows: int) -> list[Finding]:
-    import duckdb
 
     findings = [_check_tables(database, workspace)]
     try:
@@ -56,7 +56,6 @@ def verify(database: Database, workspace: Workspace, max_rows: int) -> list[Find
 
 
 def _unless_interrupted(error: Exception, workspace: Workspace) -> None:
-    import duckdb
 
     workspace.check()
     if isinstance(error, LimitError | duckdb.OutOfMemoryException | duckdb.InterruptException):
@@ -64,7 +63,6 @@ def _unless_interrupted(error: Exception, workspace: Workspace) -> None:
 
 
 def _check_tables(database: Database, workspace: Workspace) -> Finding:
-    import duckdb
 
     if "checksums" not in database.tables:
         return Finding("checksums", "FAILED", "the checksums table is missing")

@@ -7,11 +7,13 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from dataclasses import replace
 from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.libraries import loky
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
@@ -60,11 +62,6 @@ class LocalPool:
         items: Sequence[Item],
         batches: Batches,
     ) -> Iterator[tuple[Item, Answer]]:
-        # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
-        # import the user's script again.
-        from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
-
-        from loky import ProcessPoolExecutor
 
         settings, workers = self._workspace.settings, min(self.size, batches.remaining)
         share = settings.memory_bytes and f"{settings.memory_bytes // workers}B"
@@ -75,7 +72,9 @@ class LocalPool:
             temp_dir=self._workspace.folder,
             timeout=None,
         )
-        executor = ProcessPoolExecutor(
+        # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
+        # import the user's script again.
+        executor = loky.ProcessPoolExecutor(
             workers, initializer=_start, initargs=(Job(network, own), os.getpid())
         )
         running: dict[Any, Sequence[Item]] = {}

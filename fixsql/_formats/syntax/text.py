@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator
+from unicodedata import normalize
 
 from fixsql._runtime.errors import ModelError
 
@@ -49,8 +50,6 @@ def decode(content: bytes, file: str) -> tuple[str, list[str]]:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise ModelError("this is not a text file: it holds a NUL character", file, line)
     if not text.isascii():
-        from unicodedata import normalize
-
         for invisible in _INVISIBLE:
             text = text.replace(invisible, "")
         text = normalize("NFC", text)

@@ -13,6 +13,7 @@ from fixsql._query.selection import Selection
 from fixsql._query.sql.statement import check_reads_only, parse, with_column_names, with_true_names
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, render, saved_queries
 from fixsql._store.database import Database
@@ -47,7 +48,6 @@ def run_sql(
     max_rows: int = SCANNABLE_ROWS,
     direct_rows: int = DIRECT_ROWS,
 ) -> Stream:
-    import duckdb
 
     connection, workspace = database.connection, selection.workspace
     try:

@@ -18,6 +18,7 @@ from sqlglot import exp
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
 from fixsql._query.sql.shape import WEIGHTED, Shape
+from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name, quote_text
 
 if TYPE_CHECKING:
@@ -50,12 +51,11 @@ def rewrite_with_weights(
 
 def _keep_names(select: exp.Select) -> None:
     """UNPIVOT, COLUMNS and UNION BY NAME read the names that DuckDB makes from expressions."""
-    from duckdb import SQLExpression
 
     columns = []
     for column in select.expressions:
         if not isinstance(column, exp.Alias) and column.find(exp.AggFunc):
-            name = SQLExpression(column.sql("duckdb")).get_name()
+            name = duckdb.SQLExpression(column.sql("duckdb")).get_name()
             columns.append(exp.Alias(this=column, alias=exp.to_identifier(name, quoted=True)))
         else:
             columns.append(column)

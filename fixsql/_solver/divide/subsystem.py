@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -61,7 +62,6 @@ def solve_subsystems(groups: Sequence[Sequence[Equation]], workspace: Workspace)
     cores = min(workspace.settings.cores, len(groups))
     if cores == 1 or sum(1 << len(scope) for scope in scopes) < _THREADED_STATES:
         return [solve(i) for i in range(len(groups))]
-    from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(cores) as pool:
         return list(pool.map(solve, range(len(groups))))

@@ -14,6 +14,7 @@ import numpy as np
 
 from fixsql._model.circuit import Circuit
 from fixsql._model.cnf import SAT_SOLVER, to_cnf
+from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.table import Table
 from fixsql._solver.truth import Equation, Scope, copying, holding
@@ -33,12 +34,11 @@ class SatSolver:
         variables: Sequence[int],
         workspace: Workspace,
     ) -> None:
-        from pysat.solvers import Solver
 
         cnf = to_cnf(circuit, required, variables)
         self._workspace = workspace
         self._number = {variable: number for number, variable in enumerate(variables, 1)}
-        self._solver = Solver(name=SAT_SOLVER)
+        self._solver = sat_solvers.Solver(name=SAT_SOLVER)
         for clause in cnf.clauses:
             self._solver.add_clause(clause)
         # A first, unused switch makes the solver report a value for every variable below it.
