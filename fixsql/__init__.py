@@ -5,13 +5,34 @@ The names in ``__all__`` are the public API. Whatever starts with an underscore 
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fixsql._runtime.errors import FixsqlError, LimitError, ModelError, QueryError
 from fixsql._version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from fixsql._api import FixedPoints, Result, Rows, count, open, screen, solve
+    from fixsql._api.converting import convert, generate
+    from fixsql._api.counting import count
+    from fixsql._api.explaining import explain
+    from fixsql._api.fixed_points import FixedPoints
+    from fixsql._api.results import Result, open, solve
+    from fixsql._api.rows import Rows
+    from fixsql._api.screening import screen
+
+# Each loads on first use, so that nobody waits for an operation that they do not call.
+_MODULE_OF = {
+    "FixedPoints": "fixed_points",
+    "Result": "results",
+    "Rows": "rows",
+    "convert": "converting",
+    "count": "counting",
+    "explain": "explaining",
+    "generate": "converting",
+    "open": "results",
+    "screen": "screening",
+    "solve": "results",
+}
 
 __all__ = [
     "FixedPoints",
@@ -22,20 +43,21 @@ __all__ = [
     "Result",
     "Rows",
     "__version__",
+    "convert",
     "count",
+    "explain",
+    "generate",
     "open",
     "screen",
     "solve",
 ]
 
 if not TYPE_CHECKING:
-    # The API loads on first use, so that the command line does not wait for it.
-    def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'fixsql' has no attribute '{name}'")
-        from importlib import import_module
 
-        return getattr(import_module("fixsql._api"), name)
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'fixsql' has no attribute '{name}'")
+        return getattr(import_module(f"fixsql._api.{_MODULE_OF[name]}"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

@@ -14,9 +14,10 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from fixsql._api import solving
 from fixsql._api.sources import Source
 from fixsql._runtime.settings import Budgets, Settings
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime.workspace import Listener, Workspace
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -39,8 +40,9 @@ BUDGETS = {
 """Budgets so small that tiny networks take each of the solver's paths."""
 
 
-def ignore(message):
-    pass
+class Deaf(Listener):
+    def warn(self, message):
+        pass
 
 
 def expected_counts():
@@ -51,13 +53,13 @@ def expected_counts():
 
 @contextmanager
 def selected(model, **settings):
-    with Workspace(Settings(**settings)) as workspace:
-        yield Source(model).open(workspace, ignore, ignore)
+    with Workspace(Settings(**settings), Deaf()) as workspace:
+        yield Source(model).open(workspace)
 
 
 def store(model, target, **settings):
-    with Workspace(Settings(**settings)) as workspace:
-        Source(model).store(target, workspace, ignore, ignore, force=True)
+    with Workspace(Settings(**settings), Deaf()) as workspace:
+        solving.store(Source(model), target, workspace, force=True)
     return target
 
 

@@ -35,17 +35,19 @@ def test_examples(cli, tmp_path, page):
     assert not outcome.failed
 
 
+MANUAL = "".join(page.read_text() for page in sorted((ROOT / "docs").glob("*.md")))
+
+
 def test_every_command_and_option_is_documented():
-    text = (ROOT / "docs" / "commands.md").read_text() + (ROOT / "docs" / "queries.md").read_text()
     for name, command in group.commands.items():
-        assert f"`fixsql {name} " in text
+        assert f"`fixsql {name} " in MANUAL
         flags = [flag for option in command.params for flag in option.opts if flag.startswith("--")]
-        assert [flag for flag in flags if flag not in text] == []
+        assert [flag for flag in flags if flag not in MANUAL] == []
 
 
 def test_every_public_name_is_documented():
     text = (ROOT / "docs" / "python.md").read_text()
-    names = [*fixsql.__all__, *dir(fixsql.Result)]
+    names = [*fixsql.__all__, *dir(fixsql.Result), "path"]
     assert [n for n in names if not n.startswith("_") and not re.search(rf"\b{n}\b", text)] == []
 
 

@@ -1,7 +1,1 @@
-"""The Python API. ``fixsql`` exports these names."""
-
-from fixsql._api.functions import count, open, screen, solve
-from fixsql._api.results import FixedPoints, Result
-from fixsql._api.rows import Rows
-
-__all__ = ["FixedPoints", "Result", "Rows", "count", "open", "screen", "solve"]
+"""Each operation, once: a function on a workspace, beside the public function that wraps it."""

@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
 from fixsql._model.names import distinct_names
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.libraries import pandas, pyarrow
+
+
+class Stream(NamedTuple):
+    """Rows to be read once, while their workspace is open."""
+
+    columns: Sequence[str]
+    rows: Iterable[Sequence[Any]]
 
 
 class Rows(Frames, Sequence[dict[str, Any]]):

@@ -6,15 +6,42 @@ import io
 import os
 import signal
 import sys
+from collections import UserDict
+from importlib import import_module
+from typing import Any
 
 import click
 
-from fixsql._cli import asking, inspecting, models, solving
 from fixsql._runtime.errors import FixsqlError
 from fixsql._version import VERSION
 
+_COMMANDS = (
+    "convert",
+    "count",
+    "explain",
+    "export",
+    "generate",
+    "plot",
+    "query",
+    "screen",
+    "show",
+    "solve",
+    "verify",
+)
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+
+class _Commands(UserDict[str, Any]):
+    """Imports a command when it is looked up, so that each loads only what it needs."""
+
+    def __getitem__(self, name: str) -> Any:
+        super().__getitem__(name)
+        return getattr(import_module(f"{__name__}.commands.{name}"), name)
+
+
+@click.group(
+    commands=_Commands(dict.fromkeys(_COMMANDS)),
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
 @click.version_option(VERSION, prog_name="fixsql", message="%(prog)s %(version)s")
 def cli() -> None:
     """Find every fixed point (stable state) of a Boolean network, as a DuckDB database.
@@ -25,15 +52,6 @@ def cli() -> None:
       fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
       fixsql export tcell.duckdb tcell.parquet
     """
-
-
-for _command in (
-    *(solving.solve, solving.explain, solving.screen),
-    *(asking.count, asking.query, asking.export),
-    *(inspecting.show, inspecting.verify, inspecting.plot),
-    *(models.convert, models.generate),
-):
-    cli.add_command(_command)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -3,37 +3,14 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 import click
 
-from fixsql._formats import READ_FORMATS
-from fixsql._model.network import INPUT_POLICIES
+from fixsql._cli import model_options
+from fixsql._cli.bundles import Decorator, bundle, together
+from fixsql._cli.terminal import Terminal
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.settings import DEFAULT_THRESHOLD, THRESHOLDS, parse_size
-
-_Command = TypeVar("_Command", bound=Callable[..., Any])
-
-
-def _together(*options: Callable[[Any], Any]) -> Callable[[_Command], _Command]:
-    def apply(command: _Command) -> _Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return apply
-
-
-def _levels(_context: object, _option: object, given: tuple[str, ...]) -> dict[str, int]:
-    levels: dict[str, int] = {}
-    for text in given:
-        name, _, level = (part.strip() for part in text.rpartition("="))
-        if not name or not level.isdecimal():
-            raise click.BadParameter(f"'{text}' is not NAME=LEVEL, such as p53=0")
-        if levels.setdefault(name, int(level)) != int(level):
-            raise click.BadParameter(f"'{name}' is set to two different levels")
-    return levels
+from fixsql._runtime.settings import DEFAULT_THRESHOLD, THRESHOLDS, Settings, parse_size
 
 
 def _size(_context: object, _option: object, text: str | None) -> str | None:
@@ -52,39 +29,17 @@ def _names(_context: object, _option: object, given: tuple[str, ...]) -> list[st
     return names or None
 
 
-def names(flag: str, purpose: str) -> Callable[[_Command], _Command]:
+def names(flag: str, purpose: str) -> Decorator:
     return click.option(flag, metavar="A,B", multiple=True, callback=_names, help=purpose)
 
 
-def where(purpose: str) -> Callable[[_Command], _Command]:
+def where(purpose: str) -> Decorator:
     return click.option(
         "--where", metavar="EXPR", help=f"{purpose}, such as 'A AND NOT B' or 'Rb >= 1'."
     )
 
 
-model = _together(
-    click.option(
-        "--set",
-        "levels",
-        metavar="A=0",
-        multiple=True,
-        callback=_levels,
-        help="Replace a rule with a level: an input, a knock-out, an over-expression. Repeatable.",
-    ),
-    click.option(
-        "--inputs",
-        type=click.Choice(INPUT_POLICIES),
-        help="What a name with no rule is. Default: as the file's format has it, mostly free.",
-    ),
-    click.option(
-        "--from",
-        "model_format",
-        type=click.Choice(READ_FORMATS, case_sensitive=False),
-        metavar="FORMAT",
-        help=f"The model's format, if its extension misleads: {', '.join(READ_FORMATS)}.",
-    ),
-)
-threshold = click.option(
+_threshold = click.option(
     "--threshold",
     type=click.IntRange(THRESHOLDS[0], THRESHOLDS[-1]),
     default=DEFAULT_THRESHOLD,
@@ -92,8 +47,8 @@ threshold = click.option(
     metavar="T",
     help="The most variables in a subsystem. It never changes the answer.",
 )
-quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
-resources = _together(
+_quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
+_resources = together(
     click.option(
         "--memory-limit",
         metavar="SIZE",
@@ -110,15 +65,19 @@ resources = _together(
         metavar="SECONDS",
         help="Stop after this long.",
     ),
-    quiet,
 )
-solving = _together(model, threshold, resources)
-row_format = click.option(
+_row_format = click.option(
     "--format",
     "row_format",
     type=click.Choice(["table", "csv", "json"]),
     help="How to print rows. Default: table at a terminal, csv in a pipe.",
 )
+
+reading = model_options.reading
+limits = bundle("settings", Settings, _resources)
+settings = bundle("settings", Settings, _threshold, _resources)
+terminal = bundle("terminal", Terminal, _quiet)
+row_terminal = bundle("terminal", Terminal, _row_format, _quiet)
 force = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 resume = click.option("--resume", is_flag=True, help="Continue an interrupted run.")

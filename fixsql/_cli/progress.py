@@ -14,13 +14,14 @@ _REFRESH_SECONDS = 0.2
 class Progress:
     """Shows nothing unless standard error is a terminal and the work outlasts a second."""
 
-    def __init__(self, describe: Callable[[], str], *, quiet: bool) -> None:
-        self._describe = describe
+    def __init__(self) -> None:
         self._lock = threading.Lock()
         self._stopped = threading.Event()
         self._shown = 0
-        if not quiet and sys.stderr.isatty():
-            threading.Thread(target=self._refresh, daemon=True).start()
+
+    def start(self, describe: Callable[[], str]) -> None:
+        if sys.stderr.isatty():
+            threading.Thread(target=self._refresh, args=(describe,), daemon=True).start()
 
     def say(self, message: str) -> None:
         with self._lock:
@@ -32,13 +33,13 @@ class Progress:
             self._stopped.set()
             self._draw("")
 
-    def _refresh(self) -> None:
+    def _refresh(self, describe: Callable[[], str]) -> None:
         wait = _FIRST_SECONDS
         while not self._stopped.wait(wait):
             with self._lock:
                 if not self._stopped.is_set():
                     width = os.get_terminal_size(sys.stderr.fileno()).columns or 80
-                    self._draw(self._describe()[: width - 1])
+                    self._draw(describe()[: width - 1])
             wait = _REFRESH_SECONDS
 
     def _draw(self, line: str) -> None:

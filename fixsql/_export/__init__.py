@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from functools import partial
 
 from fixsql._export.delimited import write_delimited
 from fixsql._export.parquet import write_parquet
 from fixsql._export.request import Request
 from fixsql._export.sql_table import write_table
-from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import to_digits
-from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input, staged
-from fixsql._solver.rows.bitmaps import Bitmaps
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _INSERTED_VALUES = 200_000
@@ -34,10 +31,10 @@ def export(
     force: bool,
     table: str,
     inputs: Iterable[PathLike],
-    note: Callable[[str], None],
 ) -> int:
     """Write to a file, a SQLAlchemy URL, or standard output for "-". Gives the number of rows."""
 
+    note = partial(selection.workspace.listener.note, is_surprising=True)
     variables = request.variables(selection)
     extension = os.path.splitext(target)[1].lower()
     if is_url(target):

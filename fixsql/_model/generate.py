@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import random
 
+from fixsql._runtime.errors import CallError
+
 _IN_DEGREES = {"random": 2, "communities": 5, "chain": 1}
 _LINKS_BETWEEN_COMMUNITIES = 2
+
+KINDS = tuple(_IN_DEGREES)
+MOST_NODES = 1_000_000
+MOST_IN_DEGREE = 100
 
 
 def generate_rules(
@@ -16,6 +22,14 @@ def generate_rules(
     A large network drawn blindly seldom has a fixed point, and is then solved at once. So
     communities and chains are given one: each rule is negated if it would leave a drawn state.
     """
+    if kind not in KINDS:
+        raise CallError(f"no kind of network is called '{kind}'; choose from {', '.join(KINDS)}")
+    if not 1 <= nodes <= MOST_NODES:
+        raise CallError(f"a network has 1 to {MOST_NODES:,} nodes, not {nodes}")
+    if in_degree is not None and not 1 <= in_degree <= MOST_IN_DEGREE:
+        raise CallError(f"the in-degree must be from 1 to {MOST_IN_DEGREE}, not {in_degree}")
+    if community_size < 1:
+        raise CallError(f"a community has at least 1 node, not {community_size}")
     generator = random.Random(seed)
     degree = in_degree or _IN_DEGREES[kind]
     at_rest = [generator.random() < 0.5 for _ in range(nodes)]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
-from difflib import get_close_matches
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from fixsql._model.circuit import FALSE, TRUE, Circuit
 from fixsql._runtime.errors import ModelError, QueryError
+from fixsql._runtime.libraries import difflib
 
 INPUT_POLICIES = ("free", "0", "1", "error")
 
@@ -61,6 +62,8 @@ class Origin:
     name: str
     format: str
     text: str
+    choices: Mapping[str, Any] = field(default_factory=lambda: {"set": {}, "inputs": None})
+    """What the user changed in reading it, as a result database records it."""
 
 
 @dataclass(frozen=True)
@@ -136,6 +139,6 @@ def suggestion(name: str, names: Iterable[str]) -> str:
     spellings: dict[str, list[str]] = {}
     for known in names:
         spellings.setdefault(known.lower(), []).append(known)
-    close = get_close_matches(name.lower(), spellings, n=3, cutoff=0.5)
+    close = difflib.get_close_matches(name.lower(), spellings, n=3, cutoff=0.5)
     nearest = [f"'{known}'" for folded in close for known in spellings[folded]]
     return f"; did you mean {' or '.join(nearest)}?" if nearest else ""

@@ -11,9 +11,9 @@ from functools import partial
 from itertools import combinations, product
 from math import comb
 
-from fixsql._api.sources import Source
 from fixsql._model.network import Network, Variable
 from fixsql._perturb.journal import Journal
+from fixsql._query.conditions import Condition, literal_of, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
@@ -23,7 +23,7 @@ from fixsql._solver.simplify.peel import Peeler
 from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of
-from fixsql._store.write import Appendix, Options, StoredRow, integer_type, write_database
+from fixsql._store.write import Appendix, StoredRow, integer_type, write_database
 from fixsql._workers.pool import Pool
 
 Perturbation = tuple[tuple[str, int], ...]
@@ -33,7 +33,7 @@ _MOST_PERTURBATIONS = 20_000_000
 
 @dataclass(frozen=True)
 class Design:
-    where: str | None = None
+    where: Condition | None = None
     genes: Sequence[str] | None = None
     depth: int = 1
 
@@ -91,21 +91,21 @@ class Screen:
         self,
         pool: Pool,
         target: PathLike,
-        source: Source,
+        inputs: Sequence[PathLike],
         *,
         force: bool,
         resume: bool,
-        note: Callable[[str], None],
     ) -> list[StoredRow]:
         """Run, and write the rows into a result database of the unperturbed model."""
         selection = Selection(self._selection.network, self._selection.workspace)
+        note = selection.workspace.listener.note
         chosen = [[gene.name for gene in self._genes], len(self._sizes), self._by]
         fingerprint = fingerprint_of(self._network, selection.workspace.settings.threshold, chosen)
         journal = Journal(target, fingerprint)
         if resume and not journal.exists and os.path.exists(target):
             return self._stored_rows(target, fingerprint)
         replaces = force or (resume and journal.exists and journal.was_forced)
-        with staged(target, force=replaces, inputs=source.paths) as draft:
+        with staged(target, force=replaces, inputs=inputs) as draft:
             with journal.opened(resume=resume, force=replaces), _hinting_at_resume(note):
                 if journal.entries:
                     note(f"resuming, with {len(journal.entries)} cases already solved")
@@ -114,11 +114,11 @@ class Screen:
             counts = (f'"{column}" {kind}' for column in self._design.columns[1:])
             schema = render("screen", columns=", ".join(["perturbation VARCHAR", *counts]))
             genes = json.dumps([gene.name for gene in self._genes], ensure_ascii=False)
-            run: StoredRow = (self._design.where, genes, self._design.depth, fingerprint)
+            phenotype = None if self._design.where is None else text_of(self._design.where)
+            run: StoredRow = (phenotype, genes, self._design.depth, fingerprint)
             appendix = Appendix(schema, {"screen": rows, "screen_run": [run]})
             network, solution = selection.network, selection.solution
-            options = Options(source.levels, source.inputs)
-            write_database(draft, network, solution, options, selection.workspace, appendix)
+            write_database(draft, network, solution, selection.workspace, appendix=appendix)
         journal.remove()
         return rows
 
@@ -140,14 +140,14 @@ def _hinting_at_resume(note: Callable[[str], None]) -> Iterator[None]:
         raise
 
 
-def _with_phenotype(selection: Selection, where: str | None) -> tuple[Network, tuple[int, ...]]:
+def _with_phenotype(
+    selection: Selection, where: Condition | None
+) -> tuple[Network, tuple[int, ...]]:
     """The phenotype is one more variable, so one solve grouped by it gives both counts."""
     if where is None:
         return selection.network, ()
-    from fixsql._query.condition import parse_condition
-
     network = selection.extensible_network()
-    literal = parse_condition(where, network, selection.workspace)
+    literal = literal_of(where, network, selection.workspace)
     bit = network.circuit.new_input()
     phenotype = Variable(selection.names.of_node(bit >> 1), (bit,), (literal,))
     return replace(network, variables=(*network.variables, phenotype)), (bit >> 1,)

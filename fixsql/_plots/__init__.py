@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.workspace import Workspace
+from fixsql._store.database import Database
 
 if TYPE_CHECKING:
-    from fixsql._runtime.workspace import Workspace
-    from fixsql._store.database import Database
+    from matplotlib.figure import Figure
 
 KINDS = ("states", "graph", "plan")
 
@@ -19,11 +20,16 @@ _IMAGE_FORMATS = ("svg", "png", "pdf")
 _GRAPH_FORMATS = ("dot", "graphml")
 
 
-def format_of(target: str | os.PathLike[str], kind: str) -> str:
+def default_kind(target: str | os.PathLike[str] | None) -> str:
+    is_graph_file = target is not None and Path(target).suffix.lower()[1:] in _GRAPH_FORMATS
+    return "graph" if is_graph_file else "states"
+
+
+def format_of(target: str | os.PathLike[str] | None, kind: str) -> str:
     """The format that the target's extension names. Call it before any long work."""
     if kind not in KINDS:
         raise FixsqlError(f"no picture is called '{kind}'; choose from {', '.join(KINDS)}")
-    format = Path(target).suffix.lower().removeprefix(".")
+    format = "png" if target is None else Path(target).suffix.lower().removeprefix(".")
     allowed = _IMAGE_FORMATS + (_GRAPH_FORMATS if kind == "graph" else ())
     if format not in allowed:
         *others, last = (f".{extension}" for extension in allowed)
@@ -35,18 +41,31 @@ def format_of(target: str | os.PathLike[str], kind: str) -> str:
     return format
 
 
-def draw(database: Database, workspace: Workspace, kind: str, path: Path, format: str) -> list[str]:
-    """Write a picture to ``path``, whatever its extension, and give notes for the user."""
+class Drawing(NamedTuple):
+    figure: Figure | None
+    """None for a graph that was written for another program."""
+    notes: list[str]
+
+
+def draw(
+    database: Database,
+    workspace: Workspace,
+    kind: str,
+    path: Path | None,
+    format: str,
+    condition: str | None = None,
+) -> Drawing:
+    """Write to ``path``, whatever its extension. ``condition`` is what filtered the database."""
     _require_libraries(kind, format)
     workspace.report(f"drawing the {kind}")
-    if format in _GRAPH_FORMATS:
+    if path and format in _GRAPH_FORMATS:
         from fixsql._plots.graph_files import write_graph
 
-        return write_graph(database, workspace, path, format)
+        return Drawing(None, write_graph(database, workspace, path, format))
 
     from fixsql._plots.canvas import open_canvas
 
-    with open_canvas() as canvas:
+    with open_canvas(condition) as canvas:
         if kind == "graph":
             from fixsql._plots.graph import draw_graph
 
@@ -64,8 +83,10 @@ def draw(database: Database, workspace: Workspace, kind: str, path: Path, format
 
             draw_states(canvas, database, workspace)
         workspace.report("writing the picture")
-        canvas.save(path, format)
-    return canvas.notes
+        figure = canvas.finish()
+        if path:
+            canvas.save(path, format)
+    return Drawing(figure, canvas.notes)
 
 
 def _require_libraries(kind: str, format: str) -> None:

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from io import BytesIO
 from math import sqrt
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -41,6 +42,7 @@ LONGEST_NAME = 44
 
 _MARGIN = 8.0
 _DPI = 200
+_NOTEBOOK_DPI = 130
 _MOST_PIXELS = 8_000_000
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "fixsql", "pdf.fonttype": 42}
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -62,12 +64,12 @@ class Stroke(NamedTuple):
 
 
 @contextmanager
-def open_canvas() -> Iterator[Canvas]:
+def open_canvas(condition: str | None) -> Iterator[Canvas]:
     """The user's matplotlib settings, such as TeX for all text, neither apply nor change."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # `save` gives one note in place of a warning for each character.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield Canvas()
+        yield Canvas(condition)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -120,14 +122,28 @@ def head_of(stroke: Stroke, before: Point, tip: Point, size: float = 4.0) -> lis
     return [(point.real, point.imag) for point in points]
 
 
+class _NotebookFigure(Figure):
+    """A plain figure shows in a notebook only once pyplot has been used there."""
+
+    def _repr_png_(self) -> bytes:
+        image = BytesIO()
+        self.savefig(image, format="png", dpi=_dpi(self, _NOTEBOOK_DPI))
+        return image.getvalue()
+
+
+def _dpi(figure: Figure, wanted: float) -> float:
+    return min(wanted, sqrt(_MOST_PIXELS / (figure.get_figwidth() * figure.get_figheight())))
+
+
 class Canvas:
     """What is drawn later lies on top. Headings, legends and paragraphs go below all the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, condition: str | None) -> None:
+        self._condition = condition
         self.notes: list[str] = []
         self.right = 0.0
         self.bottom = 0.0
-        self._figure = Figure()
+        self._figure = _NotebookFigure()
         self._axes = self._figure.add_axes((0, 0, 1, 1))
         self._axes.set_axis_off()
 
@@ -180,6 +196,8 @@ class Canvas:
         model = database.run["model_name"] + (f" with {levels}" if levels else "")
         self.text(0, 6, f"{shortened(model, 60)}: {title}", size=10, bold=True)
         self.bottom += 2
+        if self._condition:
+            self.paragraph(f"Where {self._condition}", INK)
         self.paragraph(subtitle)
 
     def paragraph(self, text: str, colour: str = MUTED) -> None:
@@ -220,12 +238,15 @@ class Canvas:
             self.text(x + 20, y, label)
             x += 32 + text_width(label)
 
-    def save(self, path: Path, format: str) -> None:
+    def finish(self) -> Figure:
         width, height = (self.right + 2 * _MARGIN) / 72, (self.bottom + 2 * _MARGIN) / 72
         self._figure.set_size_inches(width, height)
         self._axes.set_xlim(-_MARGIN, self.right + _MARGIN)
         self._axes.set_ylim(self.bottom + _MARGIN, -_MARGIN)
-        dpi = min(_DPI, sqrt(_MOST_PIXELS / (width * height)))
+        return self._figure
+
+    def save(self, path: Path, format: str) -> None:
+        dpi = _dpi(self._figure, _DPI)
         with warnings.catch_warnings(record=True) as caught:
             warnings.filterwarnings("always", "Glyph .* missing from")
             self._figure.savefig(path, format=format, dpi=dpi, metadata=_NO_DATE.get(format))

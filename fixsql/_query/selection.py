@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from fixsql._model.circuit import Circuit
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._query.conditions import Condition, literal_of
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
@@ -54,13 +55,11 @@ class Selection:
     def solver(self) -> Solver:
         return Solver(self.network, self.workspace)
 
-    def where(self, condition: str | None) -> Selection:
-        if condition is None:
+    def where(self, condition: Condition | None) -> Selection:
+        if condition is None or condition == ():
             return self
-        from fixsql._query.condition import parse_condition
-
         network = self.extensible_network()
-        literal = parse_condition(condition, network, self.workspace)
+        literal = literal_of(condition, network, self.workspace)
         return Selection(network.requiring(literal), self.workspace)
 
     def extensible_network(self) -> Network:

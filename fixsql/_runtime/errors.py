@@ -28,3 +28,7 @@ class QueryError(FixsqlError):
 
 class LimitError(FixsqlError):
     """Work was stopped or refused at a limit on time, memory or rows."""
+
+
+class CallError(FixsqlError):
+    """Arguments that do not go together. To the command line it is a wrong call."""

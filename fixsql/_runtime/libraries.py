@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from fixsql._runtime.errors import FixsqlError
 
 __all__ = [
+    "difflib",
     "duckdb",
     "loky",
     "networkx",
@@ -36,6 +37,8 @@ class _Deferred:
 
 
 if TYPE_CHECKING:
+    import difflib
+
     import duckdb
     import loky
     import networkx
@@ -46,6 +49,7 @@ if TYPE_CHECKING:
     from pyarrow import parquet
     from pysat import solvers as sat_solvers
 else:
+    difflib = _Deferred("difflib")
     duckdb = _Deferred("duckdb")
     loky = _Deferred("loky")
     networkx = _Deferred("networkx")

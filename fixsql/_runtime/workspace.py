@@ -1,4 +1,4 @@
-"""One piece of work's DuckDB connection, spill folder, deadline and progress."""
+"""One piece of work's DuckDB connection, spill folder, deadline, progress and notes."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import sys
 import tempfile
 import threading
 import time
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -27,6 +28,18 @@ class Timeout(LimitError):
     """The deadline passed."""
 
 
+class Listener:
+    """Hears what the work has to say. This one is Python's: a result's properties replace notes."""
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=2)
+
+    def note(self, message: str, *, is_surprising: bool = False) -> None:
+        """A surprising note is one that the result does not show, so Python warns of it."""
+        if is_surprising:
+            self.warn(message)
+
+
 def new_folder(parent: str | os.PathLike[str] | None) -> Path:
 
     try:
@@ -41,8 +54,9 @@ def new_folder(parent: str | os.PathLike[str] | None) -> Path:
 class Workspace:
     """Leaving it removes what was spilled, and turns DuckDB's errors into ours."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, listener: Listener | None = None) -> None:
         self.settings = settings
+        self.listener = listener or Listener()
         self.status = "starting"
         """What is happening now, for a progress display and for the message of a timeout."""
         self._started = time.monotonic()

@@ -20,6 +20,8 @@ from fixsql._store.recognise import has_duckdb_header
 from fixsql._store.tables import read_table
 from fixsql._store.write import FORMAT_VERSION
 
+_SETTINGS_OF_THE_RUN = ("threshold", "materialize", "memory_limit", "threads", "timeout")
+
 
 class Database:
     """Usable while its workspace is open."""
@@ -71,8 +73,11 @@ class Database:
 
     @cached_property
     def network(self) -> Network:
-        origin = Origin(self.run["model_name"], self.run["model_format"], self.run["model_text"])
         try:
+            choices = {k: v for k, v in self.settings.items() if k not in _SETTINGS_OF_THE_RUN}
+            origin = Origin(
+                self.run["model_name"], self.run["model_format"], self.run["model_text"], choices
+            )
             return load_network(self._layout("network"), origin)
         except (LookupError, TypeError, ValueError) as error:
             raise FixsqlError(f"{self.path} is damaged: its network cannot be read") from error

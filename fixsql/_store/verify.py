@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._query.selection import Selection
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.rows.listing import arrow_batches
+from fixsql._solver.rows.listing import Lister, arrow_batches
+from fixsql._solver.rows.ranks import draw_ranks
 from fixsql._store.checksums import DESCRIPTIVE_TABLES, table_checksum
 from fixsql._store.database import Database
 
@@ -141,7 +141,8 @@ def _sample(database: Database, workspace: Workspace) -> Iterator[_Levels]:
     if "fixed_points" in database.tables:
         yield from _read(database, f"FROM fixed_points USING SAMPLE reservoir({size} ROWS)")
         return
-    for batch in Selection.of_database(database, workspace).batches(sample=size):
+    lister = Lister(database.solution, len(variables), workspace)
+    for batch in lister.at(draw_ranks(database.solution.count, size, None)):
         yield np.stack([batch.levels(variable) for variable in variables])
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -35,15 +35,6 @@ StoredRow = Sequence[str | int | float | None]
 
 
 @dataclass(frozen=True)
-class Options:
-    """What the user asked for, beyond the solver's settings."""
-
-    levels: Mapping[str, int] = field(default_factory=dict)
-    inputs: str | None = None
-    materialize: bool = False
-
-
-@dataclass(frozen=True)
 class Appendix:
     """More tables for the same file: the SQL that creates them, and their rows."""
 
@@ -55,12 +46,13 @@ def write_database(
     path: Path,
     network: Network,
     solution: Solution,
-    options: Options,
     workspace: Workspace,
+    *,
+    materialize: bool = False,
     appendix: Appendix | None = None,
 ) -> None:
     """Write a new file. The caller stages it."""
-    if options.materialize and solution.count > 10 * SCANNABLE_ROWS:
+    if materialize and solution.count > 10 * SCANNABLE_ROWS:
         raise LimitError(
             f"{to_digits(solution.count)} fixed points are too many to materialize; "
             "leave out --materialize, or fix some inputs with --set"
@@ -68,7 +60,7 @@ def write_database(
     solving_seconds = workspace.seconds
     connection = workspace.connect()
     # Every table takes at least a block, so small blocks keep small results small.
-    block_size = 1 << 18 if options.materialize else 1 << 14
+    block_size = 1 << 18 if materialize else 1 << 14
     connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
     writer = TableWriter(connection, network, workspace)
     connection.begin()
@@ -78,7 +70,7 @@ def write_database(
     connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
     described = _describe(network, solution, writer.names)
-    described["run"] = [_run(network, solution, options, workspace, solving_seconds)]
+    described["run"] = [_run(network, solution, materialize, workspace, solving_seconds)]
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
     if appendix:
         connection.execute(appendix.schema)
@@ -86,12 +78,12 @@ def write_database(
     for table, rows in described.items():
         insert(connection, table, rows)
         writer.checksums[table] = table_checksum(connection, table)
-    if options.materialize:
+    if materialize:
         connection.commit()
-    writer.fixed_points(solution, materialize=options.materialize)
+    writer.fixed_points(solution, materialize=materialize)
     insert(connection, "checksums", writer.checksums.items())
     workspace.report("finishing the database")
-    if not options.materialize:
+    if not materialize:
         connection.commit()
     connection.execute("CHECKPOINT result; USE memory; DETACH result")
 
@@ -118,14 +110,13 @@ def _text(value: str | int | float | None) -> str | None:
 
 
 def _run(
-    network: Network, solution: Solution, options: Options, workspace: Workspace, seconds: float
+    network: Network, solution: Solution, materialize: bool, workspace: Workspace, seconds: float
 ) -> StoredRow:
     origin, settings = network.origin, workspace.settings
     chosen = {
         "threshold": settings.threshold,
-        "set": dict(options.levels),
-        "inputs": options.inputs,
-        "materialize": options.materialize,
+        **origin.choices,
+        "materialize": materialize,
         "memory_limit": settings.memory_limit,
         "threads": settings.threads,
         "timeout": settings.timeout,

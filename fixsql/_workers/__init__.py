@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, TypeAlias
 
 from fixsql._runtime.workspace import Workspace
 from fixsql._workers.local import LocalPool
@@ -11,10 +13,20 @@ from fixsql._workers.pool import Pool
 if TYPE_CHECKING:
     import distributed
 
+Cluster: TypeAlias = "distributed.Client | str | None"
+"""A Dask client, a scheduler's address, or None for this machine."""
 
-def pool_for(client: distributed.Client | None, workspace: Workspace) -> Pool:
-    if client is None:
-        return LocalPool(workspace)
-    from fixsql._workers.cluster import ClusterPool
 
-    return ClusterPool(client, workspace)
+@contextmanager
+def open_pool(cluster: Cluster, workspace: Workspace) -> Iterator[Pool]:
+    if cluster is None:
+        yield LocalPool(workspace)
+        return
+    from fixsql._workers.cluster import ClusterPool, connect
+
+    if isinstance(cluster, str):
+        workspace.report("connecting to the scheduler")
+        with connect(cluster) as client:
+            yield ClusterPool(client, workspace)
+    else:
+        yield ClusterPool(cluster, workspace)

@@ -37,7 +37,7 @@ def test_options(tmp_path):
 
 def test_a_temporary_database_lasts_as_long_as_its_users():
     filtered = fixsql.solve(SWITCH).filter("C")
-    path = filtered._result.path
+    path = filtered._snapshot.path
     gc.collect()
     assert filtered.count() == 1
     del filtered

@@ -25,7 +25,8 @@ arguments = parser.parse_args()
 
 # Imports are left out of the timings on every side.
 for module in (
-    "fixsql._api",
+    "fixsql._api.results",
+    "fixsql._api.counting",
     "fixsql._formats.readers.bnet",
     "pysat.solvers",
     "concurrent.futures.thread",

@@ -20,7 +20,7 @@ from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
-from fixsql._store.write import Options, write_database
+from fixsql._store.write import write_database
 
 networkx = pytest.importorskip("networkx")
 matplotlib = pytest.importorskip("matplotlib")
@@ -56,7 +56,7 @@ def solve(tmp_path, model, workspace):
         network = model(network) if isinstance(network, str) else network
         path = tmp_path / f"{next(numbers)}.duckdb"
         with Workspace(Settings(threads=1, threshold=threshold)) as solving:
-            write_database(path, network, Solver(network, solving).solve(), Options(), solving)
+            write_database(path, network, Solver(network, solving).solve(), solving)
         if then:
             with duckdb.connect(path) as connection:
                 connection.execute(then)
@@ -69,7 +69,7 @@ def solve(tmp_path, model, workspace):
 def draw(tmp_path, workspace):
     def drawn(database, kind, format="svg"):
         path = tmp_path / "staged"
-        notes = plots.draw(database, workspace, kind, path, format)
+        notes = plots.draw(database, workspace, kind, path, format).notes
         return path.read_bytes(), notes
 
     return drawn

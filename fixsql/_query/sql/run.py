@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from fixsql._model.network import suggestion
 from fixsql._query.levels import constant_levels, level_counts
@@ -24,9 +23,8 @@ DIRECT_ROWS = 5_000_000
 _FETCHED_VALUES = 200_000
 
 
-@dataclass(frozen=True)
-class Stream:
-    """Rows to be read once, while the workspace is open."""
+class Output(NamedTuple):
+    """A statement's rows, to be read once, while the workspace is open."""
 
     columns: list[str]
     rows: Iterator[tuple[Any, ...]]
@@ -47,7 +45,7 @@ def run_sql(
     *,
     max_rows: int = SCANNABLE_ROWS,
     direct_rows: int = DIRECT_ROWS,
-) -> Stream:
+) -> Output:
 
     connection, workspace = database.connection, selection.workspace
     try:
@@ -66,7 +64,7 @@ def run_sql(
         workspace.check()
         raise QueryError(_explained(str(error), selection)) from error
     headers = headers or [column[0] for column in connection.description]
-    return Stream(with_true_names(headers, selection.names), _fetch(database, selection))
+    return Output(with_true_names(headers, selection.names), _fetch(database, selection))
 
 
 def _prepare(

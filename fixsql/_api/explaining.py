@@ -3,15 +3,44 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Unpack
 
+from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.reading import Model
+from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import counted, to_digits
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import Join
 from fixsql._solver.describe import case_text, formula
 from fixsql._solver.factored import Case, Joined, Split
 
 
-def explain(selection: Selection, *, with_sql: bool) -> Iterator[str]:
+@dataclass(frozen=True, repr=False)
+class Explanation:
+    """Prints as the four steps."""
+
+    _text: str
+
+    def __repr__(self) -> str:
+        return self._text
+
+
+def explain(
+    model: Model | Stored, *, sql: bool = False, **options: Unpack[ModelOptions]
+) -> Explanation:
+    """The method's four steps on a model; with ``sql``, each join's statement too."""
+    source, settings = source_and_settings(model, options)
+    with Workspace(settings) as workspace:
+        return explanation_of(source, workspace, with_sql=sql)
+
+
+def explanation_of(source: Source, workspace: Workspace, *, with_sql: bool) -> Explanation:
+    return Explanation("\n".join(_lines(source.open(workspace), with_sql)))
+
+
+def _lines(selection: Selection, with_sql: bool) -> Iterator[str]:
     solution, label = selection.solver.solve(), selection.names.label
     root, parts = solution.root, list(solution.parts())
     threshold = selection.workspace.settings.threshold

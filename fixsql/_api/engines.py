@@ -1,0 +1,22 @@
+"""A result database as SQLAlchemy sees it."""
+
+from __future__ import annotations
+
+from fixsql._api.sources import Snapshot
+from fixsql._export.sql_table import table_of
+from fixsql._model.names import Names
+from fixsql._runtime.libraries import sqlalchemy
+
+
+def engine_on(snapshot: Snapshot) -> sqlalchemy.Engine:
+    url = sqlalchemy.URL.create("duckdb", database=str(snapshot.path))
+    engine = sqlalchemy.create_engine(
+        url, connect_args={"read_only": True}, poolclass=sqlalchemy.NullPool
+    )
+    # A temporary file must last as long as any engine on it.
+    return engine.execution_options(fixsql_result=snapshot)
+
+
+def table_in(snapshot: Snapshot) -> sqlalchemy.Table:
+    network = snapshot.network
+    return table_of("fixed_points", network.variables, Names(network), network.by_name)

@@ -1,0 +1,160 @@
+"""A set of fixed points, in Python."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fixsql._api import counting, exporting, plotting
+from fixsql._api.display import SHOWN_ROWS, html_table
+from fixsql._api.frames import Frames
+from fixsql._api.keywords import as_names
+from fixsql._api.rows import Rows
+from fixsql._api.sources import Condition, Snapshot, Source
+from fixsql._export.request import Request
+from fixsql._query.selection import Selection, rows_of
+from fixsql._runtime.digits import counted
+from fixsql._runtime.errors import LimitError
+from fixsql._runtime.libraries import pyarrow
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.staging import PathLike
+from fixsql._runtime.workspace import Workspace
+from fixsql._workers import Cluster
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_VALUES_IN_MEMORY = 10**10
+
+
+class FixedPoints(Frames):
+    """Fixed points, however many. Rows are made only when asked for."""
+
+    def __init__(
+        self, snapshot: Snapshot, settings: Settings, conditions: tuple[Condition, ...] = ()
+    ) -> None:
+        self._snapshot = snapshot
+        self._settings = settings
+        self._source = Source(snapshot.path, conditions=conditions, snapshot=snapshot)
+
+    @property
+    def variables(self) -> list[str]:
+        """The model's names, in the order of the columns."""
+        return list(self._snapshot.network.by_name)
+
+    @property
+    def inputs(self) -> list[str]:
+        """The free inputs: variables with no rule, or whose rule is themselves."""
+        return [v.name for v in self._snapshot.network.variables if v.is_input]
+
+    def filter(self, where: Condition) -> FixedPoints:
+        """Those that satisfy a condition, such as ``"Apoptosis & ~p53"`` or ``{"p53": 0}``."""
+        source = self._source.where(copy(where))
+        with Workspace(self._settings) as workspace:
+            source.open(workspace)
+        return FixedPoints(self._snapshot, self._settings, source.conditions)
+
+    def count(self, where: Condition | None = None) -> int:
+        """The exact number, of all or of those that satisfy a condition."""
+        with Workspace(self._settings) as workspace:
+            return counting.count_all(self._source.where(where), workspace)
+
+    def count_by(self, variables: str | Sequence[str]) -> Rows:
+        """A row, with its ``count``, for each combination of levels that occurs."""
+        with Workspace(self._settings) as workspace:
+            return Rows(*counting.count_by(self._source, as_names(variables), workspace))
+
+    def sample(self, size: int, *, seed: int = 0) -> Rows:
+        """Distinct fixed points, drawn uniformly. The same seed gives the same ones."""
+        return self._rows(Request(sample=size, seed=seed))
+
+    def head(self, size: int = SHOWN_ROWS) -> Rows:
+        """The first few fixed points."""
+        return self._rows(Request(limit=size))
+
+    def __iter__(self) -> Iterator[dict[str, int]]:
+        names = self.variables
+        with self._selected() as selection:
+            for row in rows_of(selection.batches(), selection.network.variables):
+                yield dict(zip(names, row, strict=True))
+
+    def to_arrow(self) -> pyarrow.Table:
+        """Every row, with an 8-bit column for each variable."""
+
+        with self._selected() as selection:
+            variables = selection.network.variables
+            if selection.size() * len(variables) > _MOST_VALUES_IN_MEMORY:
+                raise LimitError(
+                    f"{counted(selection.count, 'fixed point')} are too many to hold in memory; "
+                    "use filter(), sample() or export()"
+                )
+            chunks = [[np.zeros(0, np.int8)] for _ in variables]
+            for batch in selection.batches():
+                for column, variable in zip(chunks, variables, strict=True):
+                    column.append(batch.levels(variable))
+        return pyarrow.table([pyarrow.chunked_array(c) for c in chunks], names=self.variables)
+
+    def export(
+        self,
+        target: PathLike,
+        *,
+        columns: Sequence[str] | None = None,
+        limit: int | None = None,
+        sample: int | None = None,
+        seed: int = 0,
+        max_rows: int | None = None,
+        table: str = "fixed_points",
+        force: bool = False,
+        resume: bool = False,
+        client: Cluster = None,
+    ) -> int:
+        """Write to .parquet, .csv, .tsv or a SQLAlchemy URL, and give the number of rows.
+
+        With a Dask ``client``, the target is a folder of Parquet parts.
+        """
+        chosen = None if columns is None else as_names(columns)
+        request = Request(chosen, limit, sample, seed, max_rows)
+        destination = exporting.Destination(target, table, force, resume)
+        with Workspace(self._settings) as workspace:
+            return exporting.write_rows(self._source, request, destination, workspace, client)
+
+    def plot(
+        self, target: PathLike | None = None, kind: str | None = None, *, force: bool = False
+    ) -> Figure | None:
+        """Draw the "states", the "graph" or the "plan", and write it if there is a target.
+
+        Gives the matplotlib figure, or None for a .dot or .graphml file.
+        """
+        with Workspace(self._settings) as workspace:
+            return plotting.plot(self._source, target, kind, workspace, force=force)
+
+    def __len__(self) -> int:
+        # list() asks for a length first, and goes on without one only after a TypeError.
+        raise TypeError("a set of fixed points can be too large for len(); use count()")
+
+    def __bool__(self) -> bool:
+        """Always true, as other objects are: ``__len__`` must not make ``if result:`` fail."""
+        return True
+
+    def __repr__(self) -> str:
+        sizes = counted(self.count(), "fixed point"), counted(len(self.variables), "variable")
+        return f"<fixsql.{type(self).__name__}: {' of '.join(sizes)}>"
+
+    def _repr_html_(self) -> str:
+        with self._selected() as selection:
+            rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.variables))
+            return html_table(self.variables, rows, selection.count, "fixed point")
+
+    def _rows(self, request: Request) -> Rows:
+        with self._selected() as selection:
+            batches = request.batches(selection)
+            return Rows(self.variables, rows_of(batches, selection.network.variables))
+
+    @contextmanager
+    def _selected(self) -> Iterator[Selection]:
+        with Workspace(self._settings) as workspace:
+            yield self._source.open(workspace)

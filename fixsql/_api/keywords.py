@@ -1,0 +1,65 @@
+"""The keyword arguments that the public functions share, and their typed values."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Literal, TypedDict
+
+from fixsql._api.reading import Model, Reading
+from fixsql._api.sources import Source
+from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.settings import DEFAULT_THRESHOLD, Settings
+
+
+class Limits(TypedDict, total=False):
+    threshold: int
+    memory_limit: str | None
+    threads: int | None
+    temp_dir: str | os.PathLike[str] | None
+    timeout: float | None
+
+
+class ModelOptions(Limits, total=False):
+    set: Mapping[str, int] | None
+    inputs: Literal["free", "0", "1", "error", 0, 1] | None
+    format: str | None
+
+
+class Stored:
+    """A result, which can stand wherever a model can."""
+
+    path: Path
+    """The DuckDB file."""
+
+
+def settings_of(limits: Limits, accepted: type = Limits) -> Settings:
+    for key in limits.keys() - accepted.__annotations__:
+        raise TypeError(f"unexpected keyword argument '{key}'")
+    return Settings(
+        threshold=limits.get("threshold", DEFAULT_THRESHOLD),
+        memory_limit=limits.get("memory_limit"),
+        threads=limits.get("threads"),
+        temp_dir=limits.get("temp_dir"),
+        timeout=limits.get("timeout"),
+    )
+
+
+def source_and_settings(model: Model | Stored, options: ModelOptions) -> tuple[Source, Settings]:
+    inputs, levels = options.get("inputs"), dict(options.get("set") or {})
+    for name, level in levels.items():
+        if not isinstance(level, Integral):
+            raise FixsqlError(f"'{name}' can be set to a whole number, not to {level!r}")
+    reading = Reading(
+        options.get("format"),
+        {name: int(level) for name, level in levels.items()},
+        None if inputs is None else str(inputs),
+    )
+    source = Source(model.path if isinstance(model, Stored) else model, reading)
+    return source, settings_of(options, ModelOptions)
+
+
+def as_names(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)

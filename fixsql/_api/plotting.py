@@ -1,0 +1,44 @@
+"""Draw a model, a result or a part of one."""
+
+from __future__ import annotations
+
+from contextlib import nullcontext
+from typing import TYPE_CHECKING
+
+from fixsql._api.sources import Source
+from fixsql._plots import KINDS, default_kind, draw, format_of
+from fixsql._query.conditions import text_of
+from fixsql._query.selection import Selection
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.workspace import Workspace
+from fixsql._store.database import Database
+from fixsql._store.write import write_database
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["KINDS", "plot"]
+
+
+def plot(
+    source: Source, target: PathLike | None, kind: str | None, workspace: Workspace, *, force: bool
+) -> Figure | None:
+    kind = kind or default_kind(target)
+    picture_format = format_of(target, kind)
+    condition = text_of(source.conditions) if source.conditions else None
+    staging = nullcontext() if target is None else staged(target, force=force, inputs=source.paths)
+    with staging as draft:
+        database = _as_database(source.open(workspace))
+        figure, notes = draw(database, workspace, kind, draft, picture_format, condition)
+    for remark in notes:
+        workspace.listener.note(remark)
+    return figure
+
+
+def _as_database(selection: Selection) -> Database:
+    if selection.stored:
+        return selection.stored
+    workspace = selection.workspace
+    path = workspace.folder / "plotted.duckdb"
+    write_database(path, selection.network, selection.solution, workspace)
+    return Database(path, workspace)

@@ -1,0 +1,66 @@
+"""The first look at a result, for ``solve`` and ``show``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fixsql._api.sources import Source
+from fixsql._query.levels import constant_levels
+from fixsql._query.selection import Selection, rows_of
+from fixsql._runtime.digits import counted, listed, to_digits
+from fixsql._runtime.workspace import Workspace
+
+_FIRST_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Summary:
+    count: int
+    facts: list[tuple[str, str]]
+    columns: list[str]
+    first_rows: list[tuple[int, ...]]
+    telling_variable: str
+    """One that is worth counting by."""
+
+
+def summarise(selection: Selection, facts: Sequence[tuple[str, str]]) -> Summary:
+    variables = selection.network.variables
+    rows = list(rows_of(selection.batches(limit=_FIRST_ROWS), variables))
+    inputs = [variable.name for variable in variables if variable.is_input]
+    common = [
+        ("Fixed points", to_digits(selection.count)),
+        ("Variables", str(len(variables))),
+        ("Free inputs", listed(inputs) or "none"),
+    ]
+    telling = next((v for v in reversed(variables) if not v.is_input), variables[0])
+    names = [variable.name for variable in variables]
+    return Summary(selection.count, [*common, *facts], names, rows, telling.name)
+
+
+def describe(source: Source, workspace: Workspace) -> Summary:
+    database = source.database(workspace)
+    selection, stored = Selection.of_database(database, workspace), database.run
+    settings = database.settings
+    chosen = [f"set {name}={level}" for name, level in settings.pop("set").items()]
+    chosen += [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]
+    [sizes] = database.records(
+        "SELECT (SELECT count(*) FROM subsystems) AS subsystems, count(*) AS joins FROM plan"
+    )
+    kind = "table" if "fixed_points" in database.tables else "view"
+    constants = [f"{name}={level}" for name, level in constant_levels(selection).items()]
+    facts = [
+        ("Constant variables", listed(constants) or "none"),
+        ("Model", f"{stored['model_name']} (SHA-256 {stored['model_hash'][:12]})"),
+        ("Settings", ", ".join(chosen)),
+        (
+            "Stored",
+            f"{counted(sizes['subsystems'], 'subsystem')}, {counted(sizes['joins'], 'join')}, "
+            f"fixed_points as a {kind}, format version {stored['format_version']}",
+        ),
+    ]
+    if "screen" in database.tables:
+        [screen] = database.records("SELECT *, (SELECT count(*) FROM screen) n FROM screen_run")
+        phenotype = f", phenotype {screen['phenotype']}" if screen["phenotype"] else ""
+        facts.append(("Screen", f"{screen['n']} rows in the table screen{phenotype}"))
+    return summarise(selection, facts)

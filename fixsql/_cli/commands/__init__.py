@@ -1,0 +1,1 @@
+"""A file for each command. It parses, calls one operation of the API, and prints."""

@@ -1,0 +1,61 @@
+"""``fixsql solve``."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+import click
+
+from fixsql._api.reading import Reading
+from fixsql._api.solving import store
+from fixsql._api.sources import Source
+from fixsql._api.summary import Summary, summarise
+from fixsql._cli import options
+from fixsql._cli.summary import print_summary
+from fixsql._cli.terminal import Terminal
+from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
+
+
+@click.command()
+@click.argument("model")
+@click.option("-o", "--output", metavar="DB", help="Default: the model's name with .duckdb.")
+@click.option("--materialize", is_flag=True, help="Store every row, not a view over the joins.")
+@options.force
+@options.reading
+@options.settings
+@options.row_terminal
+def solve(
+    model: str,
+    output: str | None,
+    materialize: bool,
+    force: bool,
+    reading: Reading,
+    settings: Settings,
+    terminal: Terminal,
+) -> None:
+    """Solve a model to a DuckDB database.
+
+    \b
+    Example:
+      fixsql solve data/tcell.poly
+      fixsql solve data/tlgl.poly --set IL15=0 -o no-il15.duckdb
+    """
+    output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
+    with terminal.working(settings) as workspace:
+        source = Source(model, reading)
+        solved = store(source, output, workspace, materialize=materialize, force=force)
+        summary = summarise(solved, [("Database", output)])
+        print_summary(terminal, summary)
+        if summary.count and not terminal.quiet:
+            terminal.progress.say("\n  ".join(["\nNext, try:", *_next_steps(summary, output)]))
+
+
+def _next_steps(summary: Summary, output: str) -> list[str]:
+    database, table = shlex.quote(output), shlex.quote(str(Path(output).with_suffix(".parquet")))
+    sample = " --sample 100000" if summary.count > SCANNABLE_ROWS else ""
+    return [
+        f"fixsql count {database} --by {shlex.quote(summary.telling_variable)}",
+        f'fixsql query {database} "SELECT * FROM fixed_points LIMIT 10"',
+        f"fixsql export {database} {table}{sample}",
+    ]

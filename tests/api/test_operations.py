@@ -1,0 +1,74 @@
+"""Python does what the command line does."""
+
+import pytest
+
+import fixsql
+from tests.helpers import DATA
+
+SWITCH = {"A": "!B", "B": "!A", "C": "A & Signal"}
+
+
+def test_convert_and_generate_write_what_the_commands_do(cli, tmp_path):
+    cli("generate", "a.bnet", "--nodes", 30, "--seed", 4, "--kind", "chain")
+    fixsql.generate("b.bnet", nodes=30, seed=4, kind="chain")
+    cli("convert", "a.bnet", "a.aeon", "--set", "x1=0")
+    fixsql.convert("a.bnet", "b.aeon", set={"x1": 0})
+    for extension in ("bnet", "aeon"):
+        assert len({path.read_text() for path in tmp_path.glob(f"[ab].{extension}")}) == 1
+    for wrong in ({"nodes": 0}, {"nodes": 5, "kind": "ring"}, {"nodes": 5, "in_degree": 0}):
+        with pytest.raises(fixsql.FixsqlError):
+            fixsql.generate("c.bnet", **wrong)
+
+
+def test_an_explanation_prints_itself(cli):
+    explanation = fixsql.explain(DATA / "tcell.poly")
+    assert f"{explanation}\n" == f"{explanation!r}\n" == cli("explain", DATA / "tcell.poly").out
+
+
+def test_verify(cli):
+    result = fixsql.solve(SWITCH, "r.duckdb")
+    assert result.verify().passed
+    assert f"{result.verify()}\n" == cli("verify", "r.duckdb").out
+
+
+def test_a_dict_is_a_condition(tmp_path):
+    result, levels = fixsql.solve(SWITCH), {"A": 1, "signal": False}
+    filtered = result.filter(levels)
+    assert result.count(levels) == fixsql.count(SWITCH, levels) == 1
+    levels.clear()
+    assert list(filtered) == [{"A": 1, "B": 0, "C": 0, "Signal": 0}]
+    stored = fixsql.screen(SWITCH, {"C": 1}, output=tmp_path / "s.duckdb")
+    [run] = fixsql.open(tmp_path / "s.duckdb").query("FROM screen_run")
+    assert stored == fixsql.screen(SWITCH, "C") == fixsql.screen(SWITCH, run["phenotype"])
+    for wrong in ({"A": 2}, {"A": "1"}, {"A": 0.5}, {"Z": 1}, ["A"]):
+        with pytest.raises(fixsql.QueryError):
+            result.count(wrong)
+
+
+def test_len_points_to_count():
+    result = fixsql.solve(SWITCH)
+    with pytest.raises(TypeError, match=r"count\(\)"):
+        len(result)
+    assert result
+    assert len(list(result)) == 4
+
+
+def test_a_filtered_set_is_plotted(tmp_path):
+    figure = fixsql.solve(SWITCH).filter("Signal").plot(tmp_path / "states.svg")
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert "2 fixed points" in (tmp_path / "states.svg").read_text()
+    assert fixsql.solve(SWITCH).plot(kind="graph").axes
+
+
+def test_a_cluster_export_refuses_a_file_name_in_both_faces(cli):
+    with pytest.raises(fixsql.FixsqlError, match="folder for Parquet parts"):
+        fixsql.solve(SWITCH, "r.duckdb").export("x.csv", client=object())
+    assert "folder for" in cli("export", "r.duckdb", "x.csv", "--scheduler", "none", status=2).err
+
+
+def test_a_stored_mutant_stays_one(cli):
+    cli("solve", DATA / "tlgl.poly", "--set", "IL15=0", "-o", "ko.duckdb")
+    cli("screen", "ko.duckdb", "--genes", "Fas", "-o", "screened.duckdb")
+    cli("solve", "ko.duckdb", "-o", "again.duckdb")
+    for copy in ("screened.duckdb", "again.duckdb"):
+        assert "IL15=0" in cli("show", copy).out.partition("Settings:")[2]
