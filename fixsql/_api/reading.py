@@ -10,8 +10,8 @@ from typing import Any
 from fixsql._formats import READ_FORMATS, read_model, read_rules
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._runtime.collector import collecting_rarely
-from fixsql._runtime.digits import listed
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Workspace
 
 __all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading"]

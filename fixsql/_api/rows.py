@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, overload
 
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
-from fixsql._model.names import distinct_names
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.libraries import pandas, pyarrow
+from fixsql._runtime.lists import distinct_names
 
 
 class Stream(NamedTuple):

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from fixsql._api.sources import Source
 from fixsql._query.levels import constant_levels
 from fixsql._query.selection import Selection, rows_of
-from fixsql._runtime.digits import counted, listed, to_digits
+from fixsql._runtime.digits import counted, to_digits
+from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Workspace
 
 _FIRST_ROWS = 6

@@ -8,26 +8,16 @@ import signal
 import sys
 from collections import UserDict
 from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 import click
 
+from fixsql._cli import commands
 from fixsql._runtime.errors import FixsqlError
 from fixsql._version import VERSION
 
-_COMMANDS = (
-    "convert",
-    "count",
-    "explain",
-    "export",
-    "generate",
-    "plot",
-    "query",
-    "screen",
-    "show",
-    "solve",
-    "verify",
-)
+_COMMANDS = [module.name for module in iter_modules(commands.__path__)]
 
 
 class _Commands(UserDict[str, Any]):

@@ -12,7 +12,7 @@ from decimal import Decimal
 from itertools import islice
 from typing import Any
 
-from fixsql._model.names import distinct_names
+from fixsql._runtime.lists import distinct_names
 from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
 
 Cells = Sequence[Any]

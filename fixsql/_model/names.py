@@ -71,15 +71,3 @@ class Names:
             if uses > 1:
                 raise QueryError(f"'{name}' is listed more than once")
         return variables
-
-
-def distinct_names(columns: Sequence[str]) -> list[str]:
-    """Keys for a dict or a JSON object, where a repeated name would hide a value."""
-    keys: dict[str, None] = {}
-    for column in columns:
-        key, repeat = column, 1
-        while key in keys:
-            repeat += 1
-            key = f"{column}_{repeat}"
-        keys[key] = None
-    return list(keys)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from decimal import Decimal
 
 
@@ -16,8 +15,3 @@ def from_digits(digits: str) -> int:
 
 def counted(number: int, noun: str) -> str:
     return f"{to_digits(number)} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 300) -> str:
-    rest = len(names) - most
-    return ", ".join(names[:most]) + (f" and {rest} more" if rest > 0 else "")

@@ -27,7 +27,8 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
         raise QueryError(
             f"a condition is text or a dict of levels, not a {type(condition).__name__}"
         )
-    names, literals = Names(network), []
+    names = Names(network)
+    literals: list[int] = []
     for name, level in condition.items():
         variable = names.require(str(name))
         if not isinstance(level, Integral) or not 0 <= int(level) <= variable.max_level:
