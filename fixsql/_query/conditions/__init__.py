@@ -18,7 +18,7 @@ Condition = str | Mapping[str, int] | tuple["Condition", ...]
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
     """Adds gates to the network's circuit."""
     if isinstance(condition, str):
-        from fixsql._query.condition import parse_condition
+        from fixsql._query.conditions.expression import parse_condition
 
         return parse_condition(condition, network, workspace)
     if isinstance(condition, tuple):

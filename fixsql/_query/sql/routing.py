@@ -6,7 +6,6 @@ from functools import cached_property
 
 from sqlglot import exp
 
-from fixsql._query.condition import Translator
 from fixsql._query.selection import Selection
 from fixsql._query.sql.rounding import refuse_rounding
 from fixsql._query.sql.shape import (
@@ -17,6 +16,7 @@ from fixsql._query.sql.shape import (
     is_grouping_aggregate,
 )
 from fixsql._query.sql.statement import splice
+from fixsql._query.sql.translation import Translator
 from fixsql._query.sql.weighted import rewrite_with_weights
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import LimitError

@@ -14,7 +14,7 @@ from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
-from fixsql._runtime.templates import quote_name, render, saved_queries
+from fixsql._runtime.templates import render
 from fixsql._store.database import Database
 from fixsql._store.write import insert, integer_type
 
@@ -28,14 +28,6 @@ class Output(NamedTuple):
 
     columns: list[str]
     rows: Iterator[tuple[Any, ...]]
-
-
-def saved_sql(name: str, selection: Selection) -> str:
-    if name not in saved_queries():
-        raise QueryError(f"no saved query is called '{name}'; choose {', '.join(saved_queries())}")
-    inputs = [variable.name for variable in selection.network.variables if variable.is_input]
-    columns = "".join(f"fixed_points.{quote_name(name)}, " for name in inputs)
-    return render(f"saved/{name}", inputs=columns)
 
 
 def run_sql(

@@ -12,7 +12,7 @@ from sqlglot import exp
 
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
-from fixsql._query.condition import Translator
+from fixsql._query.sql.translation import Translator
 from fixsql._runtime.errors import QueryError
 
 WEIGHTED = (exp.Count, exp.CountIf, exp.Sum, exp.Avg)

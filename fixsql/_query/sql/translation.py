@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import operator
-import re
 from collections.abc import Callable, Iterable
 from itertools import product
 from math import prod
 
-import sqlglot
 from sqlglot import exp
-from sqlglot.errors import ParseError, SqlglotError
 
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.names import Names
@@ -43,41 +40,10 @@ _NOT_OF_THE_ROW = (
 _PLAIN_FUNCTIONS = ("xor",)
 _MOST_TABULATED_STATES = 1 << 14
 _MOST_VALUE_PAIRS = 1 << 16
-_KEYWORDS = {"and", "or", "not", "in", "is", "between", "true", "false", "null"}
-_KEYWORDS |= {"case", "when", "then", "else", "end"}
 
 
 class NotAnEquation(QueryError):
     """The condition is valid, perhaps, but is not a function of one fixed point."""
-
-
-def parse_condition(text: str, network: Network, workspace: Workspace) -> int:
-    """The literal for a user's EXPR: SQL, in which ``!``, ``&`` and ``|`` work too."""
-    try:
-        statements = sqlglot.parse(_as_sql(text, network), dialect="duckdb")
-        if len(statements) != 1 or not isinstance(statements[0], exp.Condition | exp.Query):
-            raise QueryError(f"'{text}' is not a condition on variables")
-        return Translator(network, workspace).literal(statements[0])
-    except ParseError as error:
-        near = error.errors[0]["highlight"] if error.errors else text
-        raise QueryError(f"cannot read the condition '{text}' near '{near}'") from error
-    except SqlglotError as error:
-        raise QueryError(f"cannot read the condition '{text}': a quote is left open") from error
-    except RecursionError:
-        raise QueryError("the condition is nested too deeply") from None
-
-
-def _as_sql(text: str, network: Network) -> str:
-    """Spell out the logical operators, and quote names such as 4EBP1, order and NF-kB."""
-    mentioned = [
-        name
-        for name in network.by_name
-        if name in text and name.lower() not in _KEYWORDS and not name.isdecimal()
-    ]
-    names = "|".join(map(re.escape, sorted(mentioned, key=len, reverse=True))) or "(?!)"
-    pattern = rf"""(?<![\w.])({names})(?![\w(])|"[^"]*"|'[^']*'|!=|!|&&?|\|\|?"""
-    words = {"!": " NOT ", "&": " AND ", "&&": " AND ", "|": " OR ", "||": " OR "}
-    return re.sub(pattern, lambda m: quote_name(m[1]) if m[1] else words.get(m[0], m[0]), text)
 
 
 class Translator:
