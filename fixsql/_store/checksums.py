@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 import zlib
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,13 @@ from fixsql._solver.rows.listing import arrow_batches
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-DESCRIPTIVE_TABLES = ("run", "variables", "subsystems", "plan", "layout", "screen", "screen_run")
+_INTEGER_TABLES = re.compile(r"(subsystem|bridge)_\d+|fixed_points")
+_DESCRIPTIVE_TABLES = ("run", "variables", "subsystems", "plan", "layout", "screen", "screen_run")
+
+
+def must_have_checksum(table: str) -> bool:
+    """A user may have added tables of their own."""
+    return table in _DESCRIPTIVE_TABLES or bool(_INTEGER_TABLES.fullmatch(table))
 
 
 class Checksum:
@@ -38,7 +45,7 @@ class Checksum:
 def table_checksum(connection: DuckDBPyConnection, table: str) -> str:
     """Read a stored table and sum it up."""
     rows = connection.sql(f"FROM {quote_name(table)}")
-    if table in DESCRIPTIVE_TABLES:
+    if not _INTEGER_TABLES.fullmatch(table):
         return _digest(rows.fetchall())
     checksum = Checksum(rows.columns)
     for batch in arrow_batches(rows, 1 << 16):

@@ -6,7 +6,6 @@ on them gate by gate. Nothing here simplifies, divides or plans.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -23,7 +22,7 @@ from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.rows.listing import Lister, arrow_batches
 from fixsql._solver.rows.ranks import draw_ranks
-from fixsql._store.checksums import DESCRIPTIVE_TABLES, table_checksum
+from fixsql._store.checksums import must_have_checksum, table_checksum
 from fixsql._store.database import Database
 
 _SAMPLE_ROWS = 100_000
@@ -78,8 +77,9 @@ def _check_tables(database: Database, workspace: Workspace) -> Finding:
         except (duckdb.DatabaseError, OSError, TypeError, ValueError) as error:
             _unless_interrupted(error, workspace)
             faults.append(f"{table} is damaged")
-    ours = re.compile(r"(subsystem|bridge)_\d+|fixed_points|" + "|".join(DESCRIPTIVE_TABLES))
-    unlisted = sorted(table for table in database.tables - set(expected) if ours.fullmatch(table))
+    unlisted = sorted(
+        table for table in database.tables - set(expected) if must_have_checksum(table)
+    )
     faults += [f"{table} has no checksum" for table in unlisted]
     if faults:
         return Finding("checksums", "FAILED", "; ".join(faults))
