@@ -6,17 +6,16 @@ import tempfile
 import warnings
 from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
-from tests.benchmarks import counting, listing, questions, resources
+import tests.benchmarks
 
-SECTIONS = {
-    section.__name__: section
-    for section in (
-        *(counting.counting, counting.shuffled, listing.listing),
-        *(resources.startup, resources.growth, resources.spilling),
-        *(questions.queries, questions.screens, questions.cluster),
-    )
-}
+MODULES = [
+    import_module(f"tests.benchmarks.{module.name}")
+    for module in iter_modules(tests.benchmarks.__path__)
+    if module.name != "__main__"
+]
+SECTIONS = {s.__name__: s for module in MODULES for s in getattr(module, "SECTIONS", ())}
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path, help="a folder of .bnet models")

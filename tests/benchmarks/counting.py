@@ -108,3 +108,6 @@ def _summarise(table, needs):
         )
         report("models that needed SAT", sum(sat for _, sat in needs))
         report("models that needed a split", sum(split for split, _ in needs))
+
+
+SECTIONS = [counting, shuffled]

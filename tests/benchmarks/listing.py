@@ -44,3 +44,6 @@ def _reads_back(model, target, count):
         and pyarrow.parquet.read_table(target, columns=[last]).num_rows == count
         and pandas.read_parquet(target, columns=[last])[last].sum() == on
     )
+
+
+SECTIONS = [listing]

@@ -49,11 +49,13 @@ class Ran(NamedTuple):
     out: str
 
 
-def command(*arguments):
-    return script("from fixsql._cli import main; assert main(sys.argv[1:]) == 0", *arguments)
+def command(*arguments, env=None):
+    return script(
+        "from fixsql._cli import main; assert main(sys.argv[1:]) == 0", *arguments, env=env
+    )
 
 
-def script(code, *arguments):
+def script(code, *arguments, env=None):
     """A whole new process. Its own high-water mark is read, as getrusage would count ours."""
     peak = "print(open('/proc/self/status').read(), file=sys.stderr)"
     started = time.perf_counter()
@@ -61,6 +63,7 @@ def script(code, *arguments):
         [sys.executable, "-c", f"import sys\n{code}\n{peak}", *map(str, arguments)],
         capture_output=True,
         text=True,
+        env=env,
     )
     seconds = time.perf_counter() - started
     check(done.returncode == 0, done.stderr)

@@ -107,3 +107,6 @@ def _variables(path):
 
 def _cost(ran):
     return f"{ran.seconds:.2f} s, {ran.megabytes:.0f} MB"
+
+
+SECTIONS = [startup, growth, spilling]
