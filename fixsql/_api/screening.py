@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Unpack
 
-from fixsql._api.keywords import ModelOptions, Stored, as_names, source_and_settings
+from fixsql._api.candidates import candidates_of
+from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition, Source
@@ -23,6 +24,8 @@ def screen(
     where: Condition | None = None,
     *,
     genes: Sequence[str] | None = None,
+    exclude: Sequence[str] | None = None,
+    only: str | None = None,
     depth: int = 1,
     output: PathLike | None = None,
     force: bool = False,
@@ -35,7 +38,7 @@ def screen(
     Rows have ``perturbation``, ``count`` and, given a phenotype in ``where``, ``matching``.
     """
     source, settings = source_and_settings(model, options)
-    design = Design(where, None if genes is None else as_names(genes), depth)
+    design = Design(where, candidates_of(genes, exclude, only), depth)
     with Workspace(settings) as workspace:
         return Rows(
             *run_screen(source, design, workspace, client, output, force=force, resume=resume)

@@ -6,12 +6,13 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, product
 from math import comb
 
 from fixsql._model.network import Network, Variable
+from fixsql._perturb.genes import Candidates, Perturbation, spelled
 from fixsql._perturb.journal import Journal
 from fixsql._query.conditions import Condition, literal_of, text_of
 from fixsql._query.selection import Selection
@@ -26,15 +27,13 @@ from fixsql._store.layout import fingerprint_of
 from fixsql._store.write import Appendix, StoredRow, integer_type, write_database
 from fixsql._workers.pool import Pool
 
-Perturbation = tuple[tuple[str, int], ...]
-
 _MOST_PERTURBATIONS = 20_000_000
 
 
 @dataclass(frozen=True)
 class Design:
     where: Condition | None = None
-    genes: Sequence[str] | None = None
+    candidates: Candidates = field(default_factory=Candidates)
     depth: int = 1
 
     @property
@@ -46,10 +45,7 @@ class Screen:
     def __init__(self, selection: Selection, design: Design) -> None:
         self._selection = selection
         self._design = design
-        network = selection.network
-        self._genes = (
-            network.variables if design.genes is None else selection.names.require_all(design.genes)
-        )
+        self._genes = design.candidates.chosen(selection)
         if design.depth < 1:
             raise FixsqlError(f"the depth must be at least 1, not {design.depth}")
         self._sizes = range(min(design.depth, len(self._genes)) + 1)
@@ -66,7 +62,7 @@ class Screen:
             tuple((gene.name, level) for gene, level in zip(genes, levels, strict=True))
             for size in self._sizes
             for genes in combinations(self._genes, size)
-            for levels in product(*((0, gene.max_level) for gene in genes))
+            for levels in product(*map(self._design.candidates.levels, genes))
         ]
         # A gene that reaches neither a feedback loop nor the phenotype changes no count, so
         # perturbations that differ only in such genes are solved once.
@@ -83,7 +79,7 @@ class Screen:
             if journal:
                 journal.add(number[case], counts)
         return [
-            (" ".join(f"{name}={level}" for name, level in perturbation) or "none", *done[case])
+            (spelled(perturbation), *done[case])
             for perturbation, case in zip(perturbations, cases, strict=True)
         ]
 
@@ -100,6 +96,7 @@ class Screen:
         selection = Selection(self._selection.network, self._selection.workspace)
         note = selection.workspace.listener.note
         chosen = [[gene.name for gene in self._genes], len(self._sizes), self._by]
+        chosen += [self._design.candidates.only] if self._design.candidates.only else []
         fingerprint = fingerprint_of(self._network, selection.workspace.settings.threshold, chosen)
         journal = Journal(target, fingerprint)
         if resume and not journal.exists and os.path.exists(target):

@@ -73,3 +73,9 @@ def test_resume_after_a_kill(cli, tmp_path):
     assert resumed.out == cli(*command).out == cli(*command, "-o", "s.duckdb", "--resume").out
     assert csv_rows(cli("query", "s.duckdb", "FROM screen").out) == csv_rows(resumed.out)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["m.bnet", "s.duckdb"]
+
+
+def test_exclude_and_only(cli):
+    options = "--genes", "Fas,JAK,S1P", "--exclude", "jak", "--only", "knock-outs"
+    rows = csv_rows(cli("screen", DATA / "tlgl.poly", *options).out)
+    assert [row[0] for row in rows[1:]] == ["none", "Fas=0", "S1P=0"]

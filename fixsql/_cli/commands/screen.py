@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import click
 
+from fixsql._api.candidates import Candidates
 from fixsql._api.reading import Reading
 from fixsql._api.screening import Design, run_screen
 from fixsql._api.sources import Condition, Source
-from fixsql._cli import options
+from fixsql._cli import gene_options, options
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.settings import Settings
 
@@ -15,7 +16,7 @@ from fixsql._runtime.settings import Settings
 @click.command()
 @click.argument("model")
 @options.where("Also count the fixed points with this phenotype")
-@options.names("--genes", "The genes to perturb. Default: all.")
+@gene_options.candidates("all")
 @click.option(
     "--depth", type=click.IntRange(1), default=1, metavar="N", help="Perturb sets of up to N genes."
 )
@@ -29,7 +30,7 @@ from fixsql._runtime.settings import Settings
 def screen(
     model: str,
     where: Condition | None,
-    genes: list[str] | None,
+    candidates: Candidates,
     depth: int,
     output: str | None,
     force: bool,
@@ -46,7 +47,7 @@ def screen(
       fixsql screen data/tlgl.poly --where Apoptosis
       fixsql screen data/tlgl.poly --where Apoptosis --genes JAK,PI3K,S1P --depth 2 -o pairs.duckdb
     """
-    source, design = Source(model, reading), Design(where, genes, depth)
+    source, design = Source(model, reading), Design(where, candidates, depth)
     with terminal.working(settings) as workspace:
         rows = run_screen(source, design, workspace, scheduler, output, force=force, resume=resume)
         terminal.print_rows(rows)
