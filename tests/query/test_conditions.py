@@ -63,3 +63,87 @@ def test_setting_differs_from_filtering():
     rules = {"A": "1", "B": "B | A"}
     assert fixsql.count(rules, "A = 0") == 0
     assert fixsql.count(rules, set={"A": 0}) == 2
+
+
+AND_GATE = {"A": "A", "B": "B", "C": "A & B"}
+
+
+@pytest.mark.parametrize(
+    ("condition", "count"),
+    [
+        ("~A", 2),
+        ("A & ~B", 1),
+        ("A ^ B", 2),
+        ("A ^ B ^ C", 3),
+        ("0 < A + B < 2", 2),
+        ("A = B = 1", 1),
+        ("!A + B >= 1", 3),
+        ("NOT A + B >= 1", 1),
+        ("!(A + B) >= 1", 1),
+        ("A -> B", 3),
+        ("A-->B", 3),
+        ("A => B", 3),
+        ("A <=> B & C", 3),
+        ("A == 1 & B == 0", 1),
+        ("A=!B", 2),
+        ("A = NOT B", 2),
+        ("A = '1' AND B IS NOT NULL;", 2),
+        ("xor(A, B) -- exactly one", 2),
+        ("(A + B) / 2 >= 0.5", 3),
+        ("1 = 1", 4),
+    ],
+)
+def test_what_a_modeller_means(condition, count):
+    assert fixsql.count(AND_GATE, condition) == count
+
+
+@pytest.mark.parametrize(
+    ("condition", "advice"),
+    [
+        ("nosuch.A", "no variable is called 'nosuch.A'"),
+        ("A ^ B & C", "add brackets"),
+        ("A | B ^ C", "add brackets"),
+        ("A -> B -> C", "need brackets"),
+        ("A != B != C", "join others with AND"),
+        ("A < B = C", "join others with AND"),
+        ("A => 1", ">= for 'at least'"),
+        ("A <- B", "B -> A"),
+        ("A -| B", "A & !B"),
+        ("A ~= B", "comparisons are"),
+        ("A = 0 OR 1", r"A IN \(0, 1\)"),
+        ("A ^ 2", "neither true nor false"),
+        ("A-2", "no variable is called 'A-2'"),
+        ("A=1, B=1", "such as AND"),
+        ("A=1 B=1", "such as AND"),
+        ("(A, B)", "join its parts"),
+        ("A + NOT B >= 1", "how far NOT reaches"),
+        ("CASE WHEN A THEN B END", "no ELSE"),
+        ("(" * 500 + "A" + ")" * 500, "too deeply"),
+    ],
+)
+def test_what_could_be_misread_is_refused(condition, advice):
+    with pytest.raises(fixsql.QueryError, match=advice):
+        fixsql.count(AND_GATE, condition)
+
+
+def test_a_name_that_is_a_number_needs_quotes(tmp_path):
+    (tmp_path / "m.ginml").write_text(
+        '<gxl><graph class="regulatory"><node id="1" maxvalue="1" input="true"/></graph></gxl>'
+    )
+    assert fixsql.count(tmp_path / "m.ginml", '"1" = 1') == 1
+    for condition in ("1", "1 = 1"):
+        with pytest.raises(fixsql.QueryError, match='write "1"'):
+            fixsql.count(tmp_path / "m.ginml", condition)
+
+
+@pytest.mark.parametrize(
+    ("condition", "count", "warning"), [("A + B", 3, "not 0"), ("A = 2", 0, "levels 0 to 1")]
+)
+def test_a_likely_slip_gets_a_warning(condition, count, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert fixsql.count(AND_GATE, condition) == count
+
+
+def test_long_conditions():
+    rules = independent_inputs(1500)
+    assert fixsql.count(rules, " & ".join(f"u{i}" for i in range(1500))) == 1

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Integral
+from unicodedata import normalize
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network
+from fixsql._query.conditions.grammar import parse
+from fixsql._query.conditions.meaning import Compiler
+from fixsql._query.conditions.slips import slips
+from fixsql._query.conditions.syntax import Node
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.templates import quote_name
 from fixsql._runtime.workspace import Workspace
@@ -18,9 +24,12 @@ Condition = str | Mapping[str, int] | tuple["Condition", ...]
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
     """Adds gates to the network's circuit."""
     if isinstance(condition, str):
-        from fixsql._query.conditions.expression import parse_condition
-
-        return parse_condition(condition, network, workspace)
+        with _within_the_stack():
+            names = Names(network)
+            tree = _parsed(condition, names)
+            for slip in dict.fromkeys(slips(tree, names)):
+                workspace.listener.warn(slip)
+            return Compiler(network, workspace).literal(tree)
     if isinstance(condition, tuple):
         return network.circuit.all_of(literal_of(part, network, workspace) for part in condition)
     if not isinstance(condition, Mapping):
@@ -37,14 +46,39 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
     return network.circuit.all_of(literals)
 
 
+def genes_in(condition: Condition, network: Network, workspace: Workspace) -> list[str]:
+    """The variables that it names, whether or not its value depends on them."""
+    workspace.check()
+    with _within_the_stack():
+        tree = _parsed(text_of(condition), Names(network))
+        return list(dict.fromkeys(variable.name for variable in tree.variables()))
+
+
 def text_of(condition: Condition) -> str:
     """An expression with the same meaning, for a title or a stored result."""
     if isinstance(condition, str):
         return condition
     if not isinstance(condition, tuple):
-        parts = [f"{quote_name(name)} = {int(level)}" for name, level in condition.items()]
+        parts = [f"{quote_name(str(name))} = {int(level)}" for name, level in condition.items()]
     elif len(condition) == 1:
         return text_of(condition[0])
     else:
-        parts = [f"({text_of(part)})" for part in condition]
+        parts = [_bracketed(text_of(part)) for part in condition]
     return " AND ".join(parts) or "true"
+
+
+def _bracketed(text: str) -> str:
+    """A line comment must not swallow the closing bracket."""
+    return f"({text.rstrip('; ')}{chr(10) * ('--' in text)})"
+
+
+def _parsed(text: str, names: Names) -> Node:
+    return parse(normalize("NFC", text), names)
+
+
+@contextmanager
+def _within_the_stack() -> Iterator[None]:
+    try:
+        yield
+    except RecursionError:
+        raise QueryError("the condition is nested too deeply") from None
