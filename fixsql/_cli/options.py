@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-
 import click
 
 from fixsql._cli import model_options
@@ -21,21 +19,24 @@ def _size(_context: object, _option: object, text: str | None) -> str | None:
 
 
 def _names(_context: object, _option: object, given: tuple[str, ...]) -> list[str] | None:
-    """Comma-separated, with double quotes around a name that holds a comma."""
-    rows = csv.reader((text.replace("\n", ",") for text in given), skipinitialspace=True)
-    names = [name.strip() for row in rows for name in row if name.strip()]
-    if given and not names:
+    """The lists stay whole, because only the model knows whether a comma is part of a name."""
+    if not all(text.strip(", \t\n") for text in given):
         raise click.BadParameter("name at least one variable")
-    return names or None
+    return list(given) or None
 
 
 def names(flag: str, purpose: str) -> Decorator:
     return click.option(flag, metavar="A,B", multiple=True, callback=_names, help=purpose)
 
 
-def where(purpose: str) -> Decorator:
+def where(purpose: str, *, required: bool = False) -> Decorator:
     return click.option(
-        "--where", metavar="EXPR", help=f"{purpose}, such as 'A AND NOT B' or 'Rb >= 1'."
+        "--where",
+        metavar="EXPR",
+        multiple=True,
+        required=required,
+        callback=lambda _context, _option, given: given or None,
+        help=f"{purpose}, such as 'A AND NOT B' or 'Rb >= 1'. If repeated, all must hold.",
     )
 
 

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import csv
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
+from unicodedata import normalize
 
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.errors import QueryError
 
+_MOST_PARTS_OF_A_NAME = 6
+
 
 def fold(name: str) -> bytes:
     """DuckDB folds ASCII letters only."""
-    return name.encode().lower()
+    return name.encode(errors="replace").lower()
 
 
 class Names:
@@ -60,14 +65,33 @@ class Names:
 
     def find(self, name: str) -> Variable | None:
         """By its true name or, as SQL would find it, by its column's."""
-        return self._network.by_name.get(name) or self._by_column.get(fold(name))
+        return self._network.by_name.get(name) or self._by_column.get(fold(normalize("NFC", name)))
 
     def require(self, name: str) -> Variable:
         return self.find(name) or self._network.variable(name)
 
-    def require_all(self, names: Sequence[str]) -> list[Variable]:
-        variables = [self.require(name) for name in names]
+    def require_all(self, lists: Iterable[str]) -> list[Variable]:
+        """Each text is a name, or several with commas between them."""
+        variables = [variable for text in lists for variable in self.listed_in(text)]
         for name, uses in Counter(variable.name for variable in variables).items():
             if uses > 1:
                 raise QueryError(f"'{name}' is listed more than once")
         return variables
+
+    def listed_in(self, text: str) -> list[Variable]:
+        """A name may hold commas, as PI(4,5)P2 does. It needs quotes only if a part is a name."""
+        if not isinstance(text, str):
+            raise QueryError(f"a variable's name is text, not {text!r}")
+        parts = next(csv.reader([re.sub("[\r\n]", ",", text)], skipinitialspace=True), [])
+        parts = [part.strip() for part in parts if part.strip()]
+        if whole := self.find(text):
+            return [whole]
+        found, start = [], 0
+        while start < len(parts):
+            spans = range(start + 1, min(start + _MOST_PARTS_OF_A_NAME, len(parts)) + 1)
+            tries = (
+                (stop, comma.join(parts[start:stop])) for stop in spans for comma in (",", ", ")
+            )
+            start, name = next((t for t in tries if self.find(t[1])), (start + 1, parts[start]))
+            found.append(self.require(name))
+        return found or [self.require(text)]

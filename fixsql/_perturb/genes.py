@@ -31,7 +31,7 @@ class Candidates:
             genes = [gene for gene in selection.network.variables if gene.name not in spared]
         else:
             genes = selection.names.require_all(self.genes)
-        excluded = {selection.names.require(name).name for name in self.exclude or ()}
+        excluded = {v.name for text in self.exclude or () for v in selection.names.listed_in(text)}
         return [gene for gene in genes if gene.name not in excluded]
 
     def levels(self, gene: Variable) -> list[int]:
