@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fixsql._model.circuit import TRUE
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._solver.search.sat import SatSolver
+from fixsql._solver.shares.ones import count_ones
 from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
 
+_LISTED_ROWS = 1 << 16
+"""So few rows are read sooner than their rules are taken apart."""
 _SCANNED_BITS = 5 * 10**10
 """Counting bits runs at billions a second, so up to here it beats a solve for each variable."""
 _PROBE_ROWS = 256
@@ -24,7 +29,9 @@ def constant_levels(selection: Selection) -> dict[str, int]:
     if not count:
         return {}
     is_small = count * len(network.variables) <= _SCANNED_BITS // 100
-    ones, rows = _count_ones(selection, None if is_small else _PROBE_ROWS)
+    ones, rows = _scan_ones(
+        selection, nodes_of(network.variables), None if is_small else _PROBE_ROWS
+    )
     fixed = {node: int(n > 0) for node, n in ones.items() if n in (0, rows)}
     if fixed and rows < count:
         selection.workspace.report("finding the constant variables")
@@ -39,10 +46,15 @@ def constant_levels(selection: Selection) -> dict[str, int]:
 def level_counts(selection: Selection) -> dict[str, list[int]]:
     """For each variable, the exact number of fixed points at each level."""
     network, count = selection.network, selection.solution.count
-    if count * len(network.variables) <= _SCANNED_BITS:
-        ones, _ = _count_ones(selection, None)
-    else:
-        ones = _solve_ones(selection)
+    nodes = nodes_of(network.variables)
+    ones = {}
+    if count > _LISTED_ROWS:
+        ones = count_ones(selection.solution, nodes, selection.workspace)
+    if left := [node for node in nodes if node not in ones]:
+        if count * len(network.variables) <= _SCANNED_BITS:
+            ones |= _scan_ones(selection, left, None)[0]
+        else:
+            ones |= _solve_ones(selection, tuple(left))
     found = {}
     for variable in network.variables:
         at_least = [count, *(ones[bit >> 1] for bit in variable.bits), 0]
@@ -50,9 +62,11 @@ def level_counts(selection: Selection) -> dict[str, list[int]]:
     return found
 
 
-def _count_ones(selection: Selection, sample: int | None) -> tuple[dict[int, int], int]:
+def _scan_ones(
+    selection: Selection, nodes: Sequence[int], sample: int | None
+) -> tuple[dict[int, int], int]:
     """In how many rows each bit is set, and how many rows there were."""
-    ones, rows = dict.fromkeys(nodes_of(selection.network.variables), 0), 0
+    ones, rows = dict.fromkeys(nodes, 0), 0
     for batch in selection.batches(sample=sample, seed=0):
         selection.workspace.report(f"counting levels, {rows:,} rows read")
         whole = batch.rows // 64 * 64
@@ -64,10 +78,9 @@ def _count_ones(selection: Selection, sample: int | None) -> tuple[dict[int, int
     return ones, rows
 
 
-def _solve_ones(selection: Selection) -> dict[int, int]:
+def _solve_ones(selection: Selection, nodes: tuple[int, ...]) -> dict[int, int]:
     """Count the bits that are neither constants nor copies of others."""
     network, count = selection.network, selection.solution.count
-    nodes = tuple(nodes_of(network.variables))
     selection.workspace.report("finding variables that always agree")
     same_as: dict[int, int] = {}
     for scope, table in _sat(selection).relations(nodes, {}):

@@ -1,0 +1,1 @@
+"""In how many fixed points each variable is on, read from the factored solution."""
