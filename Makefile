@@ -8,9 +8,9 @@ BENCH ?=
 .PHONY: run test bench clean
 
 run: $(VENV)/installed-all
-	$(BIN)/fixsql solve data/tcell.poly --force
-	$(BIN)/fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
-	$(BIN)/fixsql export tcell.duckdb tcell.parquet --force
+	$(BIN)/fixsql solve data/segments.bnet --force
+	$(BIN)/fixsql query segments.duckdb "SELECT wg4, en4, count(*) AS states FROM fixed_points GROUP BY ALL ORDER BY ALL"
+	$(BIN)/fixsql export segments.duckdb segments.parquet --force
 
 test: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -29,4 +29,4 @@ $(VENV)/installed-%: pyproject.toml | $(BIN)/python
 	touch $@
 
 clean:
-	rm -rf $(VENV) tcell.duckdb tcell.parquet
+	rm -rf $(VENV) segments.duckdb segments.parquet

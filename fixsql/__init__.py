@@ -14,6 +14,7 @@ from fixsql._version import VERSION as __version__
 if TYPE_CHECKING:
     from fixsql._api.converting import convert, generate
     from fixsql._api.counting import count
+    from fixsql._api.examples import example
     from fixsql._api.explaining import explain
     from fixsql._api.fixed_points import FixedPoints
     from fixsql._api.results import Result, open, solve
@@ -27,6 +28,7 @@ _MODULE_OF = {
     "Rows": "rows",
     "convert": "converting",
     "count": "counting",
+    "example": "examples",
     "explain": "explaining",
     "generate": "converting",
     "open": "results",
@@ -45,6 +47,7 @@ __all__ = [
     "__version__",
     "convert",
     "count",
+    "example",
     "explain",
     "generate",
     "open",

@@ -72,3 +72,16 @@ def test_a_stored_mutant_stays_one(cli):
     cli("solve", "ko.duckdb", "-o", "again.duckdb")
     for copy in ("screened.duckdb", "again.duckdb"):
         assert "IL15=0" in cli("show", copy).out.partition("Settings:")[2]
+
+
+def test_an_example_never_replaces_an_edited_copy(cli, tmp_path):
+    for _ in range(2):
+        cli("example", "tlgl")
+    assert (tmp_path / "tlgl.poly").read_bytes() == fixsql.example("tlgl").read_bytes()
+    (tmp_path / "tlgl.poly").write_text("mine")
+    assert "already exists" in cli("example", "tlgl", status=1).err
+    assert "choose from" in cli("example", "nosuch", status=2).err
+
+
+def test_the_opening_example_joins_subsystems():
+    assert len(fixsql.solve(fixsql.example("segments")).query("FROM plan")) > 1

@@ -35,8 +35,9 @@ def convert(
 
     \b
     Example:
-      fixsql convert data/tlgl.poly tlgl.sbml
-      fixsql convert data/tlgl.poly one.poly --single-equation
+      fixsql example tlgl
+      fixsql convert tlgl.poly tlgl.sbml
+      fixsql convert tlgl.poly one.poly --single-equation
     """
     with terminal.working(Settings()) as workspace:
         source = Source(model, reading)

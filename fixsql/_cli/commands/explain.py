@@ -25,7 +25,8 @@ def explain(
 
     \b
     Example:
-      fixsql explain data/communities-450.bnet --sql
+      fixsql example segments
+      fixsql explain segments.bnet --sql
     """
     with terminal.working(settings) as workspace:
         terminal.print(str(explanation_of(Source(model, reading), workspace, with_sql=sql)))

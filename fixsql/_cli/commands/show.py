@@ -21,7 +21,9 @@ def show(db: str, settings: Settings, terminal: Terminal) -> None:
 
     \b
     Example:
-      fixsql show tcell.duckdb
+      fixsql example tlgl
+      fixsql solve tlgl.poly
+      fixsql show tlgl.duckdb
     """
     with terminal.working(settings) as workspace:
         print_summary(terminal, describe(Source(db), workspace))

@@ -38,8 +38,9 @@ def solve(
 
     \b
     Example:
-      fixsql solve data/tcell.poly
-      fixsql solve data/tlgl.poly --set IL15=0 -o no-il15.duckdb
+      fixsql example tlgl
+      fixsql solve tlgl.poly
+      fixsql solve tlgl.poly --set IL15=0 -o no-il15.duckdb
     """
     output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
     with terminal.working(settings) as workspace:

@@ -28,7 +28,9 @@ def verify(db: str, max_rows: int, settings: Settings, terminal: Terminal) -> No
 
     \b
     Example:
-      fixsql verify tcell.duckdb
+      fixsql example tlgl
+      fixsql solve tlgl.poly
+      fixsql verify tlgl.duckdb
     """
     with terminal.working(settings) as workspace:
         verification = verifying.verify(Source(db), workspace, max_rows)
