@@ -1,0 +1,47 @@
+"""Rows that come in instalments, each printed as soon as it is known."""
+
+from __future__ import annotations
+
+import io
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import redirect_stdout
+
+from fixsql._api.rows import Stream
+from fixsql._cli.printing import Cells, print_rows
+from fixsql._cli.terminal import Terminal
+
+
+def print_instalments(
+    terminal: Terminal, columns: Sequence[str], instalments: Iterable[Sequence[Cells]]
+) -> None:
+    """CSV and JSON come out as one document, and tables as one for each instalment."""
+    row_format = terminal.row_format or ("table" if sys.stdout.isatty() else "csv")
+    if row_format == "json":
+        terminal.print_rows(Stream(columns, _flushing(instalments)))
+        return
+    is_first = True
+    for rows in filter(None, instalments):
+        if sys.stdout.isatty():
+            terminal.progress.stop()
+        if row_format == "csv" and not is_first:
+            sys.stdout.write(_without_header(terminal, columns, rows))
+        else:
+            sys.stdout.write("" if is_first else "\n")
+            print_rows(columns, rows, row_format, terminal.note, lambda: None)
+        sys.stdout.flush()
+        is_first = False
+    if is_first:
+        terminal.print_rows(Stream(columns, []))
+
+
+def _flushing(instalments: Iterable[Sequence[Cells]]) -> Iterator[Cells]:
+    for rows in instalments:
+        yield from rows
+        sys.stdout.flush()
+
+
+def _without_header(terminal: Terminal, columns: Sequence[str], rows: Sequence[Cells]) -> str:
+    with redirect_stdout(io.StringIO()) as text:
+        print_rows(columns, rows, "csv", terminal.note, lambda: None)
+    return text.getvalue().partition("\n")[2]

@@ -1,0 +1,124 @@
+"""A request for interventions, answered size by size, and the tables that store the answer."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fixsql._perturb.genes import Candidates, Perturbation, spelled
+from fixsql._perturb.interventions.search import Search
+from fixsql._query.conditions import Condition, genes_in, literal_of, text_of
+from fixsql._query.selection import Selection
+from fixsql._runtime.digits import counted
+from fixsql._runtime.errors import CallError, LimitError
+from fixsql._runtime.templates import render
+from fixsql._store.write import Appendix, StoredRow, integer_type
+
+DEFAULT_SIZE = 3
+
+
+@dataclass(frozen=True)
+class Aim:
+    where: Condition
+    candidates: Candidates = field(default_factory=Candidates)
+    size: int = DEFAULT_SIZE
+    counts: bool = False
+    every_input: bool = False
+
+    def __post_init__(self) -> None:
+        if self.where is None or self.where == ():
+            raise CallError("give the condition that every fixed point is to satisfy")
+        if isinstance(self.size, bool) or not hasattr(self.size, "__index__") or self.size < 0:
+            raise CallError(f"the size must be a whole number, 0 or more, not {self.size!r}")
+
+    @property
+    def columns(self) -> list[str]:
+        return ["intervention", "size", *(["count"] if self.counts else [])]
+
+
+class Report:
+    def __init__(self, selection: Selection, aim: Aim) -> None:
+        self._selection = selection
+        self._aim = aim
+        self._network = selection.extensible_network()
+        self._goal = literal_of(aim.where, self._network, selection.workspace)
+        named = genes_in(aim.where, self._network, selection.workspace)
+        self._genes = aim.candidates.chosen(selection, spared=named)
+        self._sets: list[Perturbation] = []
+        self._largest_count = 0
+        self._is_exhausted = False
+        self.rows: list[StoredRow] = []
+        self.complete_size: int | None = None
+        """The rows hold every minimal intervention of up to this many genes."""
+        self.limit: LimitError | None = None
+        """What stopped the search, if something did."""
+
+    def by_size(self) -> Iterator[list[StoredRow]]:
+        """Search, and give each size's rows when it is finished. A limit ends it quietly."""
+        aim, workspace = self._aim, self._selection.workspace
+        changes = [(g.name, level) for g in self._genes for level in aim.candidates.levels(g)]
+        try:
+            search = Search(
+                self._network, self._goal, changes, workspace, every_input=aim.every_input
+            )
+            for size in range(aim.size + 1):
+                sets = search.of_size(size)
+                rows: list[StoredRow] = [(spelled(held), size, *self._count(held)) for held in sets]
+                self._sets += sets
+                self.rows += rows
+                self.complete_size = size
+                yield rows
+                if size == aim.size and self.rows:
+                    break
+                if size >= len(self._genes) or search.is_exhausted():
+                    self._is_exhausted, self.complete_size = True, int(aim.size)
+                    break
+        except LimitError as limit:
+            self.limit = type(limit)(f"{str(limit).rstrip('.')}. {self._extent()}")
+
+    def remarks(self) -> Iterator[str]:
+        """What a user should know about the finished search."""
+        aim = self._aim
+        if not self.rows and self._is_exhausted:
+            yield (
+                "there is no intervention among these genes, and a larger --size would find none; "
+                "the condition's own genes are held only if --genes names them"
+            )
+        elif not self.rows:
+            larger = f"try a larger size, such as --size {aim.size + 1}"
+            yield f"there is no intervention of size {aim.size} or less; {larger}"
+        elif not aim.every_input and any(gene.is_input for gene in self._network.variables):
+            yield (
+                "some combinations of the free inputs may be left with no fixed point; "
+                "--every-input rules that out"
+            )
+
+    def appendix(self) -> Appendix:
+        aim = self._aim
+        count = f', "count" {integer_type(self._largest_count)}' if aim.counts else ""
+        genes = json.dumps([gene.name for gene in self._genes], ensure_ascii=False)
+        settings = genes, aim.candidates.only, aim.every_input, int(aim.size)
+        members: list[StoredRow] = [
+            (spelled(held), *change) for held in self._sets for change in held
+        ]
+        tables: dict[str, list[StoredRow]] = {
+            "interventions": self.rows,
+            "intervention_genes": members,
+            "intervention_run": [(text_of(aim.where), *settings, self.complete_size)],
+        }
+        return Appendix(render("interventions", count=count), tables)
+
+    def _count(self, held: Perturbation) -> list[int]:
+        if not self._aim.counts:
+            return []
+        solver = self._selection.solver
+        count = sum(solver.count(solver.network.with_levels(dict(held))).values())
+        self._largest_count = max(self._largest_count, count)
+        return [count]
+
+    def _extent(self) -> str:
+        if self.complete_size is None:
+            return "No size is complete"
+        sizes = f"Sizes 0 to {self.complete_size} are" if self.complete_size else "Size 0 is"
+        return f"{sizes} complete, with {counted(len(self.rows), 'intervention')}"
