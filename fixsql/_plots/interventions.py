@@ -1,0 +1,115 @@
+"""Minimal interventions as a matrix: a row for each gene, and a column for each set."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+from fixsql._plots.canvas import (
+    BLUE,
+    FAINT,
+    INK,
+    LONGEST_NAME,
+    MUTED,
+    VERMILION,
+    Canvas,
+    Style,
+    text_width,
+)
+from fixsql._plots.wording import amount, short_names, shortened
+from fixsql._store.database import Database
+
+MOST_SETS = 60
+MOST_GENES = 50
+
+Levels = Mapping[str, int]
+
+_ROW = 10.0
+_COLUMN = 8.0
+_MARK = 6.0
+_GAP = 8.0
+_BAR = 40.0
+_KNOCK_OUT = Style("white", BLUE, 1.2, "pill")
+_OVER_EXPRESSION = Style(VERMILION, VERMILION, 1.2, "pill")
+
+
+def draw_interventions(canvas: Canvas, database: Database) -> None:
+    [run] = database.records("FROM intervention_run")
+    members: dict[str, dict[str, int]] = {
+        row["intervention"]: {} for row in database.records("FROM interventions")
+    }
+    for row in database.records("FROM intervention_genes"):
+        members[row["intervention"]][row["gene"]] = row["level"]
+    sets = list(members.values())
+    phenotype = shortened(" ".join(run["phenotype"].split()), 200)
+    remains = "under every input, a" if run["every_input"] else "a"
+    canvas.heading(
+        database,
+        amount(len(sets), "minimal intervention"),
+        f"With the genes of one column held, {remains} fixed point remains and all satisfy: "
+        f"{phenotype}",
+    )
+    if sets == [{}]:
+        canvas.paragraph("The model needs no intervention.", INK)
+        return
+    if sets:
+        _draw_matrix(canvas, sets)
+    if run["complete_size"] is None:
+        canvas.left_out("the search was stopped before any size was complete")
+    elif run["complete_size"] < run["size"]:
+        canvas.left_out(f"the search was stopped after size {run['complete_size']}")
+    else:
+        canvas.paragraph(f"Sets of up to {amount(run['size'], 'gene')} were searched.")
+
+
+def _draw_matrix(canvas: Canvas, sets: Sequence[Levels]) -> None:
+    uses = Counter(gene for levels in sets for gene in levels)
+    drawn, genes = _arranged(sets, uses)
+    labels = short_names(genes, LONGEST_NAME)
+    canvas.legend([(_KNOCK_OUT, "knocked out"), (_OVER_EXPRESSION, "over-expressed")])
+    left, top = max(map(text_width, labels)) + 6, canvas.bottom + 20
+    height = {gene: top + (row + 0.5) * _ROW for row, gene in enumerate(genes)}
+
+    places, x = [], left
+    for size, group in groupby(drawn, len):
+        count, title = len(list(group)), amount(size, "gene")
+        width = max(count * _COLUMN, text_width(title))
+        start = x + (width - count * _COLUMN) / 2
+        places += [start + (column + 0.5) * _COLUMN for column in range(count)]
+        canvas.text(x + width / 2, top - 9, title, "center")
+        canvas.lines([[(x, top - 3), (x + width, top - 3)]], INK)
+        x += width + _GAP
+
+    canvas.text(x + 2, top - 9, "sets with the gene", colour=MUTED)
+    for row, (label, (gene, y)) in enumerate(zip(labels, height.items(), strict=True)):
+        if row % 2 == 0:
+            canvas.shape(left, y - _ROW / 2, x - _GAP - left, _ROW, Style("#f2f2f2"))
+        canvas.text(left - 4, y, label, "right")
+        length = _BAR * uses[gene] / max(uses.values())
+        canvas.shape(x + 2, y - 2.5, length, 5, Style(FAINT))
+        canvas.text(x + 5 + length, y, f"{uses[gene]:,}", colour=MUTED)
+    for levels, place in zip(drawn, places, strict=True):
+        canvas.lines([[(place, height[gene]) for gene in levels]], MUTED, 0.6)
+        for gene, level in levels.items():
+            style = _OVER_EXPRESSION if level else _KNOCK_OUT
+            canvas.shape(place - _MARK / 2, height[gene] - _MARK / 2, _MARK, _MARK, style)
+    canvas.bottom += 4
+    if len(drawn) < len(sets):
+        canvas.left_out(
+            f"only {len(drawn)} of the {len(sets):,} sets are drawn, the smallest first; "
+            "the bars count them all"
+        )
+
+
+def _arranged(sets: Sequence[Levels], uses: Counter[str]) -> tuple[list[Levels], list[str]]:
+    """The sets that fit, and their genes, so that sets that share genes stand together."""
+    rank = {gene: place for place, (gene, _) in enumerate(uses.most_common())}
+    drawn: list[Levels] = []
+    genes: dict[str, None] = {}
+    for levels in sorted(sets, key=lambda s: (len(s), sorted((rank[g], s[g]) for g in s))):
+        if drawn and (len(drawn) == MOST_SETS or len(genes.keys() | levels.keys()) > MOST_GENES):
+            break
+        drawn.append(levels)
+        genes |= dict.fromkeys(sorted(levels, key=rank.__getitem__))
+    return drawn, list(genes)
