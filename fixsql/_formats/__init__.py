@@ -17,6 +17,7 @@ __all__ = [
     "WRITE_FORMATS",
     "format_of_target",
     "read_model",
+    "read_mutants",
     "read_rules",
     "write_model",
 ]
@@ -87,6 +88,14 @@ def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
     from fixsql._formats.readers.bnet_rules import read_mapping
 
     return read_mapping(rules)
+
+
+def read_mutants(path: str | os.PathLike[str]) -> tuple[dict[str, dict[str, int]], list[str]]:
+    """The levels that each mutant saved in a .zginml holds, and a warning for each one left out."""
+    from fixsql._formats.mutants import saved_mutants
+
+    file = os.fspath(path)
+    return saved_mutants(read_bytes(file), file)
 
 
 def format_of_target(path: str | os.PathLike[str]) -> str:
