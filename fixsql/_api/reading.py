@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fixsql._formats import READ_FORMATS, read_model, read_rules
+from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._runtime.collector import collecting_rarely
-from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Workspace
 
@@ -37,7 +38,8 @@ class Reading:
             network = read_rules(_as_rules(model))
         for remark in network.notes:
             workspace.listener.warn(remark)
-        network = network.with_levels(self.levels)
+        levels = _by_true_name(self.levels, network)
+        network = network.with_levels(levels)
         settled = network.with_inputs(self.inputs)
         fates: dict[str, list[str]] = {}
         for before, after in zip(network.variables, settled.variables, strict=True):
@@ -46,8 +48,20 @@ class Reading:
                 fates.setdefault(fate, []).append(before.name)
         for fate, names in fates.items():
             workspace.listener.note(f"names with no rule, taken as {fate}: {listed(names)}")
-        choices = {"set": dict(self.levels), "inputs": self.inputs}
+        choices = {"set": levels, "inputs": self.inputs}
         return replace(settled, origin=replace(settled.origin, choices=choices))
+
+
+def _by_true_name(levels: Mapping[str, int], network: Network) -> dict[str, int]:
+    if not levels:
+        return {}
+    names = Names(network)
+    found: dict[str, int] = {}
+    for spelling, level in levels.items():
+        name = names.require(spelling).name
+        if found.setdefault(name, level) != level:
+            raise QueryError(f"'{name}' is set to two different levels")
+    return found
 
 
 def _as_rules(model: object) -> dict[str, str | bool | int]:

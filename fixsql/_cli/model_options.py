@@ -2,20 +2,36 @@
 
 from __future__ import annotations
 
+import re
+
 import click
 
 from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading
 from fixsql._cli.bundles import bundle
 
+_SETTING = re.compile(
+    r"""\s*+(?: "(?P<quoted>(?:[^"]|"")++)" \s*+=\s*+ (?P<after>\d{1,100}+)
+             | "(?P<cell>(?:[^"]|"")+)   =\s*+ (?P<within>\d{1,100}+) \s*+"
+             | (?P<bare>.+?)             =\s*+ (?P<level>\d{1,100}+) )
+        [^\S\n]*+ (?:[,\n][,\s]*+|\Z)""",
+    re.VERBOSE,
+)
+"""A comma ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
+
 
 def _levels(_context: object, _option: object, given: tuple[str, ...]) -> dict[str, int]:
     levels: dict[str, int] = {}
     for text in given:
-        name, _, level = (part.strip() for part in text.rpartition("="))
-        if not name or not level.isdecimal():
-            raise click.BadParameter(f"'{text}' is not NAME=LEVEL, such as p53=0")
-        if levels.setdefault(name, int(level)) != int(level):
-            raise click.BadParameter(f"'{name}' is set to two different levels")
+        position = 0
+        while position < len(text) or not position:
+            setting = _SETTING.match(text, position)
+            if setting is None:
+                raise click.BadParameter(f"'{text[position:]}' is not NAME=LEVEL, such as p53=0")
+            written, level = filter(None, setting.groups())
+            name = (setting["bare"] or written.replace('""', '"')).strip()
+            if levels.setdefault(name, int(level)) != int(level):
+                raise click.BadParameter(f"'{name}' is set to two different levels")
+            position = setting.end()
     return levels
 
 
@@ -25,7 +41,7 @@ reading = bundle(
     click.option(
         "--set",
         "levels",
-        metavar="A=0",
+        metavar="A=0,B=1",
         multiple=True,
         callback=_levels,
         help="Replace a rule with a level: an input, a knock-out, an over-expression. Repeatable.",
