@@ -85,7 +85,7 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
 
 def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
     """Read names and their rules in .bnet syntax, with ``and``, ``or``, ``not`` and ``~`` too."""
-    from fixsql._formats.readers.bnet_rules import read_mapping
+    from fixsql._formats.syntax.rules import read_mapping
 
     return read_mapping(rules)
 

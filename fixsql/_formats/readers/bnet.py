@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.readers.bnet_rules import is_name, rule_parser
+from fixsql._formats.syntax.rules import is_name, rule_parser
 from fixsql._formats.syntax.text import filled_lines, quoted
 
 _HEADER = re.compile(r"(?i)targets[\s,;]++(?:factors|functions)(?: *+[,;\t](.*))?")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fixsql._formats.readers.bnet_rules import is_name
+from fixsql._formats.syntax.rules import is_name
 from fixsql._formats.writers.formulas import Notation, Piece, and_or
 from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._formats.writers.rule_table import rule_table
