@@ -1,3 +1,4 @@
+import sys
 from collections import namedtuple
 
 import pytest
@@ -23,8 +24,12 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("FIXSQL_DEBUG", "")
 
-    def run(*arguments, status=0):
-        outcome = Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
+    def run(*arguments, status=0, at_terminal=False):
+        with monkeypatch.context() as patch:
+            if at_terminal:
+                patch.setattr(sys.stdout, "isatty", lambda: True)
+                patch.setenv("COLUMNS", "80")
+            outcome = Outcome(main([str(argument) for argument in arguments]), *capsys.readouterr())
         assert outcome.status == status, outcome.err
         assert "a bug in fixsql" not in outcome.err
         return outcome

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
+from fixsql._api.overview import Overview, overview_of
 from fixsql._api.sources import Source
 from fixsql._query.levels import constant_levels
 from fixsql._query.selection import Selection, rows_of
@@ -21,8 +23,8 @@ class Summary:
     facts: list[tuple[str, str]]
     columns: list[str]
     first_rows: list[tuple[int, ...]]
-    telling_variable: str
-    """One that is worth counting by."""
+    overview: Callable[[], Overview]
+    """Left until it is wanted, because it reads the rows."""
 
 
 def summarise(selection: Selection, facts: Sequence[tuple[str, str]]) -> Summary:
@@ -34,9 +36,10 @@ def summarise(selection: Selection, facts: Sequence[tuple[str, str]]) -> Summary
         ("Variables", str(len(variables))),
         ("Free inputs", listed(inputs) or "none"),
     ]
-    telling = next((v for v in reversed(variables) if not v.is_input), variables[0])
     names = [variable.name for variable in variables]
-    return Summary(selection.count, [*common, *facts], names, rows, telling.name)
+    return Summary(
+        selection.count, [*common, *facts], names, rows, cache(partial(overview_of, selection))
+    )
 
 
 def describe(source: Source, workspace: Workspace) -> Summary:

@@ -47,10 +47,14 @@ def print_rows(
 
 
 def table_lines(
-    columns: Sequence[str], rows: Sequence[Cells], hidden_rows: int, width: int | None
+    columns: Sequence[str],
+    rows: Sequence[Cells],
+    hidden_rows: int,
+    width: int | None,
+    remedy: str = "--format csv has all",
 ) -> list[str]:
     """Fit the width by leaving out middle columns: the last is often the count."""
-    cells = [[_printable(name) for name in columns], *([_cell(x) for x in row] for row in rows)]
+    cells = [[printable(name) for name in columns], *([_cell(x) for x in row] for row in rows)]
     is_text = [any(isinstance(row[i], str) for row in rows) for i in range(len(columns))]
     shortened = 0
     if width is not None:
@@ -81,17 +85,17 @@ def table_lines(
         f"the ends of {shortened} cells" if shortened else "",
     ]
     if any(omissions):
-        lines.append(f"({' and '.join(filter(None, omissions))} left out; --format csv has all)")
+        lines.append(f"({' and '.join(filter(None, omissions))} left out; {remedy})")
     return lines if rows else [*lines, "(no rows)"]
 
 
 def _cell(value: object) -> str:
     if isinstance(value, bool):
         return str(value).lower()
-    return "" if value is None else _printable(str(value))
+    return "" if value is None else printable(str(value))
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Control characters would break the layout, or drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 

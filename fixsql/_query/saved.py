@@ -2,14 +2,40 @@
 
 from __future__ import annotations
 
+from math import prod
+
+from fixsql._model.network import Variable
+from fixsql._model.roles import inputs_of
 from fixsql._query.selection import Selection
-from fixsql._runtime.errors import QueryError
+from fixsql._runtime.errors import LimitError, QueryError
 from fixsql._runtime.templates import quote_name, render, saved_queries
+from fixsql._solver.counts import MAX_GROUPS
 
 
 def saved_sql(name: str, selection: Selection) -> str:
     if name not in saved_queries():
         raise QueryError(f"no saved query is called '{name}'; choose {', '.join(saved_queries())}")
-    inputs = [variable.name for variable in selection.network.variables if variable.is_input]
-    columns = "".join(f"fixed_points.{quote_name(name)}, " for name in inputs)
-    return render(f"saved/{name}", inputs=columns)
+    inputs = inputs_of(selection.network)
+    if name == "cycling":
+        _check_listable(inputs)
+    columns = [quote_name(selection.names.column[variable.name]) for variable in inputs]
+    levels = (
+        f"(SELECT range::TINYINT AS {column} FROM range({variable.max_level + 1}))"
+        for variable, column in zip(inputs, columns, strict=True)
+    )
+    return render(
+        f"saved/{name}",
+        inputs="".join(f"fixed_points.{column}, " for column in columns),
+        input_columns=", ".join(columns),
+        input_levels=", ".join(levels),
+    )
+
+
+def _check_listable(inputs: list[Variable]) -> None:
+    if not inputs:
+        raise QueryError("this model has no free input, so there is no combination to list")
+    if prod(variable.max_level + 1 for variable in inputs) > MAX_GROUPS:
+        raise LimitError(
+            f"{len(inputs)} free inputs have too many combinations to list; "
+            "solve again with some of them fixed by --set"
+        )

@@ -55,8 +55,10 @@ def solve(
 def _next_steps(summary: Summary, output: str) -> list[str]:
     database, table = shlex.quote(output), shlex.quote(str(Path(output).with_suffix(".parquet")))
     sample = " --sample 100000" if summary.count > SCANNABLE_ROWS else ""
+    overview = summary.overview()
     return [
-        f"fixsql count {database} --by {shlex.quote(summary.telling_variable)}",
+        f"fixsql count {database} --by {shlex.quote(','.join(overview.telling))}",
+        *([f"fixsql query {database} --saved cycling"] if overview.has_cycling_inputs else []),
         f'fixsql query {database} "SELECT * FROM fixed_points LIMIT 10"',
         f"fixsql export {database} {table}{sample}",
     ]
