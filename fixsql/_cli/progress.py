@@ -28,6 +28,11 @@ class Progress:
             self._draw("")
             print(message, file=sys.stderr, flush=True)
 
+    def clear(self) -> None:
+        """Make room for other output. The line comes back at its next refresh."""
+        with self._lock:
+            self._draw("")
+
     def stop(self) -> None:
         with self._lock:
             self._stopped.set()
