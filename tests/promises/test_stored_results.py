@@ -1,0 +1,39 @@
+"""Databases that 147e877 wrote open whole. They are never regenerated."""
+
+import pytest
+
+import fixsql
+from tests.helpers import ROOT, plain
+
+FIXTURES = ROOT / "tests" / "fixtures"
+MODEL = FIXTURES / "format-1-levels.ginml"
+
+
+def states(result):
+    return sorted(tuple(row.values()) for row in result)
+
+
+@pytest.mark.parametrize(("name", "held"), [("levels", {}), ("screen", {"Bax": 1})])
+def test_rows_questions_and_pictures(cli, name, held):
+    path = FIXTURES / f"format-1-{name}.duckdb"
+    stored, fresh = fixsql.open(path), fixsql.solve(MODEL, set=held)
+    assert states(stored) == states(fresh) == plain(path, "FROM fixed_points ORDER BY ALL") != []
+    assert states(stored.sample(1000)) == states(fresh)
+    assert stored.filter("Rb = 2").count_by("Out") == fresh.filter("Rb = 2").count_by("Out")
+    for saved in ("shares", "constants", "inputs", "cycling"):
+        assert stored.query(saved=saved) == fresh.query(saved=saved)
+    assert stored.verify().passed
+    assert "format version 1" in cli("show", path).out
+    for kind in ("states", "graph", "plan"):
+        assert stored.plot(kind=kind).axes
+
+
+def test_the_multi_valued_result_is_split():
+    path = FIXTURES / "format-1-levels.duckdb"
+    assert plain(path, "FROM subsystems WHERE split_case NOT NULL")
+    assert plain(path, "SELECT max(max_level) FROM variables") == [(3,)]
+
+
+def test_the_screen_keeps_its_rows():
+    fresh = fixsql.screen(MODEL, "Out = 2", genes="Rb,Sig,Myc", depth=2, set={"Bax": 1})
+    assert fixsql.open(FIXTURES / "format-1-screen.duckdb").query("FROM screen") == fresh
