@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import subprocess
 
 import pytest
 
@@ -17,21 +18,27 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+def run_line(cli, line, **options):
+    if line.startswith("fixsql "):
+        return cli(*shlex.split(line)[1:], **options).out
+    return subprocess.check_output(line, shell=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "page",
+    # The cluster page needs a scheduler.
+    [p for p in PAGES if blocks(p, "(?:console|pycon)") and p.name != "cluster.md"],
+    ids=lambda page: page.name,
+)
 def test_examples(cli, tmp_path, page):
     (tmp_path / "data").symlink_to(DATA)
-    for example in "".join(blocks(ROOT / page, "console")).split("$ fixsql ")[1:]:
+    for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
         line, _, shown = example.partition("\n")
-        arguments = shlex.split(line)
-        # The docs show what a terminal would.
-        as_table = ["--format", "table"] if arguments[0] in ("count", "query", "screen") else []
-        printed = cli(*arguments, *as_table).out
+        printed = run_line(cli, line, at_terminal=True)
         assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
-    session = doctest.DocTestParser().get_doctest(
-        "".join(blocks(ROOT / page, "pycon")), {}, page, page, 0
-    )
+    session = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page, page, 0)
     outcome = doctest.DocTestRunner().run(session)
-    assert outcome.attempted
+    assert outcome.attempted or not blocks(page, "pycon")
     assert not outcome.failed
 
 
