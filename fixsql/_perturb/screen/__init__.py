@@ -13,7 +13,7 @@ from math import comb
 
 from fixsql._model.network import Network, Variable
 from fixsql._perturb.genes import Candidates, Perturbation, spelled
-from fixsql._perturb.journal import Journal
+from fixsql._perturb.screen.journal import Journal
 from fixsql._query.conditions import Condition, literal_of, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import from_digits
