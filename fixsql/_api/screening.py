@@ -10,7 +10,7 @@ from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition, Source
-from fixsql._perturb.screen import Design, Screen
+from fixsql._perturb.screen.run import Design, Screen
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import Workspace

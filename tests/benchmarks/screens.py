@@ -1,11 +1,13 @@
-"""Screens, beside a loop over Ganak."""
+"""Screens, beside a loop over Ganak and beside the first release, which solved each row."""
 
 import itertools
+from pathlib import Path
 
 from fixsql._formats import read_model
 from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import csv_rows
+from tests.release import FIRST_RELEASE, unpack_release
 
 
 def _ganak_screen(model, phenotype):
@@ -26,8 +28,36 @@ def screens(folder, scratch):
     )
     found = [list(map(int, row[1:])) for row in csv_rows(ran.out)[1:]]
     check(found == loop.answer, "the screen differs from Ganak's")
-    ratio = f"{loop.seconds:.1f} s / {ran.seconds:.1f} s = {loop.seconds / ran.seconds:.1f}"
+    ratio = _ratio(loop.seconds, ran.seconds)
     report(f"a Ganak loop against screen, BBM 001, {len(found)} cases", ratio, "at least 5")
 
 
-SECTIONS = [screens]
+AGAINST_THE_FIRST_RELEASE = [
+    ("bbm/050.bnet",),
+    ("bbm/004.bnet",),
+    ("bbm/001.bnet", "--depth", 2),
+    ("../sets/control/grieco-2013.bnet", "--depth", 2, "--where", "p"),
+]
+
+
+def screens_against_the_first_release(folder, scratch):
+    if not all((folder / model).exists() for model, *_ in AGAINST_THE_FIRST_RELEASE):
+        return
+    release, seconds = unpack_release(scratch), []
+    for model, *options in AGAINST_THE_FIRST_RELEASE:
+        before = command("screen", folder / model, *options, env=release)
+        now = command("screen", folder / model, *options)
+        check(now.out == before.out, f"the screen of {model} differs from {FIRST_RELEASE}'s")
+        seconds.append((before.seconds, now.seconds))
+        label = (
+            f"{FIRST_RELEASE} against now, {Path(model).stem}, {len(csv_rows(now.out)) - 1:,} rows"
+        )
+        report(label, _ratio(*seconds[-1]), "at least 1")
+    report("the four screens together", _ratio(*map(sum, zip(*seconds, strict=True))), "at least 5")
+
+
+def _ratio(peer, own):
+    return f"{peer:.1f} s / {own:.1f} s = {peer / own:.1f}"
+
+
+SECTIONS = [screens, screens_against_the_first_release]

@@ -1,38 +1,27 @@
-import itertools
+import shutil
 
 import pytest
-from hypothesis import given, settings
 
 import fixsql
 from fixsql._model.generate import generate_rules
+from fixsql._perturb.screen import blocks, counting
+from fixsql._solver.variants import Variants
 from fixsql._workers import local
-from tests import oracle
 from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, start, wait_until, write_bnet
 
 
-@settings(max_examples=25)
-@given(network=oracle.networks(7).filter(lambda network: len(network[0]) >= 2))
-def test_against_brute_force(tmp_path, network):
-    names, rules = network
-    (tmp_path / "m.poly").write_text(oracle.as_poly(names, rules))
-    expected = []
-    for size in range(3):
-        for genes in itertools.combinations(names, size):
-            for levels in itertools.product((0, 1), repeat=size):
-                held = dict(zip(genes, levels, strict=True))
-                rows = oracle.fixed_points(names, {**rules, **held})
-                label = " ".join(f"{name}={level}" for name, level in held.items()) or "none"
-                matching = sum(row[0] and not row[1] for row in rows)
-                expected.append({"perturbation": label, "count": len(rows), "matching": matching})
-    found = fixsql.screen(tmp_path / "m.poly", "x1 & !x2", genes=names, depth=2, threshold=4)
-    assert found == expected
-
-
-def test_worker_processes_give_the_same_rows(monkeypatch):
-    alone = fixsql.screen(DATA / "tlgl.poly", "Apoptosis", depth=2, threads=1)
+@pytest.mark.parametrize("fewest_sets", [12, 10**9], ids=["in blocks", "one by one"])
+def test_worker_processes_give_the_same_rows(monkeypatch, fewest_sets):
+    genes = ["Fas", "JAK", "S1P", "PI3K", "IL15", "PDGF", "DISC"]
+    alone = fixsql.screen(DATA / "tlgl.poly", "Apoptosis", genes=genes, depth=3, threads=1)
     monkeypatch.setattr(local, "_TRIAL_SECONDS", 0)
     monkeypatch.setattr(local, "_WORTH_PROCESSES_SECONDS", 0)
-    assert fixsql.screen(DATA / "tlgl.poly", "Apoptosis", depth=2, threads=2) == alone
+    monkeypatch.setattr(blocks, "FEWEST_SETS", fewest_sets)
+    here, count = [], counting.Solver.count
+    monkeypatch.setattr(counting.Solver, "count", lambda *a: here.append(a) or count(*a))
+    monkeypatch.setattr(blocks, "Variants", lambda *a: here.append(a) or Variants(*a))
+    assert fixsql.screen(DATA / "tlgl.poly", "Apoptosis", genes=genes, depth=3, threads=2) == alone
+    assert len(here) <= 2, "the patches reach only this process, which should just make a trial"
 
 
 def test_over_expression_is_the_highest_level():
@@ -54,8 +43,8 @@ def test_stored_counts_stay_exact(tmp_path):
 
 
 def test_resume_after_a_kill(cli, tmp_path):
-    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 40, seed=2, in_degree=2))
-    command = ["screen", model, "--depth", "2", "--where", "x1", "--threads", "1"]
+    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 24, seed=2, in_degree=2))
+    command = ["screen", model, "--depth", "3", "--where", "x1", "--threads", "1"]
     journal, process = tmp_path / "s.duckdb.resume", start(*command, "-o", "s.duckdb")
     wait_until(lambda: journal.exists() and journal.read_text().count("\n") > 50)
     process.kill()
@@ -73,6 +62,15 @@ def test_resume_after_a_kill(cli, tmp_path):
     assert resumed.out == cli(*command).out == cli(*command, "-o", "s.duckdb", "--resume").out
     assert csv_rows(cli("query", "s.duckdb", "FROM screen").out) == csv_rows(resumed.out)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["m.bnet", "s.duckdb"]
+
+
+def test_resume_what_the_first_release_began(cli, tmp_path):
+    rules = {"A": "!B & In", "B": "!A", "Idle": "A", "C": "A & (C | B)", "Out": "C | B"}
+    command = "screen", write_bnet(tmp_path / "m.bnet", rules), "--where", "Out & !In", "--depth", 2
+    shutil.copy(ROOT / "tests/fixtures/format-1.resume", tmp_path / "s.duckdb.resume")
+    resumed = cli(*command, "-o", "s.duckdb", "--resume")
+    assert "with 40 cases already solved" in resumed.err
+    assert resumed.out == cli(*command).out
 
 
 def test_exclude_and_only(cli):

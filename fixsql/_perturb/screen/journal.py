@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -22,8 +22,6 @@ class Journal:
         self._target = target
         self._path = Path(f"{os.fspath(target)}.resume")
         self._fingerprint = fingerprint
-        self.entries: dict[int, tuple[int, ...]] = {}
-        """What an earlier run finished."""
 
     @property
     def exists(self) -> bool:
@@ -32,12 +30,11 @@ class Journal:
     @property
     def was_forced(self) -> bool:
         """Whether the interrupted run was allowed to replace its output."""
-        with open(self._path, encoding="ascii", errors="replace") as file:
-            return file.readline().endswith(" force\n")
+        return self._header().endswith(" force\n")
 
     @contextmanager
     def opened(self, *, resume: bool, force: bool) -> Iterator[None]:
-        is_continued = resume and self.exists and self._read()
+        is_continued = resume and self.exists and self._has_header()
         if self.exists and not resume and not force:
             raise FixsqlError(
                 f"a screen to {self._target} was interrupted; use --resume to continue it, "
@@ -48,28 +45,35 @@ class Journal:
             self._file.write("\n" if is_continued else header)
             yield
 
-    def add(self, number: int, counts: tuple[int, ...]) -> None:
-        entry = " ".join(f"{value:x}" for value in (number, *counts))
-        self._file.write(f"{_checksum(entry)} {entry}\n")
+    def add(self, entries: Iterable[tuple[int, tuple[int, ...]]]) -> None:
+        lines = (" ".join([f"{value:x}" for value in (n, *counts)]) for n, counts in entries)
+        self._file.write("".join([f"{_checksum(line)} {line}\n" for line in lines]))
+
+    def earlier_entries(self) -> Iterator[tuple[int, tuple[int, ...]]]:
+        with open(self._path, encoding="ascii", errors="replace") as file:
+            for line in file:
+                checksum, _, entry = line.rstrip("\n").partition(" ")
+                # A line cut short by a crash would otherwise read as a smaller count.
+                if entry and checksum == _checksum(entry):
+                    number, *counts = (int(value, 16) for value in entry.split())
+                    yield number, tuple(counts)
 
     def remove(self) -> None:
         self._path.unlink(missing_ok=True)
 
-    def _read(self) -> bool:
-        """False if the run was stopped before it had written its header."""
-        header, *lines = self._path.read_text(encoding="ascii", errors="replace").split("\n")
-        if not lines:
+    def _header(self) -> str:
+        with open(self._path, encoding="ascii", errors="replace") as file:
+            return file.readline()
+
+    def _has_header(self) -> bool:
+        """False if the run was stopped before it had written it."""
+        header = self._header()
+        if not header.endswith("\n"):
             return False
         if header.split()[:2] != ["fixsql-screen-1", self._fingerprint]:
             raise FixsqlError(
                 f"cannot resume {self._target}: it was started with another model or other settings"
             )
-        for line in lines:
-            checksum, _, entry = line.partition(" ")
-            # A line cut short by a crash would otherwise read as a smaller count.
-            if entry and checksum == _checksum(entry):
-                number, *counts = (int(value, 16) for value in entry.split())
-                self.entries[number] = tuple(counts)
         return True
 
 

@@ -1,0 +1,152 @@
+"""Every way of counting a screen, against brute force."""
+
+import itertools
+import random
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+
+import fixsql
+from fixsql._api.screening import Design, run_screen
+from fixsql._api.sources import Source
+from fixsql._model.generate import generate_rules
+from fixsql._model.network import Variable
+from fixsql._perturb.genes import KINDS, Candidates, spelled
+from fixsql._perturb.screen import blocks, counting
+from fixsql._perturb.screen.sets import Sets
+from fixsql._runtime.settings import Budgets, Settings
+from fixsql._runtime.workspace import Workspace
+from fixsql._solver.combine.join import TooWide
+from fixsql._solver.variants import joins
+from tests import level_oracle
+from tests.helpers import BUDGETS, Deaf, write_bnet
+
+PATHS = {
+    "one subsystem": {},
+    "joins": {"threshold": 6},
+    "small joins": {"threshold": 4, "budgets": BUDGETS["small subsystems"]},
+    "abandoned joins": {"threshold": 6, "budgets": Budgets(join_rows=15)},
+    "too wide": {"threshold": 6, "budgets": BUDGETS["sat"]},
+}
+
+
+def rows_of(model, design, **settings):
+    with Workspace(Settings(threads=1, **settings), Deaf()) as workspace:
+        stream = run_screen(Source(model), design, workspace, None, None, force=False, resume=False)
+        return list(stream.rows)
+
+
+def sets_of(model, genes, only, depth):
+    def levels(gene):
+        return {None: [0, model.top[gene]], KINDS[0]: [0], KINDS[1]: [model.top[gene]]}[only]
+
+    for size in range(depth + 1):
+        for some in itertools.combinations(genes, size):
+            yield from itertools.product(*([(g, k) for k in levels(g)] for g in some))
+
+
+def brute_force(model, sets, tests):
+    states = list(model.states())
+    for held in sets:
+        genes = {gene for gene, _ in held}
+        found = [s for s, restless in states if restless <= genes and held_in(s, held)]
+        yield spelled(held), len(found), *(sum(map(test, found)) for test in tests)
+
+
+def held_in(state, held):
+    return all(state[gene] == level for gene, level in held)
+
+
+@pytest.fixture
+def ways(monkeypatch):
+    """Tallies how cases were counted, with a pass even for a block of one set."""
+    seen = Counter()
+
+    def watch(owner, name, label):
+        original = getattr(owner, name)
+
+        def watched(*arguments):
+            try:
+                answer = original(*arguments)
+            except TooWide:
+                seen["too wide"] += 1
+                raise
+            seen[label(*arguments)] += 1
+            return answer
+
+        monkeypatch.setattr(owner, name, watched)
+
+    monkeypatch.setattr(blocks, "FEWEST_SETS", 1)
+    watch(blocks, "Variants", lambda *_: "passes")
+    watch(joins._Pass, "run", lambda own: "residues" if own._moduli else "joins")
+    watch(counting, "_count_alone", lambda *_: "alone")
+    return seen
+
+
+@pytest.mark.parametrize("path", PATHS)
+@pytest.mark.parametrize("kind", level_oracle.KINDS)
+def test_against_brute_force(tmp_path, monkeypatch, ways, kind, path):
+    for seed in range(6):
+        generator = random.Random(f"{kind} {path} {seed}")
+        model = level_oracle.KINDS[kind](generator.getrandbits(32))
+        monkeypatch.setattr(blocks, "MOST_GENES", generator.choice([4, 64]))
+        genes = generator.sample(list(model.top), min(len(model.top), generator.randint(3, 9)))
+        only, depth = generator.choice([None, None, *KINDS]), 1 + seed % (3 if genes[5:] else 4)
+        text, _, test = level_oracle.random_condition(generator, model)
+        design = Design(text if seed else None, Candidates(genes, genes[1:2], only), depth)
+        sets = sets_of(model, [genes[0], *genes[2:]], only, depth)
+        expected = list(brute_force(model, sets, [test] if seed else []))
+        assert rows_of(model.write(tmp_path), design, **PATHS[path]) == expected, seed
+    if path == "one subsystem":
+        assert ways["alone"] == 6, "only the unperturbed model is solved alone"
+    assert ways["too wide" if path in ("abandoned joins", "too wide") else "passes"]
+
+
+def test_a_pass_agrees_with_a_solve_for_each_set(ways, monkeypatch):
+    rules = generate_rules("random", 26, seed=5, in_degree=3)
+    design = Design("x1 & !x7", Candidates([f"x{i}" for i in range(1, 27, 2)]), 2)
+    together = rows_of(rules, design, threshold=8)
+    assert ways["joins"]
+    assert ways["alone"] == 1
+    monkeypatch.setattr(blocks, "FEWEST_SETS", 10**9)
+    assert rows_of(rules, design) == together
+    assert len({row[1:] for row in together}) > 5
+
+
+def test_weights_beyond_64_bits(ways, monkeypatch):
+    """In one component, so that the joins carry them."""
+    rules = {f"a{i}": f"a{i} & (a{(i + 1) % 70} | u{i} | v{i})" for i in range(70)}
+    design = Design("a3 & u4", Candidates(["a0", "u1", "a35"]), 2)
+    together = rows_of(rules, design)
+    assert together[0][1] > 2**140
+    assert ways["residues"]
+    monkeypatch.setattr(blocks, "FEWEST_SETS", 10**9)
+    assert rows_of(rules, design) == together
+
+
+@pytest.mark.parametrize("only", [None, "knock-outs"])
+def test_sets_are_numbered_in_order(only):
+    genes = [Variable(name, (2,)) for name in "abcdef"]
+    every, fewer = (Sets(some, Candidates(only=only), 4) for some in (genes, genes[1::2]))
+    assert [every[number] for number in range(every.total)] == list(every)
+    without = [tuple(change for change in held if change[0] in "bdf") for held in every]
+    assert [fewer[number] for number in every.numbers_in(fewer)] == without
+    numbers = [n for block in blocks.blocks_of(every) for n, _, _ in block.members(every)]
+    assert sorted(numbers) == list(range(1, every.total))
+
+
+def test_millions_of_rows_are_not_listed_first(tmp_path):
+    """The deadline is met while counting, long before 3.6 million sets could have been listed."""
+    model = write_bnet(tmp_path / "m.bnet", {f"g{i}": f"g{(i + 1) % 140}" for i in range(140)})
+    code = "import sys; from fixsql._cli import main; main(sys.argv[1:]); "
+    code += "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    limits = "--depth", "3", "--timeout", "1", "--memory-limit", "200MB", "--threads", "1"
+    done = subprocess.run(
+        [sys.executable, "-c", code, "screen", model, *limits], capture_output=True, text=True
+    )
+    assert "timed out after 1 s" in done.stderr
+    assert int(done.stdout) < 200_000
+    with pytest.raises(fixsql.LimitError, match="outgrew --memory-limit"):
+        fixsql.screen(model, depth=3, memory_limit="20MB")
