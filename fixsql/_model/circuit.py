@@ -6,7 +6,7 @@ are older than the gate, so walking nodes in rising order replaces recursion.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -99,6 +99,21 @@ class Circuit:
                 if kind:
                     pending += (left >> 1, right >> 1)
         return sorted(seen)[1:]
+
+    def conjuncts(self, literal: int, closed: Collection[int] = ()) -> list[int]:
+        """The factors of a product, not looking inside the ``closed`` nodes below it."""
+        gates = self.gates
+        found, seen, pending = [], set(), [literal]
+        while pending:
+            factor = pending.pop()
+            if factor not in seen:
+                seen.add(factor)
+                kind, left, right = gates[factor >> 1]
+                if factor & 1 or kind != AND or (factor >> 1 in closed and factor != literal):
+                    found.append(factor)
+                else:
+                    pending += (right, left)
+        return found
 
     def support(self, roots: Iterable[int]) -> list[int]:
         """The input nodes that the root literals read."""

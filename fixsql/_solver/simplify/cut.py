@@ -11,7 +11,8 @@ from collections.abc import Callable, Iterable
 from functools import cached_property, reduce
 from operator import or_
 
-from fixsql._model.circuit import AND, INPUT, XOR, Circuit
+from fixsql._model.circuit import INPUT, XOR, Circuit
+from fixsql._solver.simplify.factor import Factorer
 from fixsql._solver.truth import Equation, all_ones, columns
 
 _SPARSE_GATES_PER_INPUT = 4
@@ -33,6 +34,7 @@ class Cutter:
         self._circuit = circuit
         self._threshold = threshold
         self._check = check
+        self.factorer = Factorer(circuit, check)
         self._compiled: dict[int, list[Equation]] = {}
         self._helper_for_gate: dict[int, int] = {}
         self._helper_equation: dict[int, Equation] = {}
@@ -43,7 +45,7 @@ class Cutter:
         found: dict[Equation, None] = {}
         for literal in required:
             if literal not in self._compiled:
-                own = [self._compile(part) for part in self._conjuncts(literal, None)]
+                own = [self._compile(part) for part in self._circuit.conjuncts(literal)]
                 self._compiled[literal] = self._with_helpers(own)
             found.update(dict.fromkeys(self._compiled[literal]))
         return list(found)
@@ -57,21 +59,6 @@ class Cutter:
                     equations.append(self._helper_equation[variable])
         return equations
 
-    def _conjuncts(self, literal: int, shared: set[int] | None) -> list[int]:
-        """The factors of a product, not looking inside ``shared`` gates."""
-        found, seen, pending = [], set(), [literal]
-        while pending:
-            factor = pending.pop()
-            if factor not in seen:
-                seen.add(factor)
-                kind, left, right = self._circuit.gates[factor >> 1]
-                is_closed = factor & 1 or (shared and factor != literal and factor >> 1 in shared)
-                if kind == AND and not is_closed:
-                    pending += (right, left)
-                else:
-                    found.append(factor)
-        return found
-
     def _compile(self, literal: int) -> Equation:
         self._check()
         cone = self._circuit.cone([literal])
@@ -80,6 +67,10 @@ class Cutter:
         width = min(self._threshold, _SPARSE_WIDTH if is_sparse else _DENSE_WIDTH)
         if len(inputs) <= width:
             return self._tabulate(literal, inputs)
+        if not is_sparse and (factored := self.factorer.factored(literal)) != literal:
+            literal, cone = factored, self._circuit.cone([factored])
+            if len(cone) <= 1:
+                return self._tabulate(literal, cone)
         narrow, reads = self._cut(cone, width, is_sparse)
         return self._tabulate(narrow ^ (literal & 1), reads)
 
@@ -110,7 +101,7 @@ class Cutter:
                     a, b = self._name(b), a
                 rebuilt[node] = self._circuit.xor(a[0], b[0]), a[1] | b[1]
             elif node in products:
-                factors = [operand(factor) for factor in self._conjuncts(2 * node, shared)]
+                factors = [operand(factor) for factor in self._circuit.conjuncts(2 * node, shared)]
                 rebuilt[node] = self._product(factors, width - 1)
             # A subformula that several rules repeat is a natural separator. Copied into each
             # rule, it would tie all of its variables to all of theirs.

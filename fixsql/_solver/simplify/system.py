@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._solver.question import Component, Question, System
@@ -21,9 +22,16 @@ class Core:
 
     variables: Scope
     equations: list[Equation]
-    literals: list[int]
-    """The same equations in the circuit, with those that define helper variables."""
     peeled: list[Variable]
+    _required: list[int]
+    _cutter: Cutter
+
+    @cached_property
+    def literals(self) -> list[int]:
+        """The same equations in the circuit, with those that define helper variables."""
+        definitions = self._cutter.helper_definitions
+        helpers = [definitions[v] for v in self.variables if v in definitions]
+        return [*map(self._cutter.factorer.factored, self._required + helpers)]
 
     def definitions(self) -> list[tuple[int, int]]:
         """The bits that were set aside and their rules, in computable order."""
@@ -41,8 +49,7 @@ def core_of(network: Network, question: Question, peeler: Peeler, cutter: Cutter
     literals += network.constraints
     equations = cutter.equations(literals)
     variables = tuple(sorted({*nodes_of(remaining), *scope_of(equations)}))
-    helpers = [cutter.helper_definitions[v] for v in variables if v in cutter.helper_definitions]
-    return Core(variables, equations, literals + helpers, peeled)
+    return Core(variables, equations, peeled, literals, cutter)
 
 
 def simplified(
