@@ -53,6 +53,11 @@ class Partition:
             pass
         return self._load
 
+    def rows(self) -> float:
+        """The estimated rows of all the joins."""
+        self.load()
+        return self._rows
+
     @property
     def _is_over_budget(self) -> bool:
         budgets = self._budgets

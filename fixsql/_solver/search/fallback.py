@@ -23,6 +23,8 @@ _WIDE_SUBSTITUTION_WIDTH = 10
 _QUICK_SAT_SOLUTIONS = 32
 _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
+_FAR_TOO_WIDE = 1e6
+"""A component that is over its budget by less than this factor needs only a few splits."""
 
 
 class _EmptyCase(Exception):
@@ -109,17 +111,26 @@ class Fallback:
         question, sat = self.search.question, self.search.sat
         if not sat.is_satisfiable(self.assumptions):
             raise _EmptyCase
-        limit = min(question.workspace.settings.budgets.sat_solutions, _SAT_WORK / sat.size)
-        # Listing fails wastefully, so it gets its full budget once, and only if few are likely.
-        is_once = self.is_narrowed and not self.assumptions
-        if not is_once or _expected_bits(component) > log2(limit + 1) + 4:
-            limit = min(limit, _QUICK_SAT_SOLUTIONS)
-        table = sat.solutions(component.scope, self.assumptions, limit)
+        limit = self._listing_limit(component)
+        table = sat.solutions(component.scope, self.assumptions, limit) if limit else None
         if table is None:
             return None
         name = question.workspace.new_name("subsystem")
         listed = Subsystem(name, component.equations, component.scope, table)
         return join([listed], component.kept, question)
+
+    def _listing_limit(self, component: Component) -> float:
+        """A listing that reaches its limit is wasted, so it must be the likeliest way out."""
+        budgets = self.search.question.workspace.settings.budgets
+        limit = min(budgets.sat_solutions, _SAT_WORK / self.search.sat.size)
+        if not self.is_narrowed:
+            # What this one finds spares the search for relations its first solutions.
+            return min(limit, _QUICK_SAT_SOLUTIONS)
+        if component.partition.rows() < _FAR_TOO_WIDE * budgets.planned_rows:
+            return 0
+        if _expected_bits(component) > log2(limit + 1) + 4:
+            return 0
+        return min(limit, _QUICK_SAT_SOLUTIONS) if self.assumptions else limit
 
     def _by_relations(self, component: Component) -> Solved | None:
         if self.is_narrowed:

@@ -24,6 +24,7 @@ Assumptions = Mapping[int, int]
 
 _CONFLICTS_PER_SLICE = 3000
 """The solver returns this often, so that a timeout or Ctrl-C is noticed."""
+_REMEMBERED_SOLUTIONS = 33
 
 
 class SatSolver:
@@ -44,6 +45,9 @@ class SatSolver:
         # A first, unused switch makes the solver report a value for every variable below it.
         self._last_switch = cnf.variable_count + 1
         self._solver.add_clause([self._last_switch])
+        self._coins = random.Random(0)
+        self._listed: list[list[int]] = []
+        """The solutions of the last listing."""
 
     @property
     def size(self) -> int:
@@ -60,10 +64,14 @@ class SatSolver:
         assumed = [*self._literals(assumptions), switch]
         indices = [self._number[variable] - 1 for variable in scope]
         blocked: list[list[int]] = []
+        self._listed = []
         while len(blocked) <= limit and self._solve(assumed):
             model = self._solver.get_model()
             blocked.append([-model[index] for index in indices])
             self._solver.add_clause([-switch, *blocked[-1]])
+            if len(self._listed) < _REMEMBERED_SOLUTIONS:
+                self._listed.append(model)
+                self._scatter(blocked[-1])
         self._solver.add_clause([-switch])
         if len(blocked) > limit:
             return None
@@ -83,7 +91,9 @@ class SatSolver:
         variable_of = dict(zip(first, scope, strict=True))
         # Each literal is true in the first solution. 0 stands for truth and leads its class.
         classes = [[0, *first]]
-        coins = random.Random(0)
+        for model in self._listed:
+            if all(model[abs(x) - 1] == x for x in assumed):
+                classes = _refine(classes, model)
         found = []
         while classes:
             leader, last = classes[-1][0], classes[-1][-1]
@@ -95,8 +105,7 @@ class SatSolver:
                     break
             if outcomes[-1]:
                 classes = _refine(classes, self._solver.get_model())
-                # The further the next solution is from this one, the more classes it splits.
-                self._solver.set_phases([x if coins.getrandbits(1) else -x for x in first])
+                self._scatter(first)
                 continue
             classes[-1].pop()
             if len(classes[-1]) == 1:
@@ -123,6 +132,11 @@ class SatSolver:
             else:
                 proved[variable] = candidates[variable]
         return proved
+
+    def _scatter(self, literals: Sequence[int]) -> None:
+        """The further the next solution is from the last, the more classes it splits."""
+        coins = self._coins.randbytes(len(literals))
+        self._solver.set_phases([x if c & 1 else -x for x, c in zip(literals, coins, strict=True)])
 
     def _literals(self, assumptions: Assumptions) -> list[int]:
         return [self._number[v] if value else -self._number[v] for v, value in assumptions.items()]
