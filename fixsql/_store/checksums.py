@@ -17,6 +17,7 @@ from fixsql._solver.rows.listing import arrow_batches
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
+_FETCHED_ROWS = 20_000
 _INTEGER_TABLES = re.compile(r"(subsystem|bridge)_\d+|fixed_points")
 _DESCRIPTIVE_TABLES = ("run", "variables", "subsystems", "plan", "layout", "screen", "screen_run")
 
@@ -44,9 +45,17 @@ class Checksum:
 
 def table_checksum(connection: DuckDBPyConnection, table: str) -> str:
     """Read a stored table and sum it up."""
-    rows = connection.sql(f"FROM {quote_name(table)}")
+    sql = f"FROM {quote_name(table)}"
     if not _INTEGER_TABLES.fullmatch(table):
-        return _digest(rows.fetchall())
+        # In pieces, to the same digest as the text of a list of all the rows.
+        digest, opening = hashlib.sha256(), "["
+        connection.execute(sql)
+        while some := connection.fetchmany(_FETCHED_ROWS):
+            digest.update((opening + ascii(some)[1:-1]).encode())
+            opening = ", "
+        digest.update(b"[]" if opening == "[" else b"]")
+        return digest.hexdigest()
+    rows = connection.sql(sql)
     checksum = Checksum(rows.columns)
     for batch in arrow_batches(rows, 1 << 16):
         checksum.add(batch)

@@ -6,6 +6,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 FORMAT_VERSION = 1
+_INSERTED_ROWS = 20_000
 
 StoredRow = Sequence[str | int | float | None]
 
@@ -39,7 +41,7 @@ class Appendix:
     """More tables for the same file: the SQL that creates them, and their rows."""
 
     schema: str
-    rows: Mapping[str, list[StoredRow]]
+    rows: Mapping[str, Iterable[StoredRow]]
 
 
 def write_database(
@@ -69,13 +71,14 @@ def write_database(
     writer.factors(solution)
     connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
-    described = _describe(network, solution, writer.names)
+    described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
     described["run"] = [_run(network, solution, materialize, workspace, solving_seconds)]
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
     if appendix:
         connection.execute(appendix.schema)
         described |= appendix.rows
     for table, rows in described.items():
+        workspace.report(f"storing the table {table}")
         insert(connection, table, rows)
         writer.checksums[table] = table_checksum(connection, table)
     if materialize:
@@ -89,9 +92,9 @@ def write_database(
 
 
 def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[StoredRow]) -> None:
-    """Insert through one JSON text: a VALUES list of 100,000 rows takes DuckDB a minute."""
-    listed = list(rows)
-    if listed:
+    """Insert through JSON texts: a VALUES list of 100,000 rows takes DuckDB a minute."""
+    rest = iter(rows)
+    while listed := list(islice(rest, _INSERTED_ROWS)):
         columns = ", ".join(f"row[{i + 1}]" for i in range(len(listed[0])))
         as_text = [[_text(value) for value in row] for row in listed]
         document = quote_text(json.dumps(as_text))

@@ -40,8 +40,8 @@ def queries(folder, scratch):
 def cluster(folder, scratch):
     model = scratch / "generated.bnet"
     command("generate", model, "--kind", "communities", "--nodes", 150, "--seed", 1, "--force")
-    genes = ",".join(f"x{i}" for i in range(1, 151, 2))
-    screen = "screen", model, "--depth", 2, "--genes", genes, "--where", "x150", "--scheduler"
+    genes = ",".join(f"x{i}" for i in range(1, 151, 4))
+    screen = "screen", model, "--depth", 3, "--genes", genes, "--where", "x150", "--scheduler"
     with running_cluster(scratch, workers=1) as running:
         one = command(*screen, running.address)
         running.add_workers(1)
