@@ -12,6 +12,7 @@ from fixsql._runtime.errors import FixsqlError, LimitError, ModelError, QueryErr
 from fixsql._version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from fixsql._api.intervening import intervene
     from fixsql._api.converting import convert, generate
     from fixsql._api.counting import count
     from fixsql._api.examples import example
@@ -31,12 +32,14 @@ _MODULE_OF = {
     "example": "examples",
     "explain": "explaining",
     "generate": "converting",
+    "intervene": "intervening",
     "open": "results",
     "screen": "screening",
     "solve": "results",
 }
 
 __all__ = [
+    "intervene",
     "FixedPoints",
     "FixsqlError",
     "LimitError",
