@@ -12,12 +12,12 @@ from fixsql._runtime.errors import FixsqlError, LimitError, ModelError, QueryErr
 from fixsql._version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from fixsql._api.intervening import intervene
     from fixsql._api.converting import convert, generate
     from fixsql._api.counting import count
     from fixsql._api.examples import example
     from fixsql._api.explaining import explain
     from fixsql._api.fixed_points import FixedPoints
+    from fixsql._api.intervening import intervene
     from fixsql._api.results import Result, open, solve
     from fixsql._api.rows import Rows
     from fixsql._api.screening import screen
@@ -39,7 +39,6 @@ _MODULE_OF = {
 }
 
 __all__ = [
-    "intervene",
     "FixedPoints",
     "FixsqlError",
     "LimitError",
@@ -53,6 +52,7 @@ __all__ = [
     "example",
     "explain",
     "generate",
+    "intervene",
     "open",
     "screen",
     "solve",

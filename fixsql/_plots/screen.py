@@ -1,137 +1,140 @@
-"""The perturbations of a screen that move the phenotype, or the count, the most."""
+"""The perturbations of a screen that move each phenotype, or the count, the most."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
-from math import ceil, floor, log2
+from math import ceil, floor
 from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from fixsql._plots.canvas import (
-    BLUE,
-    INK,
-    MUTED,
-    VERMILION,
-    Canvas,
-    Style,
-    text_width,
-)
+from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
+from fixsql._plots.mutants import draw_mutants
 from fixsql._plots.wording import amount, number, percent, short_names, shortened
-from fixsql._runtime.digits import from_digits
+from fixsql._query.screens.effects import (
+    NO_FIXED_POINT,
+    Effect,
+    Outcome,
+    Ranking,
+    Scale,
+    effects,
+    ranked,
+)
+from fixsql._query.screens.stored import StoredScreen
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
 MOST_BARS = 30
 
+_FEWEST_BARS = 10
+"""For each phenotype."""
+_MOST_PHENOTYPES = 8
 _ROW = 11.0
 _AXIS = 240.0
 _LONGEST_LABEL = 60
-
-
-class _Outcome(NamedTuple):
-    label: str
-    fixed_points: int
-    matching: int
-
-    @property
-    def share(self) -> Fraction:
-        """With no fixed point there is no share; bars then start from 0."""
-        return Fraction(self.matching, self.fixed_points or 1)
+_DIRECTIONS = {
+    1: (VERMILION, "raises it"),
+    -1: (BLUE, "lowers it"),
+    0: (MUTED, "brings fixed points, none with the phenotype"),
+}
 
 
 class _Bar(NamedTuple):
     label: str
     value: float
-    rises: bool
+    direction: int
     remark: str
 
 
-def draw_screen(canvas: Canvas, database: Database) -> None:
-    [run] = database.records("FROM screen_run")
-    outcomes = [
-        _Outcome(
-            row["perturbation"],
-            from_digits(str(row["count"])),
-            from_digits(str(row.get("matching", 0))),
-        )
-        for row in database.records("FROM screen")
-    ]
-    unperturbed, *perturbed = outcomes
-    alive = [outcome for outcome in perturbed if outcome.fixed_points]
-    title = f"screen of {amount(len(perturbed), 'perturbation')}"
-    if run["phenotype"] is None:
-        canvas.heading(database, title, "Change in the number of fixed points.")
-        moved = _draw_counts(canvas, unperturbed, alive)
+def draw_screen(canvas: Canvas, database: Database, workspace: Workspace | None = None) -> None:
+    screen = StoredScreen(database, workspace or Workspace(Settings()))
+    if screen.is_of_mutants and screen.phenotypes:
+        draw_mutants(canvas, database, screen)
+        return
+    [size] = database.records("SELECT count(*) - 1 AS perturbations FROM screen")
+    scales = screen.scales()
+    subject = "share of fixed points with" if screen.phenotypes else "number of fixed points."
+    if screen.phenotypes:
+        subject += " each phenotype." if scales[1:] else f" the phenotype: {_condition(scales[0])}"
+    title = f"screen of {amount(size['perturbations'], 'perturbation')}"
+    canvas.heading(database, title, f"The largest changes in the {subject}")
+    rankings = []
+    for scale in scales[:_MOST_PHENOTYPES]:
+        outcomes, depth = screen.smallest_first()
+        most = max(MOST_BARS // len(scales), min(MOST_BARS, _FEWEST_BARS))
+        rankings.append(ranked(effects(outcomes, scale, depth), most))
+    labels = [effect.outcome.label for ranking in rankings for effect in ranking.largest]
+    left = max(map(text_width, ["unperturbed", *short_names(labels, _LONGEST_LABEL)])) + 10
+    drawn = {1, -1, *(effect.change.direction for r in rankings for effect in r.largest)}
+    canvas.legend((Style(hue), text) for way, (hue, text) in _DIRECTIONS.items() if way in drawn)
+    for scale, ranking in zip(scales, rankings, strict=False):
+        if scale.phenotype and scales[1:]:
+            name = f"{scale.phenotype.name}: {_condition(scale)}"
+            canvas.text(0, canvas.bottom + 14, shortened(name, 90), bold=True)
+        _draw_panel(canvas, scale, ranking, left)
+    if len(scales) > len(rankings):
+        canvas.left_out(f"only the first {len(rankings)} of {len(scales)} phenotypes are drawn")
+    if dead := rankings[0].set_aside[NO_FIXED_POINT]:
+        named = rankings[0].examples[NO_FIXED_POINT][:12]
+        rest = f" and {dead - len(named):,} more" if dead > len(named) else ""
+        canvas.bottom += 4
+        canvas.paragraph(f"No fixed point: {', '.join(short_names(named, _LONGEST_LABEL))}{rest}.")
+
+
+def _condition(scale: Scale) -> str:
+    return shortened(" ".join(scale.phenotype.condition.split()), 200) if scale.phenotype else ""
+
+
+def _draw_panel(canvas: Canvas, scale: Scale, ranking: Ranking, left: float) -> None:
+    def bar(effect: Effect) -> _Bar:
+        outcome, change, _ = effect
+        value = float(scale.value(outcome.counts)) if scale.phenotype else scale.signed(change)
+        return _Bar(outcome.label, value, change.direction, _remark(outcome, scale))
+
+    start = scale.unperturbed
+    bars = [bar(Effect(start._replace(label="unperturbed"), scale.change(start.counts), None))]
+    bars += map(bar, sorted(ranking.largest, key=lambda e: -scale.value(e.outcome.counts)))
+    if scale.phenotype:
+        ticks = {quarter / 4: f"{25 * quarter}%" for quarter in range(5)}
+        axis = "share of fixed points with the phenotype"
     else:
-        phenotype = shortened(" ".join(run["phenotype"].split()), 200)
-        canvas.heading(database, title, f"Share of fixed points with the phenotype: {phenotype}")
-        moved = _draw_shares(canvas, unperturbed, alive)
+        low, high = floor(min(bar.value for bar in bars)), ceil(max(bar.value for bar in bars))
+        values = MaxNLocator(6, integer=True).tick_values(low, max(high, low + 1))
+        ticks = {float(v): f"{round(v):,}".replace("-", "\N{MINUS SIGN}") for v in values}
+        axis = f"log₂ {'fold change in' if start.counts[0] else 'of'} the number of fixed points"
+    _draw_bars(canvas, bars, ticks, axis, left)
     canvas.bottom += 4
-    if moved > MOST_BARS:
-        canvas.left_out(f"only the {MOST_BARS} largest of {moved:,} changes are drawn")
-    if moved < len(alive):
-        canvas.paragraph(f"Not drawn: {amount(len(alive) - moved, 'perturbation')} with no change.")
-    dead = [outcome.label for outcome in outcomes if not outcome.fixed_points]
-    if dead and (unnamed := canvas.name_list("No fixed point", dead, 6)):
-        canvas.notes.append(f"{unnamed:,} perturbations that leave no fixed point are unnamed")
+    if shortfall := ranking.shortfall("drawn"):
+        canvas.left_out(shortfall)
+    if kinds := [f"{reason} ({ranking.set_aside[reason]:,})" for reason in ranking.reasons]:
+        canvas.paragraph(f"Set aside: {'; '.join(kinds)}.")
 
 
-def _draw_shares(canvas: Canvas, unperturbed: _Outcome, alive: Sequence[_Outcome]) -> int:
-    """Gives how many perturbations change the share."""
-
-    def remark(outcome: _Outcome) -> str:
-        if not outcome.fixed_points:
-            return "no fixed point"
-        share = percent(outcome.matching, outcome.fixed_points)
-        return f"{share} of {number(outcome.fixed_points)}"
-
-    start = unperturbed.share
-    moved = [o for o in alive if o.share != start or not unperturbed.fixed_points]
-    moved.sort(key=lambda outcome: -abs(outcome.share - start))
-    largest = sorted(moved[:MOST_BARS], key=lambda outcome: -outcome.share)
-    bars = [
-        _Bar(o.label, float(o.share), o.share >= start, remark(o)) for o in (unperturbed, *largest)
-    ]
-    ticks = {quarter / 4: f"{25 * quarter}%" for quarter in range(5)}
-    _draw_bars(canvas, bars, ticks, "share of fixed points with the phenotype")
-    return len(moved)
+def _remark(outcome: Outcome, scale: Scale) -> str:
+    count = outcome.counts[0]
+    if not count:
+        return "no fixed point"
+    if scale.phenotype is None:
+        return amount(count, "fixed point")
+    return f"{percent(scale.matching(outcome), count)} of {number(count)}"
 
 
-def _draw_counts(canvas: Canvas, unperturbed: _Outcome, alive: Sequence[_Outcome]) -> int:
-    """Gives how many perturbations change the count."""
-    start = unperturbed.fixed_points or 1
-    moved = [o for o in alive if o.fixed_points != unperturbed.fixed_points]
-    moved.sort(key=lambda o: Fraction(*sorted((o.fixed_points, start))))
-    largest = sorted(moved[:MOST_BARS], key=lambda outcome: -outcome.fixed_points)
-    bars = [
-        _Bar(label, log2(count or 1) - log2(start), count >= start, amount(count, "fixed point"))
-        for label, count, _ in (unperturbed, *largest)
-    ]
-    low, high = floor(min(bar.value for bar in bars)), ceil(max(bar.value for bar in bars))
-    values = MaxNLocator(6, integer=True).tick_values(low, max(high, low + 1))
-    ticks = {float(v): f"{round(v):,}".replace("-", "\N{MINUS SIGN}") for v in values}
-    axis = "log₂ fold change in" if unperturbed.fixed_points else "log₂ of"
-    _draw_bars(canvas, bars, ticks, f"{axis} the number of fixed points")
-    return len(moved)
-
-
-def _draw_bars(canvas: Canvas, bars: Sequence[_Bar], ticks: Mapping[float, str], axis: str) -> None:
+def _draw_bars(
+    canvas: Canvas, bars: Sequence[_Bar], ticks: Mapping[float, str], axis: str, left: float
+) -> None:
     """Bars grow from the value of the first, which is the unperturbed model's."""
-    labels = ["unperturbed", *short_names([bar.label for bar in bars[1:]], _LONGEST_LABEL)]
-    left = max(map(text_width, labels)) + 10
+    labels = short_names([bar.label for bar in bars], _LONGEST_LABEL)
 
     def place(value: float) -> float:
         return left + _AXIS * (value - min(ticks)) / (max(ticks) - min(ticks))
 
-    colours = {True: VERMILION, False: BLUE}
-    canvas.legend([(Style(colours[True]), "raises it"), (Style(colours[False]), "lowers it")])
     top, origin = canvas.bottom + 8, place(bars[0].value)
     bottom = top + _ROW * len(bars)
     canvas.lines([[(place(tick), top), (place(tick), bottom)] for tick in ticks], "#dddddd")
     for row, (label, bar) in enumerate(zip(labels, bars, strict=True)):
         y, end = top + (row + 0.5) * _ROW, place(bar.value)
-        colour = colours[bar.rises] if row else INK
+        colour = _DIRECTIONS[bar.direction][0] if row else INK
         canvas.text(left - 8, y, label, "right")
         canvas.shape(min(origin, end), y - 1.25, abs(end - origin), 2.5, Style(colour))
         canvas.shape(end - 3, y - 3, 6, 6, Style(colour, shape="pill"))

@@ -34,8 +34,8 @@ PATHS = {
 
 def rows_of(model, design, **settings):
     with Workspace(Settings(threads=1, **settings), Deaf()) as workspace:
-        stream = run_screen(Source(model), design, workspace, None, None, force=False, resume=False)
-        return list(stream.rows)
+        done = run_screen(Source(model), design, workspace, None, None, force=False, resume=False)
+        return list(done.stream().rows)
 
 
 def sets_of(model, genes, only, depth):
@@ -94,14 +94,32 @@ def test_against_brute_force(tmp_path, monkeypatch, ways, kind, path):
         monkeypatch.setattr(blocks, "MOST_GENES", generator.choice([4, 64]))
         genes = generator.sample(list(model.top), min(len(model.top), generator.randint(3, 9)))
         only, depth = generator.choice([None, None, *KINDS]), 1 + seed % (3 if genes[5:] else 4)
-        text, _, test = level_oracle.random_condition(generator, model)
-        design = Design(text if seed else None, Candidates(genes, genes[1:2], only), depth)
+        conditions = [level_oracle.random_condition(generator, model) for _ in range(seed % 4)]
+        where, *named = [text for text, _, _ in conditions] or [None]
+        candidates = Candidates(genes, genes[1:2], only)
+        design = Design(where, candidates, depth, list(zip("PQ", named, strict=False)))
         sets = sets_of(model, [genes[0], *genes[2:]], only, depth)
-        expected = list(brute_force(model, sets, [test] if seed else []))
+        expected = list(brute_force(model, sets, [test for _, _, test in conditions]))
         assert rows_of(model.write(tmp_path), design, **PATHS[path]) == expected, seed
     if path == "one subsystem":
         assert ways["alone"] == 6, "only the unperturbed model is solved alone"
     assert ways["too wide" if path in ("abandoned joins", "too wide") else "passes"]
+
+
+@pytest.mark.parametrize("kind", level_oracle.KINDS)
+def test_mutants_against_brute_force(tmp_path, kind):
+    for seed in range(8):
+        generator, model = random.Random(seed), level_oracle.KINDS[kind](seed + 1)
+        sizes = [generator.randint(1, len(model.top)) for _ in range(6)]
+        some = (generator.sample(list(model.top), size) for size in sizes)
+        mutants = [tuple((g, generator.randint(0, model.top[g])) for g in genes) for genes in some]
+        (tmp_path / "mutants.txt").write_text("\n".join(map(spelled, mutants)))
+        (p, _, has_p), (q, _, has_q) = (
+            level_oracle.random_condition(generator, model) for _ in "pq"
+        )
+        design = Design(phenotypes=[("P", p), ("Q", q)], mutants=tmp_path / "mutants.txt")
+        expected = list(brute_force(model, dict.fromkeys([(), *mutants]), [has_p, has_q]))
+        assert rows_of(model.write(tmp_path), design) == expected
 
 
 def test_a_pass_agrees_with_a_solve_for_each_set(ways, monkeypatch):
@@ -118,7 +136,7 @@ def test_a_pass_agrees_with_a_solve_for_each_set(ways, monkeypatch):
 def test_weights_beyond_64_bits(ways, monkeypatch):
     """In one component, so that the joins carry them."""
     rules = {f"a{i}": f"a{i} & (a{(i + 1) % 70} | u{i} | v{i})" for i in range(70)}
-    design = Design("a3 & u4", Candidates(["a0", "u1", "a35"]), 2)
+    design = Design("a3 & u4", Candidates(["a0", "u1", "a35"]), 2, [("P", "!a36")])
     together = rows_of(rules, design)
     assert together[0][1] > 2**140
     assert ways["residues"]

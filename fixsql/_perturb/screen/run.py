@@ -2,135 +2,97 @@
 
 from __future__ import annotations
 
-import json
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
-from fixsql._model.network import Network, Variable
-from fixsql._perturb.genes import Candidates, spelled
-from fixsql._perturb.screen.counting import Counted, count_cases
+from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._perturb.genes import spelled
+from fixsql._perturb.screen.counting import Cases, Counted, count_cases
+from fixsql._perturb.screen.design import Design
 from fixsql._perturb.screen.journal import Journal
+from fixsql._perturb.screen.mutants import listed_mutants
 from fixsql._perturb.screen.sets import Sets
-from fixsql._query.conditions import Condition, literal_of, text_of
+from fixsql._query.conditions import genes_in, literal_of, text_of
+from fixsql._query.screens.effects import Outcome, Phenotype
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import from_digits
-from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.staging import PathLike, staged
-from fixsql._runtime.templates import render
+from fixsql._runtime.errors import LimitError
 from fixsql._solver.simplify.peel import Peeler
-from fixsql._store.database import Database
 from fixsql._store.layout import fingerprint_of
-from fixsql._store.write import Appendix, StoredRow, integer_type, write_database
 from fixsql._workers.pool import Pool
 
 _MOST_PERTURBATIONS = 20_000_000
 
-
-@dataclass(frozen=True)
-class Design:
-    where: Condition | None = None
-    candidates: Candidates = field(default_factory=Candidates)
-    depth: int = 1
-
-    @property
-    def columns(self) -> list[str]:
-        return ["perturbation", "count", *([] if self.where is None else ["matching"])]
+Outcomes = Callable[[], Iterator[Outcome]]
+"""Gives the rows, as often as it is called, while their workspace is open."""
 
 
 class Screen:
     def __init__(self, selection: Selection, design: Design) -> None:
-        self._selection = selection
-        self._design = design
-        self._genes = design.candidates.chosen(selection)
-        if design.depth < 1:
-            raise FixsqlError(f"the depth must be at least 1, not {design.depth}")
-        self._sets = Sets(self._genes, design.candidates, design.depth)
-        if self._sets.total > _MOST_PERTURBATIONS:
-            raise LimitError(
-                f"this screen has more than {_MOST_PERTURBATIONS:,} perturbations; "
-                "choose some genes with --genes, or lower --depth"
-            )
-        self._network, self._by = _with_phenotype(selection, design.where)
+        design.check()
+        self.selection = selection
+        self.design = design
+        self._rows = self._cases = _perturbations(selection, design)
+        self._network, self._marks = _with_phenotypes(selection, design)
+        network, workspace = selection.network, selection.workspace
+        self.phenotypes = [
+            Phenotype(name, place, text_of(condition), genes_in(condition, network, workspace))
+            for place, (name, condition) in enumerate(design.conditions, 1)
+        ]
+        if isinstance(self._rows, Sets):
+            self.genes = [gene.name for gene in self._rows.genes]
+            # A gene that reaches neither a feedback loop nor a phenotype changes no count, so
+            # perturbations that differ only in such genes are one case.
+            core, _ = Peeler(self._network.circuit).peel(self._network, self._marks)
+            matters = {variable.name for variable in core}
+            genes = [gene for gene in self._rows.genes if gene.name in matters]
+            self._cases = Sets(genes, design.candidates, design.depth)
+        else:
+            self.genes = list(dict.fromkeys(gene for held in self._rows for gene, _ in held))
 
-    def run(self, pool: Pool, journal: Journal | None = None) -> Iterator[StoredRow]:
-        """Rows in a fixed order: by the size of the set, then by gene, knock-outs first."""
-        # A gene that reaches neither a feedback loop nor the phenotype changes no count, so
-        # perturbations that differ only in such genes are one case.
-        core, _ = Peeler(self._network.circuit).peel(self._network, self._by)
-        matters = {variable.name for variable in core}
-        genes = [gene for gene in self._genes if gene.name in matters]
-        cases = Sets(genes, self._design.candidates, self._design.depth)
-        workspace = self._selection.workspace
-        counted = count_cases(self._network, self._by, cases, pool, workspace, journal)
-        return self._rows(cases, counted)
+    @property
+    def fingerprint(self) -> str:
+        """Options add to it only where they are used, so an older release's run can be resumed."""
+        rows, design = self._rows, self.design
+        sets = len(rows.sizes) if isinstance(rows, Sets) else rows
+        chosen: list[object] = [self.genes, sets, self._marks]
+        chosen += [design.candidates.only] if design.candidates.only else []
+        chosen += [design.columns] if design.phenotypes else []
+        return fingerprint_of(self._network, self.selection.workspace.settings.threshold, chosen)
 
-    def _rows(self, cases: Sets, counted: Counted) -> Iterator[StoredRow]:
-        for perturbation, number in zip(self._sets, self._sets.numbers_in(cases), strict=True):
-            self._selection.workspace.check()
-            yield spelled(perturbation), *counted[number]
+    def count(self, pool: Pool, journal: Journal | None = None) -> Counted:
+        workspace = self.selection.workspace
+        return count_cases(self._network, self._marks, self._cases, pool, workspace, journal)
 
-    def store(
-        self,
-        pool: Pool,
-        target: PathLike,
-        inputs: Sequence[PathLike],
-        *,
-        force: bool,
-        resume: bool,
-    ) -> list[StoredRow]:
-        """Run, and write the rows into a result database of the unperturbed model."""
-        selection = Selection(self._selection.network, self._selection.workspace)
-        note = selection.workspace.listener.note
-        chosen = [[gene.name for gene in self._genes], len(self._sets.sizes), self._by]
-        chosen += [self._design.candidates.only] if self._design.candidates.only else []
-        fingerprint = fingerprint_of(self._network, selection.workspace.settings.threshold, chosen)
-        journal = Journal(target, fingerprint)
-        if resume and not journal.exists and os.path.exists(target):
-            return self._stored_rows(target, fingerprint)
-        replaces = force or (resume and journal.exists and journal.was_forced)
-        with staged(target, force=replaces, inputs=inputs) as draft:
-            with journal.opened(resume=resume, force=replaces), _hinting_at_resume(note):
-                rows = list(self.run(pool, journal))
-            kind = integer_type(max(int(row[1] or 0) for row in rows))
-            counts = (f'"{column}" {kind}' for column in self._design.columns[1:])
-            schema = render("screen", columns=", ".join(["perturbation VARCHAR", *counts]))
-            genes = json.dumps([gene.name for gene in self._genes], ensure_ascii=False)
-            phenotype = None if self._design.where is None else text_of(self._design.where)
-            run: StoredRow = (phenotype, genes, self._design.depth, fingerprint)
-            appendix = Appendix(schema, {"screen": rows, "screen_run": [run]})
-            network, solution = selection.network, selection.solution
-            write_database(draft, network, solution, selection.workspace, appendix=appendix)
-        journal.remove()
-        return rows
-
-    def _stored_rows(self, target: PathLike, fingerprint: str) -> list[StoredRow]:
-        stored = Database(target, self._selection.workspace)
-        runs = stored.records("FROM screen_run") if "screen_run" in stored.tables else []
-        if [run["fingerprint"] for run in runs] != [fingerprint]:
-            raise FixsqlError(f"cannot resume {target}: it is of another model or other settings")
-        rows = stored.connection.execute("SELECT COLUMNS(*)::VARCHAR FROM screen").fetchall()
-        return [(label, *map(from_digits, counts)) for label, *counts in rows]
+    def outcomes(self, counted: Counted) -> Iterator[Outcome]:
+        """By the size of the set, then by gene, knock-outs first; or as the mutants were listed."""
+        rows, cases, check = self._rows, self._cases, self.selection.workspace.check
+        numbers: Iterable[int] = range(counted.done)
+        if isinstance(rows, Sets) and isinstance(cases, Sets):
+            numbers = rows.numbers_in(cases)
+        self.selection.workspace.report("listing the perturbations")
+        for held, number in zip(rows, numbers, strict=True):
+            check()
+            yield Outcome(spelled(held), held, counted[number])
 
 
-@contextmanager
-def _hinting_at_resume(note: Callable[[str], None]) -> Iterator[None]:
-    try:
-        yield
-    except BaseException:
-        note("the finished cases are kept; run the same command with --resume to continue")
-        raise
+def _perturbations(selection: Selection, design: Design) -> Cases:
+    if design.mutants is not None:
+        return listed_mutants(design.mutants, selection)
+    sets = Sets(design.candidates.chosen(selection), design.candidates, design.depth)
+    if sets.total > _MOST_PERTURBATIONS:
+        raise LimitError(
+            f"this screen has more than {_MOST_PERTURBATIONS:,} perturbations; "
+            "choose some genes with --genes, or lower --depth"
+        )
+    return sets
 
 
-def _with_phenotype(
-    selection: Selection, where: Condition | None
-) -> tuple[Network, tuple[int, ...]]:
-    """The phenotype is one more variable, so one solve grouped by it gives both counts."""
-    if where is None:
-        return selection.network, ()
-    network = selection.extensible_network()
-    literal = literal_of(where, network, selection.workspace)
-    bit = network.circuit.new_input()
-    phenotype = Variable(selection.names.of_node(bit >> 1), (bit,), (literal,))
-    return replace(network, variables=(*network.variables, phenotype)), (bit >> 1,)
+def _with_phenotypes(selection: Selection, design: Design) -> tuple[Network, tuple[int, ...]]:
+    """Each phenotype is one more variable, and is marked by that variable's node."""
+    network, added = selection.extensible_network(), []
+    for _, condition in design.conditions:
+        literal = literal_of(condition, network, selection.workspace)
+        bit = network.circuit.new_input()
+        added.append(Variable(selection.names.of_node(bit >> 1), (bit,), (literal,)))
+    marks = tuple(nodes_of(added))
+    return replace(network, variables=(*network.variables, *added)), marks

@@ -1,0 +1,1 @@
+"""Reading a screen: what its rows mean, and which of them are worth a look."""
