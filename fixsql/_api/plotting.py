@@ -6,7 +6,8 @@ from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 from fixsql._api.sources import Source
-from fixsql._plots import KINDS, default_kind, draw, format_of
+from fixsql._plots import draw, format_of
+from fixsql._plots.request import COLOURS, KINDS, Picture
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
@@ -17,19 +18,27 @@ from fixsql._store.write import write_database
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["KINDS", "plot"]
+__all__ = ["COLOURS", "KINDS", "Picture", "plot"]
 
 
 def plot(
-    source: Source, target: PathLike | None, kind: str | None, workspace: Workspace, *, force: bool
+    source: Source,
+    target: PathLike | None,
+    picture: Picture | str | None,
+    workspace: Workspace,
+    *,
+    force: bool,
 ) -> Figure | None:
-    kind = kind or default_kind(target)
+    picture = picture if isinstance(picture, Picture) else Picture(picture)
+    kind = picture.kind_for(target)
     picture_format = format_of(target, kind)
     condition = text_of(source.conditions) if source.conditions else None
     staging = nullcontext() if target is None else staged(target, force=force, inputs=source.paths)
     with staging as draft:
-        database = _as_database(source.open(workspace))
-        figure, notes = draw(database, workspace, kind, draft, picture_format, condition)
+        selection = source.open(workspace)
+        selection.names.require_all(picture.columns or ())
+        database = _as_database(selection)
+        figure, notes = draw(database, workspace, kind, draft, picture_format, condition, picture)
     for remark in notes:
         workspace.listener.note(remark)
     return figure

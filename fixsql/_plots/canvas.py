@@ -12,28 +12,31 @@ from functools import lru_cache
 from io import BytesIO
 from math import sqrt
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import matplotlib.style
-import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
 
+from fixsql._plots.looks import (
+    BLUE,
+    FAINT,
+    INK,
+    MUTED,
+    VERMILION,
+    Point,
+    Stroke,
+    Style,
+    head_of,
+    outline_of,
+)
 from fixsql._plots.wording import printable, short_names, shortened
 from fixsql._store.database import Database
 
-Point = tuple[float, float]
-Shape = Literal["box", "pill", "hexagon"]
-
-INK = "#222222"
-MUTED = "#666666"
-FAINT = "#bbbbbb"
-# From Okabe and Ito's palette for colour-blind readers.
-BLUE = "#0072b2"
-VERMILION = "#d55e00"
+__all__ = ["BLUE", "FAINT", "INK", "MUTED", "VERMILION", "Canvas", "Point", "Style", "outline_of"]
 
 TEXT_SIZE = 7.0
 LINE_HEIGHT = 10.0
@@ -48,28 +51,13 @@ _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "fixsql", "pdf.fonttype": 42}
 _NO_DATE: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
-class Style(NamedTuple):
-    fill: str
-    outline: str = "none"
-    weight: float = 0.5
-    shape: Shape = "box"
-    ink: str = INK
-
-
-class Stroke(NamedTuple):
-    """A line's look, for a legend."""
-
-    colour: str
-    head: Literal["arrow", "bar", "diamond"]
-
-
 @contextmanager
-def open_canvas(condition: str | None) -> Iterator[Canvas]:
+def open_canvas(condition: str | None, title: str | None = None) -> Iterator[Canvas]:
     """The user's matplotlib settings, such as TeX for all text, neither apply nor change."""
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         # `save` gives one note in place of a warning for each character.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield Canvas(condition)
+        yield Canvas(condition, title)
 
 
 @lru_cache(maxsize=1 << 12)
@@ -94,34 +82,6 @@ def wrap(words: Iterable[str], width: float, most_lines: int | None = None) -> l
     return lines
 
 
-def outline_of(shape: Shape, x: float, y: float, width: float, height: float) -> list[Point]:
-    right, bottom, radius = x + width, y + height, min(width, height) / 2
-    if shape == "box":
-        return [(x, y), (right, y), (right, bottom), (x, bottom)]
-    if shape == "hexagon":
-        a, b, middle = x + 0.7 * radius, right - 0.7 * radius, y + height / 2
-        return [(x, middle), (a, y), (b, y), (right, middle), (b, bottom), (a, bottom)]
-    centres = [(right - radius, bottom - radius), (x + radius, bottom - radius)]
-    centres += [(x + radius, y + radius), (right - radius, y + radius)]
-    return [
-        (cx + radius * np.cos(angle), cy + radius * np.sin(angle))
-        for quarter, (cx, cy) in enumerate(centres)
-        for angle in np.linspace(quarter, quarter + 1, 6) * np.pi / 2
-    ]
-
-
-def head_of(stroke: Stroke, before: Point, tip: Point, size: float = 4.0) -> list[Point]:
-    """The polygon that ends a line at ``tip``."""
-    along = complex(*tip) - complex(*before)
-    corners = {
-        "arrow": [0, -1 + 0.38j, -1 - 0.38j],
-        "bar": [0.6j, -0.6j, -0.27 - 0.6j, -0.27 + 0.6j],
-        "diamond": [0, -0.6 + 0.4j, -1.2, -0.6 - 0.4j],
-    }[stroke.head]
-    points = (complex(*tip) + size * corner * along / abs(along) for corner in corners)
-    return [(point.real, point.imag) for point in points]
-
-
 class _NotebookFigure(Figure):
     """A plain figure shows in a notebook only once pyplot has been used there."""
 
@@ -138,8 +98,9 @@ def _dpi(figure: Figure, wanted: float) -> float:
 class Canvas:
     """What is drawn later lies on top. Headings, legends and paragraphs go below all the rest."""
 
-    def __init__(self, condition: str | None) -> None:
+    def __init__(self, condition: str | None, title: str | None = None) -> None:
         self._condition = condition
+        self._title = title
         self.notes: list[str] = []
         self.right = 0.0
         self.bottom = 0.0
@@ -184,18 +145,29 @@ class Canvas:
         self._cover(point for polygon in polygons for point in polygon)
 
     def lines(
-        self, lines: Sequence[Sequence[Point]], colour: str, weight: float = 0.5, alpha: float = 1
+        self,
+        lines: Sequence[Sequence[Point]],
+        colour: str,
+        weight: float = 0.5,
+        alpha: float = 1,
+        *,
+        dashed: bool = False,
     ) -> None:
+        dashes = (0, (4, 2)) if dashed else "solid"
         self._axes.add_collection(
-            LineCollection(lines, colors=colour, lw=weight, alpha=alpha, zorder=1)
+            LineCollection(lines, colors=colour, lw=weight, alpha=alpha, ls=dashes, zorder=1)
         )
         self._cover(point for line in lines for point in line)
 
     def heading(self, database: Database, title: str, subtitle: str) -> None:
         levels = " ".join(f"{name}={level}" for name, level in database.settings["set"].items())
         model = database.run["model_name"] + (f" with {levels}" if levels else "")
-        self.text(0, 6, f"{shortened(model, 60)}: {title}", size=10, bold=True)
+        title = f"{shortened(model, 60)}: {title}"
+        for line in [title] if self._title is None else self._title.splitlines():
+            self.text(0, self.bottom + 6, line, size=10, bold=True)
         self.bottom += 2
+        if self._title is not None:
+            subtitle = f"{title}. {subtitle}"
         if self._condition:
             self.paragraph(f"Where {self._condition}", INK)
         self.paragraph(subtitle)
@@ -233,7 +205,7 @@ class Canvas:
             if isinstance(look, Style):
                 self.shape(x, y - 4, 16, 8, look)
             else:
-                self.lines([[(x, y), (x + 15, y)]], look.colour, 0.8)
+                self.lines([[(x, y), (x + 15, y)]], look.colour, 0.8, dashed=look.dashed)
                 self.polygons([head_of(look, (x, y), (x + 16, y), 5)], look.colour)
             self.text(x + 20, y, label)
             x += 32 + text_width(label)

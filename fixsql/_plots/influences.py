@@ -54,13 +54,6 @@ def influences(network: Network, workspace: Workspace) -> list[Influence]:
     return found
 
 
-def undrawn_equations(network: Network) -> list[str]:
-    """A note if some equations have no target, and so no direction."""
-    if not network.constraints:
-        return []
-    return [f"equations that are no variable's rule ({len(network.constraints):,}) give no edges"]
-
-
 def _by_table(
     circuit: Circuit, rule: Sequence[int], sources: Sequence[Variable]
 ) -> Iterator[_Effect]:

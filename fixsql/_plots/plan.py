@@ -14,7 +14,7 @@ from fixsql._plots.canvas import (
     Style,
     text_width,
 )
-from fixsql._plots.graph_style import ROLE_FILLS
+from fixsql._plots.colouring import ROLE_FILLS
 from fixsql._plots.plan_tree import Step, plan_tree
 from fixsql._plots.roles import MEANINGS, Role, roles
 from fixsql._plots.wording import amount

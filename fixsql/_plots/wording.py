@@ -29,6 +29,15 @@ def short_names(names: Sequence[str], most: int) -> list[str]:
     return [short if uses[short] == 1 else name for name, short in zip(names, cut, strict=True)]
 
 
+def folded(name: str, most: int) -> list[str]:
+    """A long name in two lines, parted after the separator that is nearest its middle."""
+    breaks = [match.end() for match in re.finditer(r"[\W_]+(?=.)", name)]
+    at = min(breaks, key=lambda at: abs(2 * at - len(name)), default=0)
+    if len(name) <= most or min(at, len(name) - at) < 4:
+        return [name]
+    return [name[:at], name[at:]]
+
+
 def number(value: int) -> str:
     """Every digit while that is readable. Counts can be beyond a float's range."""
     if value < 10**12:

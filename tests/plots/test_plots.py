@@ -2,11 +2,10 @@ import random
 import re
 import subprocess
 import sys
-from itertools import combinations, count, product
+from itertools import count, product
 from xml.etree import ElementTree
 
 import duckdb
-import numpy as np
 import pytest
 
 from fixsql import _plots as plots
@@ -15,6 +14,7 @@ from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots import influences as influences_module
 from fixsql._plots.influences import influences
+from fixsql._plots.request import Picture
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
@@ -24,11 +24,14 @@ from fixsql._store.write import write_database
 
 networkx = pytest.importorskip("networkx")
 matplotlib = pytest.importorskip("matplotlib")
-pytest.importorskip("igraph")
 
 SVG = "{http://www.w3.org/2000/svg}"
 ORIGIN = Origin("made.bnet", "bnet", "")
 SWITCH = "A, !B\nB, !A\nC, A & B\nD, A | (A & C)\nOn, 1\n"
+PATHWAY = (
+    "Brake, !Kinase\nGrowth, Relay & On\nKinase, Signal | !Brake\nNever, Brake & Relay\n"
+    "On, 1\nRelay, Kinase\nSignal, Signal\n"
+)
 AWKWARD = ['say "hi"', "<b>&amp;", "$x^2$", "back\\", "=SUM(A1)", "it's;--"]
 
 
@@ -67,9 +70,9 @@ def solve(tmp_path, model, workspace):
 
 @pytest.fixture
 def draw(tmp_path, workspace):
-    def drawn(database, kind, format="svg"):
+    def drawn(database, kind, format="svg", **asked):
         path = tmp_path / "staged"
-        notes = plots.draw(database, workspace, kind, path, format).notes
+        notes = plots.draw(database, workspace, kind, path, format, None, Picture(**asked)).notes
         return path.read_bytes(), notes
 
     return drawn
@@ -172,6 +175,8 @@ def test_awkward_names_stay_text(solve, draw):
     database = solve(Network(circuit, variables, (), ORIGIN))
     for kind in ("states", "graph"):
         assert set(AWKWARD) <= set(texts(draw(database, kind)[0]))
+    for kind in ("states", "graph", "plan"):
+        assert texts(draw(database, kind, title=" ".join(AWKWARD))[0])[0] == " ".join(AWKWARD)
     assert ", ".join(AWKWARD) in texts(draw(database, "plan")[0])
     graph = networkx.parse_graphml(draw(database, "graph", "graphml")[0])
     assert [name for _, name in graph.nodes(data="name")] == AWKWARD
@@ -191,37 +196,122 @@ def test_images_have_their_format_and_ignore_the_users_settings(solve, draw):
         assert matplotlib.rcParams["text.usetex"]
 
 
-def test_the_matrix_shows_each_level_and_sets_constants_aside(solve, draw):
-    svg, notes = draw(solve(SWITCH), "states")
-    assert (after("Always 1 (1)", svg), after("Always 0 (1)", svg), notes) == ("On", "C", [])
+def matrix_in(svg):
+    """Rows of 0 and 1, read from the cells that the picture fills."""
     root = ElementTree.fromstring(svg)
     off, on = (g for g in root.iter(f"{SVG}g") if g.get("id", "").startswith("PolyCollection"))
-    corners = [
-        {tuple(map(float, path.get("d").split()[1:3])) for path in group.iter(f"{SVG}path")}
-        for group in (off, on)
+    runs = []
+    for level, group in enumerate((off, on)):
+        for path in group.iter(f"{SVG}path"):
+            left, top, right = map(float, re.findall(r"[\d.]+", path.get("d"))[:3])
+            runs.append((top, left, right, level))
+    xs = sorted({left for _, left, _, _ in runs})
+    return [
+        [next(n for y, a, b, n in runs if y == top and a <= x < b - 0.1) for x in xs]
+        for top in sorted({run[0] for run in runs})
     ]
-    xs, ys = (sorted({corner[axis] for corner in set.union(*corners)}) for axis in (0, 1))
-    assert [text for text in texts(svg) if text in ("A", "B", "C", "D")] == ["A", "B", "D", "C"]
-    assert [[int((x, y) in corners[1]) for x in xs] for y in ys] == [[0, 1], [1, 0], [0, 1]]
 
 
-def test_shares_are_exact_or_called_estimates(solve, draw):
-    def rules(inputs):
-        return "".join(f"i{k}, i{k}\n" for k in range(inputs)) + "both, i0 & i1\n"
+def words(svg):
+    return [text for text in texts(svg) if not text.isdigit()]
 
-    svg, notes = draw(solve(rules(9)), "states")
-    assert (after("both", svg), notes) == ("25%", [])
-    rare = " & ".join(f"i{k}" for k in range(36))
-    svg, [note] = draw(solve(f"{rules(36)}rare, {rare}\nnever, both & !i0\n"), "states")
-    assert "estimated" in note and "estimated" in " ".join(texts(svg))
-    assert after("both", svg) in ("24%", "25%", "26%")
-    assert (after("rare", svg), after("Always 0 (1)", svg)) == ("<1%", "never")
+
+def test_the_matrix_leads_with_inputs_and_outputs_and_sets_constants_aside(solve, draw):
+    svg, notes = draw(solve(PATHWAY), "states")
+    assert words(svg)[-10:] == [
+        *("Inputs", "Signal", "Outputs", "Growth", "Never"),
+        *("Other variables", "Kinase, Relay", "Brake", "Always 1 (1)", "On"),
+    ]
+    assert matrix_in(svg) == [[0, 0, 1], [0, 1, 1], [0, 0, 0], [0, 1, 1], [1, 0, 0]]
+    assert not notes
+
+
+def test_chosen_columns_keep_their_order_and_the_numbers_of_the_states(solve, draw):
+    svg, _ = draw(solve(PATHWAY), "states", columns=["brake,On", "Signal"])
+    assert words(svg)[-3:] == ["Brake", "On", "Signal"]
+    assert matrix_in(svg) == [[1, 0, 0], [1, 1, 1], [0, 0, 1]]
+
+
+def test_shares_are_exact_at_any_size(solve, draw):
+    rules = "".join(f"i{k}, i{k}\n" for k in range(70)) + "both, i0 & i1\n"
+    rare = " & ".join(f"i{k}" for k in range(70))
+    rules += f"rare, {rare}\nnever, both & !i0\nout, never | both | i2\n"
+    svg, notes = draw(solve(rules), "states")
+    assert [after(share, svg) for share in ("25%", "<1%", "62%")] == ["both", "rare", "out"]
+    assert after("Always 0 (1)", svg) == "never"
+    assert after("Inputs", svg) == "On in 50%, to the nearest 1% (70)"
+    assert not notes
+
+
+def fills_in(graphml, attribute="fillcolor"):
+    nodes = networkx.parse_graphml(graphml).nodes.values()
+    return {node["name"]: node[attribute] for node in nodes}
+
+
+def test_the_graph_runs_from_inputs_to_outputs(solve, draw):
+    svg, notes = draw(solve(PATHWAY), "graph")
+    y = {t.text: float(t.get("y")) for t in ElementTree.fromstring(svg).iter(f"{SVG}text")}
+    assert y["Signal"] < y["Kinase"] < y["Relay"] < y["Growth"] == y["Never"]
+    assert {"always on", "free input", "output", "feedback"} <= set(y)
+    assert not notes
+
+
+def test_the_graph_is_coloured_by_shares_or_by_the_numbered_state(solve, draw):
+    database = solve(PATHWAY)
+    graphml, _ = draw(database, "graph", "graphml", colour="shares")
+    shares, fills = fills_in(graphml, "share"), fills_in(graphml)
+    assert [3 * shares[name] for name in ("Never", "Brake", "Growth", "On")] == [0, 1, 2, 3]
+    assert fills["Never"] > fills["Brake"] > fills["Growth"] > fills["On"], "darker is more"
+    assert all(fill.encode() in draw(database, "graph")[0] for fill in set(fills.values()))
+    names = ["Signal", "Growth", "Never", "Kinase", "Brake"]
+    for number, column in enumerate(zip(*matrix_in(draw(database, "states")[0]), strict=True), 1):
+        state = fills_in(draw(database, "graph", "graphml", state=number)[0])
+        assert tuple(int(state[name] == fills["On"]) for name in names) == column
+    with pytest.raises(FixsqlError, match="no state 4 among 3 fixed points"):
+        draw(database, "graph", state=4)
+
+
+def test_a_state_of_a_large_set_is_a_fixed_point(solve, draw):
+    database = solve("".join(f"i{k}, i{k}\n" for k in range(70)) + "out, !i0\n")
+    states = [fills_in(draw(database, "graph", "graphml", state=n)[0]) for n in (1, 2**70)]
+    assert all(state["out"] != state["i0"] for state in states)
+    assert states[0] != states[1]
+
+
+def test_where_columns_and_title_reach_every_picture(cli, tmp_path):
+    (tmp_path / "m.bnet").write_text(PATHWAY)
+    asked = "--where", "Growth", "--columns", "Signal,Kinase", "--title", "Growing", "--force"
+    for kind in ("states", "graph"):
+        assert "no edges" not in cli("plot", "m.bnet", "p.svg", "--kind", kind, *asked).err
+        found = texts((tmp_path / "p.svg").read_bytes())
+        assert found[:2] == ["Growing", "Where Growth"]
+        assert "2 fixed points" in " ".join(found)
+        assert {"Signal", "Kinase"} <= set(found) and "Relay" not in found
+    cli("plot", "m.bnet", "p.graphml", *asked)
+    assert fills_in((tmp_path / "p.graphml").read_bytes(), "share") == {"Signal": 0.5, "Kinase": 1}
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"kind": "plan", "columns": ["A"]},
+        {"kind": "states", "state": 1},
+        {"colour": "shares", "state": 1},
+        {"colour": "red"},
+        {"state": 0},
+        {"columns": []},
+    ],
+)
+def test_options_that_would_be_ignored_are_refused(asked):
+    with pytest.raises(FixsqlError, match="--"):
+        Picture(**asked)
 
 
 def test_no_fixed_point(solve, draw):
     database = solve("A, !B\nB, A\n")
     assert "model.bnet: no fixed point" in texts(draw(database, "states")[0])
-    assert {"A", "B", "in no subsystem"} <= set(texts(draw(database, "graph")[0]))
+    assert {"A", "B"} <= set(texts(draw(database, "graph")[0]))
+    assert "in no subsystem" in texts(draw(database, "graph", colour="subsystems")[0])
     assert after("0", draw(database, "plan")[0]) == "fixed points"
 
 
@@ -245,41 +335,6 @@ def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
     assert "folded" in draw(database, "plan")[1][0]
 
 
-def test_boxes_never_overlap():
-    from fixsql._plots.placement import place
-
-    sizes = np.column_stack([np.arange(20, 80), np.full(60, 11)]).astype(float)
-    centres = place(sizes, {(0, leaf): 1.0 for leaf in range(1, 50)}, gap=2)
-    for a, b in combinations(range(60), 2):
-        assert (abs(centres[a] - centres[b]) > (sizes[a] + sizes[b]) / 2).any()
-
-
-def screen_tables(columns, rows, phenotype):
-    return (
-        f"CREATE TABLE screen (perturbation VARCHAR, {columns}); INSERT INTO screen VALUES {rows};"
-        f"CREATE TABLE screen_run AS SELECT {phenotype}::VARCHAR AS phenotype"
-    )
-
-
-def test_a_screen_ranks_by_share_of_the_phenotype(solve, draw, monkeypatch):
-    monkeypatch.setattr("fixsql._plots.screen.MOST_BARS", 2)
-    rows = (
-        "('none', 4, 2), ('A=0', 8, 4), ('A=1', 0, 0), ('B=0', 5, 3), ('B=1', 9, 0), ('C=0', 4, 3)"
-    )
-    tables = screen_tables("count BIGINT, matching BIGINT", rows, "'D'")
-    svg, notes = draw(solve(SWITCH, tables), "states")
-    assert [text for text in texts(svg) if "=" in text] == ["C=0", "B=1", "A=1"]
-    assert (after("C=0", svg), after("No fixed point (1)", svg)) == ("75% of 4", "A=1")
-    assert notes == ["only the 2 largest of 3 changes are drawn"]
-
-
-def test_a_screen_takes_counts_beyond_a_float(solve, draw):
-    rows = f"('none', '{10**400}'), ('A=0', '1'), ('A=1', '{2 * 10**400}'), ('B=0', '0')"
-    svg, _ = draw(solve(SWITCH, screen_tables("count BIGNUM", rows, "NULL")), "states")
-    assert after("A=1", svg) == "2.00\N{MULTIPLICATION SIGN}10⁴⁰⁰ fixed points"
-    assert after("A=0", svg) == "1 fixed point"
-
-
 def test_the_extension_must_suit_the_kind():
     assert plots.format_of("a.b/figure.SVG", "plan") == "svg"
     assert plots.format_of("net.graphml", "graph") == "graphml"
@@ -291,7 +346,7 @@ def test_the_extension_must_suit_the_kind():
 
 def test_a_missing_library_names_the_extra():
     code = (
-        "import sys; sys.modules.update(matplotlib=None, networkx=None, igraph=None)\n"
+        "import sys; sys.modules.update(matplotlib=None, networkx=None)\n"
         "from fixsql._plots import format_of; format_of('a.png', 'states')"
     )
     failed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

@@ -6,20 +6,42 @@ import click
 
 from fixsql._api import plotting
 from fixsql._api.reading import Reading
-from fixsql._api.sources import Source
+from fixsql._api.sources import Condition, Source
 from fixsql._cli import options
+from fixsql._cli.bundles import bundle
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.settings import Settings
+
+_picture = bundle(
+    "picture",
+    plotting.Picture,
+    click.option(
+        "--kind",
+        type=click.Choice(plotting.KINDS),
+        help="The fixed points (the default), the dependency graph or the join tree.",
+    ),
+    options.names("--columns", "Draw only these variables."),
+    click.option("--title", metavar="TEXT", help="The heading. Default: the model's name."),
+    click.option(
+        "--state",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Colour the graph by one fixed point, as the states picture numbers them.",
+    ),
+    click.option(
+        "--colour",
+        "--color",
+        type=click.Choice(plotting.COLOURS),
+        help="Colour the graph by each variable's share (the default), or by subsystem.",
+    ),
+)
 
 
 @click.command()
 @click.argument("source")
 @click.argument("target")
-@click.option(
-    "--kind",
-    type=click.Choice(plotting.KINDS),
-    help="The fixed points (the default), the dependency graph or the join tree.",
-)
+@options.where("Draw only these fixed points")
+@_picture
 @options.force
 @options.reading
 @options.settings
@@ -27,20 +49,26 @@ from fixsql._runtime.settings import Settings
 def plot(
     source: str,
     target: str,
-    kind: str | None,
+    where: Condition | None,
+    picture: plotting.Picture,
     force: bool,
     reading: Reading,
     settings: Settings,
     terminal: Terminal,
 ) -> None:
-    """Draw a model or a result.
+    """Draw a model, a result, a screen or interventions.
 
-    TARGET ends in .svg, .png or .pdf; the graph can also be .dot or .graphml.
+    SOURCE is a model or a database. One that `screen -o` or `intervene -o` wrote is drawn as that
+    screen or those interventions. TARGET ends in .svg, .png or .pdf; the graph can also be .dot or
+    .graphml.
 
     \b
     Example:
-      fixsql plot tcell.duckdb states.png
-      fixsql plot data/tcell.poly graph.svg --kind graph
+      fixsql example tlgl
+      fixsql plot tlgl.poly states.png
+      fixsql plot tlgl.poly graph.svg --kind graph --where "NOT Apoptosis" --title "Survival"
+      fixsql screen tlgl.poly --where Apoptosis -o screened.duckdb
+      fixsql plot screened.duckdb screen.pdf
     """
     with terminal.working(settings) as workspace:
-        plotting.plot(Source(source, reading), target, kind, workspace, force=force)
+        plotting.plot(Source(source, reading).where(where), target, picture, workspace, force=force)
