@@ -292,6 +292,21 @@ def test_where_columns_and_title_reach_every_picture(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("command", "subject"), [("screen", "perturbations"), ("intervene", "minimal intervention")]
+)
+def test_a_stored_search_is_drawn_unless_fixed_points_are_chosen(cli, tmp_path, command, subject):
+    def drawn(*asked):
+        cli("plot", "r.duckdb", "p.svg", "--force", *asked)
+        return " ".join(texts((tmp_path / "p.svg").read_bytes()))
+
+    (tmp_path / "m.bnet").write_text(PATHWAY)
+    cli(command, "m.bnet", "--where", "Growth", "-o", "r.duckdb")
+    assert re.match(f"Mine m.bnet: .*{subject}", drawn("--title", "Mine"))
+    assert drawn("--columns", "Growth").startswith("m.bnet: 3 fixed points")
+    assert drawn("--where", "Growth").startswith("m.bnet: 2 fixed points")
+
+
+@pytest.mark.parametrize(
     "asked",
     [
         {"kind": "plan", "columns": ["A"]},
