@@ -53,6 +53,7 @@ _READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
     ".ginml": "ginml",
     ".zginml": "ginml",
 }
+_READERS = {"bnet": "rule_list", "booleannet": "rule_list"}
 _ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
 
 
@@ -79,13 +80,13 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
         format = format_of_text(text, file, notes)
     builder = NetworkBuilder(Origin(file, format, text))
     builder.notes += notes
-    import_module(f"{__name__}.readers.{format}").read(builder)
+    import_module(f"{__name__}.readers.{_READERS.get(format, format)}").read(builder)
     return builder.finish()
 
 
 def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
-    """Read names and their rules in .bnet syntax, with ``and``, ``or``, ``not`` and ``~`` too."""
-    from fixsql._formats.syntax.rules import read_mapping
+    """Read names and their rules, which are written as in a file."""
+    from fixsql._formats.readers.mapping import read_mapping
 
     return read_mapping(rules)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from fixsql._formats.readers.bnet import has_header
 from fixsql._formats.readers.booleannet import STARRED_LINE
+from fixsql._formats.readers.rule_list import has_header
 from fixsql._formats.syntax.text import filled_lines, quoted
 from fixsql._runtime.errors import ModelError
 
@@ -37,7 +37,7 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
             return format
     rows = list(islice(filled_lines(text, "#"), _SAMPLED_LINES))
     sample = "\n".join(row[:1000] for _, row in rows)
-    if re.search(r"-[>|]", sample):
+    if re.search(r"(?m)^[^,=\n]*-[>|]", sample):
         notes.append("read as BoolSim, since it has arrows and no '$target: rule' line of .aeon")
         return "boolsim"
     if _is_polynomial(sample):
@@ -46,15 +46,23 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
         return "booleannet"
     if not rows or re.search(r"[,;\t]", sample):
         return "bnet"
+    if all(re.match(r"\S+\s*:", row) for _, row in rows[-2:]):
+        return "booleannet"
     line, row = rows[0]
     raise ModelError(f"cannot tell the format from {quoted(row)}; name it with --from", file, line)
 
 
 def _is_polynomial(sample: str) -> bool:
     """BooleanNet would take ``x1+x2`` for a name, so any sign of a polynomial decides."""
-    if re.search(rf"(?m)^(?=x){_INDEXED}\s*:", sample):
+    has_legend = re.search(rf"(?m)^(?=x){_INDEXED}\s*:", sample) is not None
+    if "=" not in sample:
+        return has_legend and not re.search(rf":.*(?:[!&|~]|\b{_INDEXED}\b)", sample)
+    if has_legend:
         return True
-    if "=" not in sample or re.search(r"(?i)\b(?:and|or|not|true|false)\b", sample):
+    if re.search(r"(?i)\b(?:and|or|not|true|false)\b|[!|]", sample):
+        return False
+    # In LaTeX an '&' aligns rows, and so stands before an '=' or before the next 'f'.
+    if re.search(r"[\w)][ \t]*&&?[ \t]*\(*x\w+\b(?!\s*&?=)", sample) and "+" not in sample:
         return False
     signs = rf"(?m)^(?=f){_INDEXED}\s*&?=|\b{_INDEXED}(?:\s*[+*^]|x_?\{{?[0-9])|[+*]\s*{_INDEXED}\b"
     only_indexed_names = not re.search(r"[^\W\d]", re.sub(_INDEXED, "", sample))

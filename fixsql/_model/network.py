@@ -12,7 +12,7 @@ from fixsql._model.circuit import FALSE, TRUE, Circuit
 from fixsql._runtime.errors import ModelError, QueryError
 from fixsql._runtime.libraries import difflib
 
-INPUT_POLICIES = ("free", "0", "1", "error")
+INPUT_POLICIES = ("free", "0", "1", "initial", "error")
 
 
 @dataclass(frozen=True)
@@ -78,6 +78,8 @@ class Network:
     origin: Origin
     notes: tuple[str, ...] = ()
     """One-line remarks on the file, for the user."""
+    start_levels: Mapping[str, int] = field(default_factory=dict)
+    """The start values that the file gives. They matter only to the input policy 'initial'."""
 
     @cached_property
     def by_name(self) -> dict[str, Variable]:
@@ -107,6 +109,8 @@ class Network:
 
     def with_levels(self, levels: Mapping[str, int]) -> Network:
         """Replace rules with constants: input values, knock-outs and over-expressions."""
+        if not levels:
+            return self
         held = {name: self.variable(name).held_at(level) for name, level in levels.items()}
         return replace(self, variables=tuple(held.get(v.name, v) for v in self.variables))
 
@@ -118,9 +122,10 @@ class Network:
             raise ModelError(f"no rule for {names}", self.origin.name, unruled[0].line)
         if policy in ("0", "1"):
             return self.with_levels({v.name: int(policy) for v in unruled})
-        if policy is None:
-            defaults = {v.name: v.default_level for v in unruled if v.default_level is not None}
-            return self.with_levels(defaults)
+        if policy in (None, "initial"):
+            starts = self.start_levels if policy else {}
+            levels = {v.name: starts.get(v.name, v.default_level) for v in unruled}
+            return self.with_levels({name: k for name, k in levels.items() if k is not None})
         return self
 
     def requiring(self, *literals: int) -> Network:

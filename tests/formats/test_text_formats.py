@@ -79,7 +79,7 @@ def test_random_rules_mean_what_they_do_in_python(read, seed):
         ("bnet", "a, b\ntargets, factors\nb, b", 1, "above the header"),
         ("bnet", "Node, Rule\na, a", 1, "header"),
         ("bnet", "a, b c", 1, "'c'"),
-        ("bnet", "a, b && c", 1, "'&'"),
+        ("bnet", "a, b &&& c", 1, "'&'"),
         ("bnet", "a, b)", 1, "')'"),
         ("bnet", "a, b |", 1, "'|'"),
         ("bnet", "a, (b, c)", 1, "','"),
@@ -88,7 +88,7 @@ def test_random_rules_mean_what_they_do_in_python(read, seed):
         ("bnet", "a;b;0,5", 1, "'0,5'"),
         ("bnet", "targets, factors, p, source\na, b, 0.5, Li", 2, "'0.5'"),
         ("bnet", "TRUE, b", 1, "'TRUE'"),
-        ("bnet", "a, NF-kB", 1, "'NF-kB'"),
+        ("bnet", "a, NF%kB", 1, "'NF%kB'"),
         ("bnet", "a, timeis(3)", 1, "'timeis'"),
         ("bnet", "a, all[t=-2..-1](b[t])", 1, "time step"),
         ("bnet", "a, sumgt(b, c)", 1, "'sumgt'"),
@@ -212,25 +212,3 @@ def test_rules_from_python():
 def test_bad_rules_from_python(rules, message):
     with pytest.raises(ModelError, match=message):
         read_rules(rules)
-
-
-@pytest.mark.parametrize(
-    ("written", "defined", "is_suspect"),
-    [
-        ("P53", "p53", True),
-        ("Mmd2", "Mdm2", True),
-        ("Erkk", "Erk", True),
-        ("Apoptsis", "Apoptosis", True),
-        ("Apoptosus", "Apoptosis", True),
-        ("Notchh", "Notch", True),
-        ("Cas_3", "Cas3", True),
-        ("STAT1", "STAT3", False),
-        ("EGF", "VEGF", False),
-        ("CyclinE", "CyclinD", False),
-    ],
-)
-def test_typo_warning(read, written, defined, is_suspect):
-    notes = read("bnet", f"{defined}, 1\nout, {written}").notes
-    assert [f"'{written}' (line 2)" in note and f"'{defined}'" in note for note in notes] == (
-        [True] * is_suspect
-    )

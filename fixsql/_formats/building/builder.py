@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 from fixsql._formats import limits
-from fixsql._formats.building.typos import typo_note
+from fixsql._formats.building.slips import slip_notes
 from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._runtime.errors import ModelError
 
 _CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]"
-_ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&-]"
+_ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&=-]"
 
 
 class NetworkBuilder:
     """A reader keeps ``line`` at the place it is reading; names and errors are located by it."""
 
-    def __init__(self, origin: Origin) -> None:
+    def __init__(self, origin: Origin, check_time: Callable[[], None] = lambda: None) -> None:
         self.origin = origin
+        self.check_time = check_time
         self.circuit = Circuit()
         self.line: int | None = None
         self.bits: dict[str, tuple[int, ...]] = {}
         self.ruled: dict[str, Variable] = {}
         self.constraints: list[int] = []
         self.notes: list[str] = []
+        self.start_levels: dict[str, int | None] = {}
+        """Where a simulation would start; None where the file leaves that to chance."""
         self._first_lines: dict[str, int | None] = {}
         self._default_levels: dict[str, int] = {}
         self._bit_count = 0
@@ -92,15 +96,15 @@ class NetworkBuilder:
 
         Announced gates add up even where the circuit shares them, which bounds time as well.
         """
+        self.check_time()
         self._reserved_gates += coming_gates
         if max(self._reserved_gates, len(self.circuit.gates) + coming_gates) > limits.MAX_GATES:
             raise self.error(f"the rules need more than the limit of {limits.MAX_GATES:,} gates")
 
-    def warn_of_typos(self) -> None:
+    def warn_of_slips(self) -> None:
         """For formats in which writing a name is enough to create a variable."""
         unruled = {n: line for n, line in self._first_lines.items() if n not in self.ruled}
-        if note := typo_note(unruled, self.ruled):
-            self.notes.append(note)
+        self.notes += slip_notes(unruled, self.ruled)
 
     def finish(self) -> Network:
         if not self.bits:
@@ -112,7 +116,8 @@ class NetworkBuilder:
         ]
         variables = (*self.ruled.values(), *unruled)
         constraints = tuple(self.constraints)
-        return Network(self.circuit, variables, constraints, self.origin, tuple(self.notes))
+        starts = {name: level for name, level in self.start_levels.items() if level is not None}
+        return Network(self.circuit, variables, constraints, self.origin, tuple(self.notes), starts)
 
     def _check_name(self, name: str) -> None:
         if len(name) > limits.MAX_NAME_CHARACTERS:

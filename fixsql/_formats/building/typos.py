@@ -1,33 +1,34 @@
-"""Spots a name with no rule that is probably a slip for a defined one.
+"""Spots a name with no rule that is probably a misspelling of a defined one.
 
-Related genes differ in a digit, a first letter or a closing capital (STAT1 and STAT3, EGF and
-VEGF, CyclinD and CyclinE), or are short (MEK and MK), so none of these counts as a slip.
+Related genes differ in a digit, a first letter or a last one (STAT1 and STAT3, EGF and VEGF,
+vegfa and vegfc), or are short (SAT1 and STAT1, NADH and NADPH), so none of these counts.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 _LONGEST_EDITED = 48
 _SHORTEST_SWAPPED = 3
 _SHORTEST_WORD = 5
-_MISTYPABLE = re.compile(r"[^\W\d](?=[^\W\d])|(?<=[a-z])[a-z]")
+_MISTYPABLE = re.compile(r"[^\W\d](?=[^\W\d])")
+_MARKS = re.compile(r"[-_/;.:\u2010-\u2013\u2212]")
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
-def typo_note(unruled: Mapping[str, int | None], defined: Collection[str]) -> str | None:
-    """One line on the first suspect among ``unruled``, which maps names to their lines.
+def likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Each suspect, with the name that was probably meant.
 
     Names meet in dictionaries of their near spellings; no pair of them is compared.
     """
     if not unruled:
-        return None
+        return
     shared = set(map(_digits, unruled)).intersection(map(_digits, defined))
     candidates = [name for name in defined if _digits(name) in shared]
     by_spelling = {_plain(name): name for name in candidates}
     by_slip = {slip: name for name in candidates for slip in _slips(name)}
-    for name, line in unruled.items():
+    for name in unruled:
         if _digits(name) not in shared:
             continue
         plain, slips = _plain(name), list(_slips(name))
@@ -36,8 +37,7 @@ def typo_note(unruled: Mapping[str, int | None], defined: Collection[str]) -> st
             *map(by_slip.get, (plain, *(slip for slip in slips if "?" in slip))),
         ]
         if meant := next(filter(None, matches), None):
-            return f"'{name}' (line {line}) has no rule; is it a typo of '{meant}'?"
-    return None
+            yield name, meant
 
 
 def _digits(name: str) -> bytes:
@@ -46,7 +46,7 @@ def _digits(name: str) -> bytes:
 
 
 def _plain(name: str) -> str:
-    return name.lower().replace("_", "").replace("-", "")
+    return _MARKS.sub("", name.lower())
 
 
 def _swaps(spelling: str) -> Iterator[str]:
@@ -68,8 +68,9 @@ def _slips(name: str) -> Iterator[str]:
     if not _SHORTEST_WORD <= len(name) <= _LONGEST_EDITED:
         return
     spelling, start = _plain(name), 0
-    for word in name.replace("-", "_").split("_"):
-        if len(word) >= _SHORTEST_WORD:
+    for word in _MARKS.split(name):
+        is_symbol = word.isupper() or not word.isalpha()
+        if len(word) >= _SHORTEST_WORD + is_symbol:
             for letter in _MISTYPABLE.finditer(word, 1):
                 i = start + letter.start()
                 yield spelling[:i] + spelling[i + 1 :]

@@ -1,96 +1,81 @@
-"""BoolNet's .bnet: a table of targets and rules, perhaps saved by a spreadsheet."""
+"""BoolNet's table of targets and rules, perhaps saved by a spreadsheet or typed with colons."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Iterable, Sequence
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.syntax.rules import is_name, rule_parser
-from fixsql._formats.syntax.text import filled_lines, quoted
+from fixsql._formats.syntax.rules import NAME, RuleReader, is_name
+from fixsql._formats.syntax.text import NumberedLine, quoted
 
-_HEADER = re.compile(r"(?i)targets[\s,;]++(?:factors|functions)(?: *+[,;\t](.*))?")
-_ROWS_SEARCHED_FOR_HEADER = 50
-_TARGET = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
-_OTHER_HEADINGS = frozenset(
-    {"target", "targets", "node", "nodes", "gene", "genes", "name", "variable", "variables"}
-    | {"factor", "factors", "function", "functions", "rule", "rules", "formula", "expression"}
-)
+HEADER = re.compile(r"(?i)targets([\s,;]++)(?:factors|functions)(?: *+[,;\t](.*))?")
 
-NumberedLine = tuple[int, str]
+_WHOLE_NAME = re.compile(rf"({NAME})(?:\s*+([,:])|[^\S\t]*+(\t)(?!\s*+;))")
+_UP_TO_A_SEPARATOR = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
+_UP_TO_A_COLON = re.compile(r"([^\s,;:]++)(:)")
+_DECIMAL_COMMA = re.compile(r";\s*[01],[0-9]+\Z")
 
 
-def read(builder: NetworkBuilder) -> None:
-    builder.check_rows_ahead()
-    parser = rule_parser(builder)
-    titles, more_columns, rows = _split_at_header(builder)
+def read_table(
+    builder: NetworkBuilder,
+    rows: Iterable[NumberedLine],
+    header: re.Match[str] | None = None,
+    titles: Sequence[NumberedLine] = (),
+) -> None:
+    reader = RuleReader(builder, reserves_words=False)
+    more_columns = (header and header[2]) or ""
     has_remarks = more_columns.strip().lower() not in ("", "probabilities")
+    has_semicolons = header is not None and ";" in header[1]
+    has_colons = None
     for builder.line, row in rows:
-        if not _HEADER.fullmatch(row):  # Files get concatenated.
-            target, rule = _target_and_rule(builder, row, has_remarks)
-            builder.define(target, (parser.parse(rule),), rule)
+        if row[0] in "tT" and HEADER.fullmatch(row):  # Files get concatenated.
+            continue
+        target, separator, rule = _split_target(builder, row, has_semicolons)
+        # Among rows with commas, one with a colon is a title or a remark.
+        if has_colons is None:
+            has_colons, first_line = separator == ":", builder.line
+        elif has_colons != (separator == ":"):
+            raise builder.error(
+                f"lines {first_line} and {builder.line} differ in what follows the target; "
+                "write every rule in one way, and start any other line with '#'"
+            )
+        if not has_colons and separator in rule:
+            rule = _without_other_cells(builder, target, rule, separator, has_remarks)
+        reader.define(target, rule)
     for builder.line, title in titles:
         _skip_title(builder, title)
-    for name in builder.bits:
-        if name.isdigit() and name not in builder.ruled:
-            builder.notes.append(f"{quoted(name)} is read as a name; only 0 and 1 are constants")
-            break
-    builder.warn_of_typos()
 
 
-def has_header(text: str) -> bool:
-    top = islice(_table_rows(text), _ROWS_SEARCHED_FOR_HEADER)
-    return any(_HEADER.fullmatch(row) for _, row in top)
-
-
-def _table_rows(text: str) -> Iterator[NumberedLine]:
-    """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
-    for number, line in filled_lines(text, "#"):
-        if '"' in line:
-            line = line.replace('"', " ").strip()
-        if row := line.rstrip(",; \t\xa0"):
-            yield number, row
-
-
-def _split_at_header(
-    builder: NetworkBuilder,
-) -> tuple[list[NumberedLine], str, Iterator[NumberedLine]]:
-    """The rows above the header, its cells after the second, and the rows below it."""
-    rows = _table_rows(builder.origin.text)
-    top: list[NumberedLine] = []
-    for number, row in islice(rows, _ROWS_SEARCHED_FOR_HEADER):
-        if header := _HEADER.fullmatch(row):
-            return top, header[1] or "", rows
-        top.append((number, row))
-    if top:
-        builder.line, first = top[0]
-        cells = {cell.strip().lower() for cell in re.split(r"[,;\t]", first, maxsplit=2)[:2]}
-        if len(cells) == 2 and cells <= _OTHER_HEADINGS:
-            raise builder.error(
-                f"{quoted(first)} could be a header or a rule; "
-                "start the table with 'targets, factors'"
-            )
-    return [], "", chain(top, rows)
-
-
-def _target_and_rule(builder: NetworkBuilder, row: str, has_remarks: bool) -> tuple[str, str]:
-    start = _TARGET.match(row)
+def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tuple[str, str, str]:
+    """Names hold semicolons and colons, so one ends the target only where nothing else does."""
+    start = _WHOLE_NAME.match(row)
+    if start is None or (
+        ";" in start[1] and not start[3] and (has_semicolons or _DECIMAL_COMMA.search(row))
+    ):
+        start = _UP_TO_A_SEPARATOR.match(row)
+        if start is None or not is_name(start[1].strip()):
+            start = _UP_TO_A_COLON.match(row) or start
     if start is None:
         raise builder.error(f"expected 'target, rule' but found {quoted(row)}")
-    target, separator, rule = start[1].strip(), start[2] or start[3], row[start.end() :].strip()
+    target = start[1].strip()
     if not is_name(target):
         raise builder.error(
-            f"{quoted(target)} cannot be a target: a name is made of letters, digits and '_', "
-            "and is not a constant"
+            f"{quoted(target)} cannot be a target: a name is made of letters, digits and "
+            "'_ + - / ; . :', and is not a constant"
         )
-    if separator in rule:
-        rule, probability = _split_outside_brackets(rule, separator)
-        if has_remarks:
-            probability = probability.partition(separator)[0].strip()
-        if probability and (not has_remarks or re.fullmatch(r"[0-9.,%/]+", probability)):
-            _check_probability(builder, target, probability)
-    return target, rule
+    return target, start[2] or start[3], row[start.end() :].strip()
+
+
+def _without_other_cells(
+    builder: NetworkBuilder, target: str, cells: str, separator: str, has_remarks: bool
+) -> str:
+    rule, probability = _split_outside_brackets(cells, separator)
+    if has_remarks:
+        probability = probability.partition(separator)[0].strip()
+    if probability and (not has_remarks or re.fullmatch(r"[0-9.,%/]+", probability)):
+        _check_probability(builder, target, probability)
+    return rule
 
 
 def _split_outside_brackets(cells: str, separator: str) -> tuple[str, str]:
@@ -121,7 +106,7 @@ def _check_probability(builder: NetworkBuilder, target: str, cell: str) -> None:
 
 def _skip_title(builder: NetworkBuilder, title: str) -> None:
     """A row above the header is a title, unless it may well be a misplaced rule."""
-    start = _TARGET.match(title)
+    start = _UP_TO_A_SEPARATOR.match(title)
     if start and is_name(target := start[1].strip()):
         rest = title[start.end() :].strip()
         is_prose = re.search(r"\w\s+\w", rest)

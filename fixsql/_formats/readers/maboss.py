@@ -42,7 +42,7 @@ def read(builder: NetworkBuilder) -> None:
         builder.notes.append(
             f"no .cfg file gives a value for {quoted(first)}{more}; such rates count as positive"
         )
-    builder.warn_of_typos()
+    builder.warn_of_slips()
 
 
 class _NodeReader:

@@ -1,121 +1,150 @@
-"""The rule syntax of .bnet, in a file or in a Python mapping."""
+"""The syntax of a rule in any list of rules: operators as words, symbols or doubled symbols."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Callable
+from functools import cached_property, partial
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, is_word, negate, ranked
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, in_any_case, negate, ranked
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import ModelError
 
+OPERATOR_WORDS = ("and", "or", "not")
 COUNTING_WORDS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
+CLOCK_WORDS = ("timeis", "timelt", "timegt")
 
-_CLOCK_WORDS = ("timeis", "timelt", "timegt")
-_PYTHON_WORDS = ("and", "or", "not")
+NAME = r"\w(?:[/;.:]*+[\w+\-\u2010-\u2013\u2212]++)*+"
+"""A name may end as 'Ca2+' does, but punctuation at its end is not part of it."""
+
+_NAME = re.compile(NAME).fullmatch
+_FRACTION = re.compile(r"[0-9]++(?:[./][0-9]++|(?:\.[0-9]++)?[eE][-+][0-9]++)").fullmatch
+_SYNONYMS = (("&&", "&"), ("||", "|"), ("~", "!"), ("\xac", "!"), ("\u2227", "&"), ("\u2228", "|"))
 _SPACED = (("(", " ( "), (")", " ) "), ("&", " & "), ("|", " | "), (",", " , "), ("!", " !"))
-
-
-def rule_parser(builder: NetworkBuilder) -> Parser[int]:
-    circuit = builder.circuit
-
-    def operand(token: str) -> int | None:
-        name = token.removeprefix("!")
-        if not is_word(name):
-            return None
-        constant = BOOLEAN_WORDS.get(name.lower())
-        return (builder.literal(name) if constant is None else constant) ^ (name != token)
-
-    def at_least(literals: list[int], needed: int) -> int:
-        builder.check_size(2 * needed * max(0, len(literals) - needed + 1))
-        return circuit.at_least(literals, needed)
-
-    def exactly(literals: list[int], count: int) -> int:
-        return circuit.and_(at_least(literals, count), at_least(literals, count + 1) ^ 1)
-
-    return Parser(
-        builder,
-        _tokenize,
-        operand,
-        infix=ranked({"&": circuit.and_}, {"|": circuit.or_}),
-        prefix={"!": negate},
-        calls={
-            "all": circuit.all_of,
-            "any": circuit.any_of,
-            "maj": lambda literals: at_least(literals, len(literals) // 2 + 1),
-        },
-        counting_calls={
-            "sumgt": lambda literals, bound: at_least(literals, bound + 1),
-            "sumlt": lambda literals, bound: at_least(literals, bound) ^ 1,
-            "sumis": exactly,
-        },
-        explain=_explain,
-    )
+_WORDS_AFTER_NOT = re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)}|not)\s)")
+_AND, _OR, _NOT = map(in_any_case, OPERATOR_WORDS)
+_KEYWORDS = frozenset({*OPERATOR_WORDS, "random"})
 
 
 def is_name(word: str) -> bool:
-    return is_word(word) is not None and word.lower() not in BOOLEAN_WORDS
+    if word.lower() in BOOLEAN_WORDS:
+        return False
+    return word.isidentifier() or (_NAME(word) is not None and _FRACTION(word) is None)
 
 
-def read_mapping(rules: Mapping[str, str | bool | int]) -> Network:
-    texts = {name: _rule_text(name, rule) for name, rule in rules.items()}
-    rows = "".join(f"{name}, {text}\n" for name, text in texts.items())
-    builder = NetworkBuilder(Origin("<rules>", "bnet", rows))
-    parser = rule_parser(builder)
-    circuit = builder.circuit
-    parser.tokenize = re.compile(r"\w+|\S").findall
-    parser.infix = ranked(
-        dict.fromkeys(("&", "and"), circuit.and_), dict.fromkeys(("|", "or"), circuit.or_)
-    )
-    parser.prefix = dict.fromkeys(("!", "~", "not"), negate)
-    for builder.line, (name, text) in enumerate(texts.items(), 1):
+def is_keyword(word: str) -> bool:
+    return word.lower() in _KEYWORDS
+
+
+class RuleReader:
+    """Tables reserve no word, since BoolNet does not: there a gene may be called OR or Random."""
+
+    def __init__(self, builder: NetworkBuilder, reserves_words: bool) -> None:
+        self._builder = builder
+        self._reserves_words = reserves_words
+        self._has_warned_of_repeats = False
+        self._with_words = self._parser(_AND, _OR, _NOT)
+
+    def define(self, target: str, text: str) -> None:
         try:
-            builder.define(name, (parser.parse(text),), text)
+            rule = self._with_words.parse(text)
         except ModelError as error:
-            raise ModelError(f"in the rule for {quoted(name)}: {error.cause}") from None
-    builder.warn_of_typos()
-    return builder.finish()
+            if self._reserves_words or not re.search(r"(?i)\b(?:and|or|not)\b", text):
+                raise
+            # No rule can be read in both ways: only an operator stands right before a name.
+            try:
+                rule = self._with_symbols.parse(text)
+            except ModelError:
+                raise error from None
+        self._builder.define(target, (rule,), text)
 
+    @cached_property
+    def _with_symbols(self) -> Parser[int]:
+        return self._parser([], [], [])
 
-def _rule_text(name: object, rule: object) -> str:
-    if not isinstance(name, str) or not is_name(name) or name in _PYTHON_WORDS:
-        raise ModelError(
-            f"{quoted(str(name))} cannot be a name: use a string of letters, digits and '_' "
-            "that is no constant or operator"
+    def _parser(self, and_: list[str], or_: list[str], not_: list[str]) -> Parser[int]:
+        circuit = self._builder.circuit
+        return Parser(
+            self._builder,
+            _tokenize,
+            partial(self._operand, OPERATOR_WORDS if and_ else ()),
+            infix=ranked(
+                dict.fromkeys(["&", *and_], circuit.and_), dict.fromkeys(["|", *or_], circuit.or_)
+            ),
+            prefix=dict.fromkeys(["!", *not_], negate),
+            calls={
+                "all": circuit.all_of,
+                "any": circuit.any_of,
+                "maj": lambda literals: self._counted("maj", literals)(len(literals) // 2 + 1),
+            },
+            counting_calls={
+                "sumgt": lambda literals, bound: self._counted("sumgt", literals)(bound + 1),
+                "sumlt": lambda literals, bound: self._counted("sumlt", literals)(bound) ^ 1,
+                "sumis": self._exactly,
+            },
+            explain=_explain,
         )
-    if isinstance(rule, str):
-        return " ".join(rule.split())
-    if isinstance(rule, int) and rule in (0, 1):
-        return str(int(rule))
-    raise ModelError(
-        f"the rule for {quoted(name)} must be a string, a bool, 0 or 1, not {quoted(repr(rule))}"
-    )
+
+    def _operand(self, operators: tuple[str, ...], token: str) -> int | None:
+        name = token.removeprefix("!")
+        word = name.lower()
+        if word in BOOLEAN_WORDS:
+            return BOOLEAN_WORDS[word] ^ (name != token)
+        if word == "random" and self._reserves_words:
+            raise self._builder.error(
+                f"{quoted(name)} in a rule is a coin toss, not a Boolean function"
+            )
+        if word in operators or not (name in self._builder.bits or is_name(name)):
+            return None
+        return self._builder.literal(name) ^ (name != token)
+
+    def _counted(self, function: str, literals: list[int]) -> Callable[[int], int]:
+        """Gives the literal for 'at least so many of these hold'."""
+        builder = self._builder
+        if len(set(literals)) < len(literals) and not self._has_warned_of_repeats:
+            self._has_warned_of_repeats = True
+            builder.notes.append(
+                f"'{function}' on line {builder.line} has a repeated argument, which counts each "
+                "time here but only once in BoolNet; write it once if that is meant"
+            )
+
+        def at_least(needed: int) -> int:
+            builder.check_size(2 * needed * max(0, len(literals) - needed + 1))
+            return builder.circuit.at_least(literals, needed)
+
+        return at_least
+
+    def _exactly(self, literals: list[int], count: int) -> int:
+        at_least = self._counted("sumis", literals)
+        return self._builder.circuit.and_(at_least(count), at_least(count + 1) ^ 1)
 
 
 def _tokenize(text: str) -> list[str]:
     """Spacing and splitting is several times faster than a pattern. ``!a`` stays one token."""
+    for synonym, symbol in _SYNONYMS:
+        if synonym in text:
+            text = text.replace(synonym, symbol)
     for symbol, spaced in _SPACED:
         text = text.replace(symbol, spaced)
     if "!" in text:
-        text = _detach_calls(text)
+        text = _WORDS_AFTER_NOT.sub("! ", text)
     return text.split()
-
-
-_detach_calls = partial(re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)})\s)").sub, "! ")
 
 
 def _explain(before: str, token: str) -> str | None:
     if "^" in token:
         return "'^' is refused because tools disagree on its meaning; write it with '&', '|', '!'"
+    if token.lower() == "xor":
+        return f"{quoted(token)} is not an operator here; write 'A xor B' as '(A & !B) | (!A & B)'"
+    if token == "+" or "*" in token:
+        return f"{quoted(token)} is arithmetic; write '&' or AND, and '|' or OR"
     word = before + token if token.startswith("[") else token
     if re.search(r"\w\[", word):
         return f"{quoted(word)} reads an earlier time step; delays are not supported"
     function = before.removeprefix("!")
-    if token == "(" and function.lower() in _CLOCK_WORDS:
+    if token == "(" and function.lower() in CLOCK_WORDS:
         return f"{quoted(function)} reads the clock; rules that depend on time are not supported"
-    if token == "(" and is_word(function):
+    if token == "(" and is_name(function):
         return f"{quoted(function)} is not a known function, or an operator is missing after it"
     return None

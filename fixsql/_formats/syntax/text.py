@@ -9,6 +9,8 @@ from unicodedata import normalize
 
 from fixsql._runtime.errors import ModelError
 
+NumberedLine = tuple[int, str]
+
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -56,7 +58,7 @@ def decode(content: bytes, file: str) -> tuple[str, list[str]]:
     return text.removesuffix(_DOS_END_OF_FILE), notes
 
 
-def filled_lines(text: str, comment: str | None = None) -> Iterator[tuple[int, str]]:
+def filled_lines(text: str, comment: str | None = None) -> Iterator[NumberedLine]:
     """Each line that holds more than a comment, stripped, with its physical number."""
     number, counted_to = 1, 0
     for match in _FILLED_LINE.finditer(text):

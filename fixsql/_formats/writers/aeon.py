@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fixsql._formats.syntax.rules import is_name
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS, is_word
 from fixsql._formats.writers.formulas import Notation, Piece, and_or, joined
 from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._formats.writers.rule_table import rule_table
@@ -20,7 +20,7 @@ def write(network: Network, notes: list[str]) -> str:
 
 
 def _is_legal(name: str) -> bool:
-    return name.isascii() and is_name(name)
+    return name.isascii() and is_word(name) is not None and name.lower() not in BOOLEAN_WORDS
 
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
