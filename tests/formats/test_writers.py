@@ -131,6 +131,15 @@ def test_names_are_kept_or_the_renaming_is_stated(read, format):
     assert (new_names == AWKWARD_NAMES) == (format == "sbml")
 
 
+def test_bnet_has_only_names_that_every_tool_takes(read):
+    names = ["14_3_3", "all", "OR", "None", "timeis", "TGF\u03b2", "Ca2+", "Raf"]
+    network = random_network(random.Random(6), names=names)
+    copy = read("bnet", write_model(network, "bnet")[0])
+    new_names = ["v_14_3_3", "v_all", "v_OR", "v_None", "v_timeis", "TGFbeta", "Ca2_", "Raf"]
+    assert names_of(copy) == new_names
+    assert fixed_points(copy, new_names) == fixed_points(network, names)
+
+
 @pytest.mark.parametrize("format", WRITE_FORMATS)
 def test_output_is_not_exponential(read, format):
     inputs = [f"g{i}" for i in range(41)]

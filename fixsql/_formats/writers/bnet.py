@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from fixsql._formats.syntax.rules import is_name
+from fixsql._formats.syntax.rules import CLOCK_WORDS, COUNTING_WORDS, OPERATOR_WORDS
 from fixsql._formats.writers.formulas import Notation, Piece, and_or
 from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._formats.writers.rule_table import rule_table
 from fixsql._model.circuit import AND
 from fixsql._model.network import Network
+
+_RESERVED = {*COUNTING_WORDS, *CLOCK_WORDS, *OPERATOR_WORDS, "true", "false", "none", "targets"}
+"""mpbn takes 'None' for 0, and AEON takes any row for 'targets' to be the header."""
 
 
 def write(network: Network, notes: list[str]) -> str:
@@ -19,8 +22,8 @@ def write(network: Network, notes: list[str]) -> str:
 
 
 def _is_legal(name: str) -> bool:
-    """AEON takes any row for 'targets' to be the header."""
-    return is_name(name) and name.lower() != "targets"
+    """BoolNet is the strictest: it takes only ASCII, and no digit at the start."""
+    return name.isascii() and name.isidentifier() and name.lower() not in _RESERVED
 
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
