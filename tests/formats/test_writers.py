@@ -113,6 +113,7 @@ def test_libsbml_finds_no_error():
     for names in [None] * 10 + [AWKWARD_NAMES, ["cell", "a", "tr_a", "1"]]:
         text, _ = write_model(random_network(rng, 3, names), "sbml")
         assert sbml_errors(text) == []
+        assert "xor" not in text
     assert sbml_errors(text.replace('qual:compartment="', 'qual:compartment="no'))
 
 

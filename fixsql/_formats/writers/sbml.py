@@ -32,7 +32,7 @@ class _Document:
     def __init__(self, network: Network, notes: list[str]) -> None:
         self.conditions = {v.name: _level_conditions(network, v) for v in network.variables}
         roots = [c for by_level in self.conditions.values() for c in by_level.values()]
-        notation = Notation(("<false/>", "<true/>"), _gate)
+        notation = Notation(("<false/>", "<true/>"), _gate, has_xor=False)
         self.formulas = Formulas(network, roots, notation)
         # Terms must exclude each other even while helpers are wrong, so each denies the earlier.
         self.denies_earlier_terms = bool(self.formulas.helpers)
@@ -141,16 +141,9 @@ def _link(tag: str, species: str, effect: str) -> str:
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
     if kind != AND:
-        return _xor_tree([operands[0] ^ negated, *operands[1:]])
+        # BoolNet reads 'xor' as 'and', and bioLQM rejects it.
+        a, b = operands[0], operands[1] ^ negated
+        either = [*_gate(AND, False, [a, b ^ 1]), *_gate(AND, False, [a ^ 1, b])]
+        return ["<apply><or/>", *either, "</apply>"]
     opening = "<apply><or/>" if negated else "<apply><and/>"
     return joined(opening, "", [operand ^ negated for operand in operands], "</apply>")
-
-
-def _xor_tree(operands: list[int]) -> list[Piece]:
-    """AEON takes only two operands for ``xor``. Pairing them off keeps the XML shallow."""
-    trees: list[list[Piece]] = [[operand] for operand in operands]
-    while len(trees) > 1:
-        pairs = zip(trees[::2], trees[1::2], strict=False)
-        unpaired = trees[-1:] if len(trees) % 2 else []
-        trees = [["<apply><xor/>", *left, *right, "</apply>"] for left, right in pairs] + unpaired
-    return trees[0]
