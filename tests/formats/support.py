@@ -1,6 +1,8 @@
 """A brute-force oracle, random networks and XML snippets for the format tests."""
 
+import io
 import json
+import zipfile
 from functools import reduce
 from itertools import product
 from operator import and_
@@ -11,6 +13,14 @@ from fixsql._model.network import Network, Origin, Variable
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
+ENTRY = "GINsim-data/regulatoryGraph.ginml"
+
+
+def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", method) as writer:
+        writer.writestr(entry, content)
+    return packed.getvalue()
 
 
 def fixed_points(network, names=None):

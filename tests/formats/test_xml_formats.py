@@ -1,11 +1,13 @@
 """What SBML-qual and GINML mean, and what they refuse."""
 
 import operator
+import random
 from itertools import product
 
+import biodivine_aeon
 import pytest
 
-from tests.formats.support import apply, fixed_points, ginml, names_of, sbml, transition
+from tests.formats.support import apply, archive, fixed_points, ginml, names_of, sbml, transition
 
 THREE_LEVELS = 'q:maxLevel="2"'
 RELATIONS = {
@@ -56,6 +58,37 @@ def test_ids_are_used_when_a_name_cannot_be(read):
     assert names_of(read("sbml", sbml({"a": 'q:name="x&#10;y"', "b": 'q:name="z"'}))) == ["a", "b"]
 
 
+@pytest.mark.parametrize(
+    ("threshold", "math", "levels"),
+    [
+        ('q:thresholdLevel="2"', "<ci>in</ci>", [0, 0, 1]),
+        ('q:thresholdLevel="2"', apply("not", "in"), [1, 1, 0]),
+        ("", "<ci>in</ci>", [0, 1, 1]),
+        ("", apply("eq", "A", "in"), [0, 1, 0]),
+    ],
+)
+def test_an_inputs_id_is_its_threshold(read, threshold, math, levels):
+    inputs = f'<q:listOfInputs><q:input q:id="in" q:qualitativeSpecies="A" {threshold}/>'
+    rule = transition("T", {1: math}).replace(">", f">{inputs}</q:listOfInputs>", 1)
+    network = read("sbml", sbml({"A": THREE_LEVELS, "T": ""}, rule))
+    assert fixed_points(network) == [list(row) for row in enumerate(levels)]
+
+
+def test_sbml_as_aeon_writes_it(read):
+    rng = random.Random(0)
+
+    def rule(depth):
+        if depth == 0:
+            return rng.choice(["a", "b", "c", "!a", "true", "false"])
+        return f"({rule(depth - 1)} {rng.choice(['&', '|', '^', '=>', '<=>'])} {rule(depth - 1)})"
+
+    edges = "".join(f"{source} -?? {target}\n" for source, target in product("abc", repeat=2))
+    for _ in range(30):
+        text = edges + "".join(f"${name}: {rule(rng.randrange(3))}\n" for name in "abc")
+        written = biodivine_aeon.BooleanNetwork.from_aeon(text).to_sbml()
+        assert fixed_points(read("sbml", written)) == fixed_points(read("aeon", text)), text
+
+
 def test_deep_mathml(read):
     math = "<apply><not/>" * 5001 + "<ci>A</ci>" + "</apply>" * 5001
     network = read("sbml", sbml({"A": "", "T": ""}, transition("T", {1: math})))
@@ -72,7 +105,9 @@ def test_deep_mathml(read):
         ("", [transition("T", {1: "<apply/>"})], "empty"),
         ("", [transition("T", {1: apply("and")})], "empty"),
         ("", [transition("T", {1: apply("eq", apply("plus", "T", 1), 1)})], "not supported"),
-        ("", [transition("T", {1: apply("implies", "T", "T")})], "'implies'"),
+        ("", [transition("T", {1: apply("implies", "T")})], "'implies'"),
+        ("", [transition("T", {1: apply("csymbol", "T")})], "unknown function"),
+        ("", [transition("T", {1: apply("eq", apply("not", "T"), 2)})], "not supported"),
         ("", [transition("T", {1: apply("not", "T", "T")})], "'not'"),
         ("", [transition("T", {1: apply("eq", "Ghost", 1)})], "'Ghost'"),
         ("", [transition("T", {1: apply("geq", "T", 0.5)})], "'0.5'"),
@@ -109,6 +144,33 @@ def test_ginml_mixes_base_value_parameters_and_expressions(read, edges, second):
     assert fixed_points(read("ginml", ginml(SOURCE, target, edges))) == [[0, 3], [1, 2], [2, 1]]
 
 
+@pytest.mark.parametrize(
+    ("parameter", "levels"),
+    [
+        ("", [0, 1, 0]),
+        ('<parameter idActiveInteractions="S:T:2" val="2"/>', [0, 1, 2]),
+        ('<parameter idActiveInteractions="S:T:1" val="2"/>', [0, 2, 0]),
+    ],
+)
+def test_ginml_levels_that_overlap_are_settled_as_in_ginsim(read, parameter, levels):
+    clashing = '<value val="1"><exp str="S"/></value><value val="2"><exp str="S:2"/></value>'
+    target = f'<node id="T" maxvalue="2">{parameter}{clashing}</node>'
+    network = read("ginml", ginml(SOURCE, target, TWO_THRESHOLDS))
+    assert fixed_points(network) == [list(row) for row in enumerate(levels)]
+    assert ["'T' (line 3)" in note for note in network.notes] == [True]
+
+
+def test_an_old_edge_number_is_a_place_and_not_a_threshold(read):
+    target = '<node id="T" maxvalue="1"><value val="1"><exp str="S#1"/></value></node>'
+    edge = '<edge id="S:T" from="S" to="T" minvalue="2"/>'
+    assert fixed_points(read("ginml", ginml(SOURCE, target, edge))) == [[0, 0], [1, 0], [2, 1]]
+
+
+@pytest.mark.parametrize("entry", ["ginml", "GINsim-data/ginml"])
+def test_older_archives(read, entry):
+    assert fixed_points(read("zginml", archive(ginml(SOURCE), entry))) == [[0], [1], [2]]
+
+
 def test_ginml_inputs_are_free_and_other_nodes_rest_at_zero(read):
     free = '<node id="In-1" maxvalue="1" input="true"><parameter val="1"/></node>'
     network = read("ginml", ginml(free, '<node id="Off" maxvalue="2" basevalue="0"/>'))
@@ -118,7 +180,8 @@ def test_ginml_inputs_are_free_and_other_nodes_rest_at_zero(read):
 @pytest.mark.parametrize(
     ("rule", "word"),
     [
-        ('<value val="1"><exp str="S"/></value><value val="2"><exp str="S:2"/></value>', "1 and 2"),
+        ('<parameter val="1"/><parameter val="2"/>', "1 and 2"),
+        ('<value val="1"><exp str="S#3"/></value>', "'S#3'"),
         ('<value val="1"><exp str="S:3"/></value>', "'S:3'"),
         ('<value val="1"><exp str="T"/></value>', "no such edge"),
         ('<parameter idActiveInteractions="S:T" val="1"/>', "'S:T'"),

@@ -30,6 +30,7 @@ class LevelRules:
         self._builder = builder
         self._owners: dict[int, str] = {}
         self._max_levels: dict[str, int] = {}
+        self._impossible = {FALSE}
 
     def declare(self, name: str, max_level: int) -> tuple[int, ...]:
         """A variable with the single level 0 gets one bit, which is held at 0."""
@@ -40,14 +41,32 @@ class LevelRules:
             self._builder.define(name, (FALSE,), "0")
         return bits
 
+    def settled(self, name: str, deciding: list[Term], others: list[Term]) -> list[Term]:
+        """As GINsim has it: where levels clash, a deciding term wins, and with none it is 0."""
+        circuit = self._builder.circuit
+        if not others or not self._can_hold(self._clash(self._by_level(deciding + others))):
+            return deciding + others
+        self._builder.notes.append(
+            f"the rules of {quoted(name)} (line {self._builder.line}) give it two levels in some "
+            "states; as in GINsim, a logical parameter then decides, and with none the level is 0"
+        )
+        decided = circuit.any_of(term.condition for term in deciding)
+        open_to_others = circuit.or_(decided, self._clash(self._by_level(others))) ^ 1
+        return deciding + [
+            Term(
+                t.level,
+                circuit.and_(t.condition, open_to_others),
+                f"{t.text} (unless levels clash)",
+            )
+            for t in others
+        ]
+
     def define(self, name: str, terms: Sequence[Term], default: int) -> None:
         builder, circuit = self._builder, self._builder.circuit
         max_level = self._max_levels[name]
         # Many outputs can share the same terms, so the length of their text counts too.
         builder.check_size(max_level + sum(1 + len(term.text) // 100 for term in terms))
-        conditions: dict[int, int] = {}
-        for term in terms:
-            conditions[term.level] = circuit.or_(conditions.get(term.level, FALSE), term.condition)
+        conditions = self._by_level(terms)
         if (highest := max([default, *conditions])) > max_level:
             raise builder.error(
                 f"{quoted(name)} is given level {highest}, above its maximum of {max_level}"
@@ -61,13 +80,24 @@ class LevelRules:
             rule.append(circuit.or_(rule[-1], conditions.get(level, FALSE)))
         builder.define(name, tuple(rule[:0:-1]), _describe(terms, default, max_level))
 
-    def _check_exclusive(self, name: str, conditions: dict[int, int]) -> None:
+    def _by_level(self, terms: Sequence[Term]) -> dict[int, int]:
+        circuit = self._builder.circuit
+        conditions: dict[int, int] = {}
+        for term in terms:
+            conditions[term.level] = circuit.or_(conditions.get(term.level, FALSE), term.condition)
+        return conditions
+
+    def _clash(self, conditions: dict[int, int]) -> int:
         circuit = self._builder.circuit
         earlier = clash = FALSE
         for condition in conditions.values():
             clash = circuit.or_(clash, circuit.and_(earlier, condition))
             earlier = circuit.or_(earlier, condition)
-        if not self._can_hold(clash):
+        return clash
+
+    def _check_exclusive(self, name: str, conditions: dict[int, int]) -> None:
+        circuit = self._builder.circuit
+        if not self._can_hold(self._clash(conditions)):
             return
         for low, high in combinations(sorted(conditions), 2):
             if self._can_hold(circuit.and_(conditions[low], conditions[high])):
@@ -78,13 +108,18 @@ class LevelRules:
 
     def _can_hold(self, condition: int) -> bool:
         """Whether it is true in some state. Bits that spell no level are no state."""
+        if condition in self._impossible:
+            return False
         circuit = self._builder.circuit
         ordered = [
             circuit.or_(2 * low, 2 * high + 1)
             for low, high in pairwise(circuit.support([condition]))
             if self._owners[low] == self._owners[high]
         ]
-        return satisfiable(circuit, [condition, *ordered])
+        if satisfiable(circuit, [condition, *ordered]):
+            return True
+        self._impossible.add(condition)
+        return False
 
 
 def _describe(terms: Sequence[Term], default: int, max_level: int) -> str:

@@ -40,9 +40,10 @@ def read(builder: NetworkBuilder) -> None:
         incoming[edge.get("to")].append(edge)
     for name, node in nodes.items():
         if not node.is_set("input"):
-            terms = _Regulators(builder, name, incoming[name]).terms(node)
+            regulators = _Regulators(builder, name, incoming[name])
+            parameters, expressions = regulators.parameters(node), regulators.expressions(node)
             builder.line = node.line
-            if terms:
+            if terms := rules.settled(name, parameters, expressions):
                 rules.define(name, terms, default=0)
             else:
                 builder.default_to_zero(name)
@@ -78,17 +79,18 @@ class _Regulators:
                     self.by_id[f"{identifier}:{threshold}"].add((source, threshold))
         self.any_active: dict[str, int] = {}
         self.active: dict[Interaction, int] = {}
-        for source, levels in thresholds.items():
+        self.thresholds = {source: sorted(levels) for source, levels in thresholds.items()}
+        for source, levels in self.thresholds.items():
             bits = builder.bits[source]
-            self.any_active[source] = at_least(bits, min(levels))
+            self.any_active[source] = at_least(bits, levels[0])
             next_reached = FALSE
-            for level in sorted(levels, reverse=True):
+            for level in reversed(levels):
                 reached = at_least(bits, level)
                 self.active[source, level] = builder.circuit.and_(reached, next_reached ^ 1)
                 next_reached = reached
 
-    def terms(self, node: Element) -> list[Term]:
-        builder, circuit = self.builder, self.builder.circuit
+    def parameters(self, node: Element) -> list[Term]:
+        builder = self.builder
         terms = []
         if base := level_attribute(builder, node, "basevalue", self.target, "0"):
             terms.append(self._parameter(base, []))
@@ -96,6 +98,11 @@ class _Regulators:
             builder.line = parameter.line
             level = level_attribute(builder, parameter, "val", self.target)
             terms.append(self._parameter(level, parameter.get("idActiveInteractions").split()))
+        return terms
+
+    def expressions(self, node: Element) -> list[Term]:
+        builder, circuit = self.builder, self.builder.circuit
+        terms = []
         infix = ranked({"&": circuit.and_}, {"|": circuit.or_})
         parser = Parser(builder, _TOKEN.findall, self._operand, infix, {"!": negate})
         for value in node.find("value"):
@@ -124,12 +131,13 @@ class _Regulators:
         """Holds when the listed interactions are active and no other source is."""
         listed: list[Interaction] = []
         for identifier in identifiers:
-            if len(self.by_id.get(identifier, ())) != 1:
+            named = self.by_id.get(identifier) or self._without_suffix(identifier)
+            if len(named) != 1:
                 raise self.builder.error(
                     f"{quoted(identifier)} does not name one threshold of an edge "
                     f"into {quoted(self.target)}"
                 )
-            listed += self.by_id[identifier]
+            listed += named
         self.builder.check_size(len(self.any_active))
         silent = self.any_active.keys() - {source for source, _ in listed}
         factors = [(self.active[interaction], self._label(interaction)) for interaction in listed]
@@ -137,6 +145,10 @@ class _Regulators:
         factors.sort()  # Parameters that start alike then share their gates.
         condition = self.builder.circuit.all_of(literal for literal, _ in factors)
         return Term(level, condition, " & ".join(label for _, label in factors) or "true")
+
+    def _without_suffix(self, identifier: str) -> set[Interaction]:
+        """Older files add ':1' or '#1' to the id of an edge that has only one threshold."""
+        return self.by_id.get(re.sub(r"[:#][0-9]+\Z", "", identifier), set())
 
     def _label(self, interaction: Interaction) -> str:
         source, threshold = interaction
@@ -150,6 +162,10 @@ class _Regulators:
             return self.any_active[token]
         source, _, word = token.rpartition(":")
         literal = self.active.get((source, whole_number(word) or 0))
+        if literal is None:  # In older files, 'A#2' is the second edge from A.
+            source, _, word = token.rpartition("#")
+            numbered = dict(enumerate(self.thresholds.get(source, ()), 1))
+            literal = self.active.get((source, numbered.get(whole_number(word) or 0, 0)))
         if literal is None:
             raise self.builder.error(
                 f"the rule of {quoted(self.target)} uses {quoted(token)}, "

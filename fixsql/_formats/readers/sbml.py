@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder, has_control_character
 from fixsql._formats.building.levels import LevelRules, Term
-from fixsql._formats.syntax.mathml import MathReader, Quantity
+from fixsql._formats.syntax.mathml import MathReader, Threshold
 from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
+from fixsql._runtime.lists import listed
 
 _QUAL_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/qual/version\d+")
 
@@ -30,6 +31,8 @@ class _Transition:
     default: int | None
     """None when the transition has no terms at all, and so gives no rule."""
     highest_level: int
+    thresholds: dict[str, Threshold | None]
+    """By the ids of its inputs."""
 
 
 def read(builder: NetworkBuilder) -> None:
@@ -51,17 +54,26 @@ def read(builder: NetworkBuilder) -> None:
         rules.declare(
             one.name, level_attribute(builder, one.element, "maxLevel", one.name, str(assigned))
         )
-    all_thresholds: dict[str, int | None] = {}
+        builder.start_levels[one.name] = whole_number(one.element.get("initialLevel"))
+    all_thresholds: dict[str, Threshold | None] = {}
     for transition in transitions:
-        for identifier, level in _thresholds(transition).items():
-            is_unambiguous = all_thresholds.get(identifier, level) == level
-            all_thresholds[identifier] = level if is_unambiguous else None
+        for identifier, threshold in transition.thresholds.items():
+            is_unambiguous = all_thresholds.get(identifier, threshold) == threshold
+            all_thresholds[identifier] = threshold if is_unambiguous else None
+    unknown = []
     for transition in transitions:
         if transition.default is not None:
             terms = _terms(builder, transition, species, all_thresholds)
             builder.line = transition.element.line
             for output in transition.outputs:
                 rules.define(output.name, terms, transition.default)
+        elif transition.element.find("listOfInputs", "input"):
+            unknown += (quoted(output.name) for output in transition.outputs)
+    if unknown:
+        builder.notes.append(
+            f"regulators but no rule are given for {listed(unknown, 8)}; the function is unknown, "
+            "so the regulators are ignored: add the terms, or hold a level with --set"
+        )
 
 
 def _listed(root: Element, list_tag: str, tag: str) -> list[Element]:
@@ -103,8 +115,12 @@ def _species_by_id(builder: NetworkBuilder, elements: list[Element]) -> dict[str
 def _transition(
     builder: NetworkBuilder, element: Element, species: dict[str, _Species]
 ) -> _Transition:
+    thresholds = {}
     for link in element.find("listOfInputs", "input"):
-        _linked_species(builder, link, species, "none")
+        regulator = _linked_species(builder, link, species, "none")
+        if identifier := link.get("id"):
+            level = whole_number(link.get("thresholdLevel", "1"))
+            thresholds[identifier] = None if level is None else Threshold(regulator.name, level)
     outputs = [
         _linked_species(builder, link, species, "assignmentLevel")
         for link in element.find("listOfOutputs", "output")
@@ -124,7 +140,8 @@ def _transition(
     if defaults and not outputs:
         raise builder.error(f"{quoted(owner)} has terms but no 'output'")
     highest = max([0, *defaults, *(level for level, _ in terms)])
-    transition = _Transition(element, outputs, terms, defaults[0] if defaults else None, highest)
+    default = defaults[0] if defaults else None
+    transition = _Transition(element, outputs, terms, default, highest, thresholds)
     for output in outputs:
         if output.transition and output.transition is not transition:
             raise builder.error(
@@ -153,26 +170,16 @@ def _linked_species(
     return species[identifier]
 
 
-def _thresholds(transition: _Transition) -> dict[str, int | None]:
-    return {
-        link.get("id"): whole_number(link.get("thresholdLevel"))
-        for link in transition.element.find("listOfInputs", "input")
-        if link.get("id")
-    }
-
-
 def _terms(
     builder: NetworkBuilder,
     transition: _Transition,
     species: dict[str, _Species],
-    all_thresholds: dict[str, int | None],
+    all_thresholds: dict[str, Threshold | None],
 ) -> list[Term]:
-    own_thresholds = _thresholds(transition)
-
-    def look_up(identifier: str) -> Quantity | None:
+    def look_up(identifier: str) -> str | Threshold | None:
         if identifier in species:
             return species[identifier].name
-        return own_thresholds.get(identifier, all_thresholds.get(identifier))
+        return transition.thresholds.get(identifier, all_thresholds.get(identifier))
 
     math = MathReader(builder, look_up, transition.outputs[0].name)
     return [Term(level, *math.condition(term)) for level, term in transition.terms]

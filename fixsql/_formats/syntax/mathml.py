@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
+from typing import NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.building.levels import at_least
@@ -19,9 +20,18 @@ NAMESPACE = "http://www.w3.org/1998/Math/MathML"
 Quantity = str | int
 """A variable's name, standing for its level, or a number."""
 
-_CONNECTIVES = {"and": " & ", "or": " | ", "xor": " xor ", "not": ""}
+_CONNECTIVES = {"and": " & ", "or": " | ", "xor": " xor ", "not": "", "implies": " => "}
+_CONNECTIVES["equivalent"] = " <=> "
+_BETWEEN_CONDITIONS = {"eq": "equivalent", "neq": "xor"}
 _RELATIONS = {"eq": " = ", "neq": " != ", "lt": " < ", "leq": " <= ", "gt": " > ", "geq": " >= "}
 _INTEGER = re.compile(r"([-+]?[0-9]{1,100})(?:\.0*)?")
+
+
+class Threshold(NamedTuple):
+    """What an input's id stands for: a number, or by itself that the species reaches it."""
+
+    species: str
+    level: int
 
 
 @dataclass
@@ -35,7 +45,7 @@ class _Application:
 @dataclass
 class MathReader:
     builder: NetworkBuilder
-    look_up: Callable[[str], Quantity | None]
+    look_up: Callable[[str], str | Threshold | None]
     target: str
     """The species to name in errors."""
 
@@ -75,17 +85,31 @@ class MathReader:
             raise self._error(element, "an 'apply' is empty")
         head, *operands = element.children
         operator = self._tag(head)
+        if operator == "csymbol":
+            raise self._error(
+                head, "an unknown function is called, so the file describes a family of networks"
+            )
         if operator not in _CONNECTIVES and operator not in _RELATIONS:
             raise self._error(head, f"the MathML {quoted(operator)} is not supported")
-        needed = {"not": 1, "neq": 2}.get(operator, len(operands))
+        needed = {"not": 1, "neq": 2, "implies": 2}.get(operator, len(operands))
         if len(operands) != needed or (operator in _RELATIONS and needed < 2):
             raise self._error(head, f"'{operator}' cannot have {len(operands)} operand(s)")
+        if (
+            operator in _BETWEEN_CONDITIONS
+            and operands[0].tag != "ci"
+            and _are_conditions(operands)
+        ):
+            return _BETWEEN_CONDITIONS[operator], operands
         return operator, operands
 
     def _combine(self, application: _Application) -> int:
         circuit = self.builder.circuit
         if application.connective == "not":
             return application.operands[0] ^ 1
+        if application.connective == "implies":
+            return circuit.or_(application.operands[0] ^ 1, application.operands[1])
+        if application.connective == "equivalent":
+            return circuit.all_of(circuit.equal(*pair) for pair in pairwise(application.operands))
         gate = {"and": circuit.and_, "or": circuit.or_, "xor": circuit.xor}[application.connective]
         return reduce(gate, application.operands)
 
@@ -95,7 +119,10 @@ class MathReader:
         if relation is None:
             if element.tag in ("true", "false"):
                 return TRUE if element.tag == "true" else FALSE, element.tag
+            meaning = self.look_up(element.text) if element.tag == "ci" else None
             relation, sides = "neq", [self._quantity(element), 0]
+            if isinstance(meaning, Threshold):
+                relation, sides = "geq", [meaning.species, meaning.level]
         else:
             sides = [self._quantity(operand) for operand in operands]
         literal = self.builder.circuit.all_of(
@@ -135,9 +162,9 @@ class MathReader:
             if quantity is None:
                 raise self._error(
                     element,
-                    f"{quoted(element.text)} is neither a species nor an input with a threshold",
+                    f"{quoted(element.text)} is neither a species nor one input of a transition",
                 )
-            return quantity
+            return quantity if isinstance(quantity, str) else quantity.level
         number = _INTEGER.fullmatch(element.text)
         if number is None or element.get("base", "10") != "10":
             raise self._error(element, f"{quoted(element.text)} is not a decimal integer")
@@ -151,3 +178,9 @@ class MathReader:
     def _error(self, element: Element, cause: str) -> Exception:
         self.builder.line = element.line
         return self.builder.error(f"in the rule of {quoted(self.target)}, {cause}")
+
+
+def _are_conditions(operands: list[Element]) -> bool:
+    """Whether a comparison is one of truths, among which 0 and 1 may stand, and not of levels."""
+    others = [x for x in operands if x.tag != "cn" or x.text not in ("0", "1")]
+    return bool(others) and all(x.tag in ("apply", "true", "false") for x in others)
