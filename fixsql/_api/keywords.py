@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 from fixsql._api.reading import Model, Reading
 from fixsql._api.sources import Source
@@ -24,7 +24,8 @@ class Limits(TypedDict, total=False):
 
 class ModelOptions(Limits, total=False):
     set: Mapping[str, int] | None
-    inputs: Literal["free", "0", "1", "error", 0, 1] | None
+    inputs: Literal["free", "0", "1", "initial", "error", 0, 1] | None
+    config: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
     format: str | None
 
 
@@ -56,6 +57,7 @@ def source_and_settings(model: Model | Stored, options: ModelOptions) -> tuple[S
         options.get("format"),
         {name: int(level) for name, level in levels.items()},
         None if inputs is None else str(inputs),
+        _as_paths(options.get("config")),
     )
     source = Source(model.path if isinstance(model, Stored) else model, reading)
     return source, settings_of(options, ModelOptions)
@@ -63,3 +65,12 @@ def source_and_settings(model: Model | Stored, options: ModelOptions) -> tuple[S
 
 def as_names(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
+
+
+def _as_paths(given: object) -> tuple[str, ...]:
+    paths: Sequence[Any] = (
+        given if isinstance(given, list | tuple) else [] if given is None else [given]
+    )
+    if not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise FixsqlError(f"config is a path or a list of paths, not {given!r}")
+    return tuple(map(os.fspath, paths))

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fixsql._formats import READ_FORMATS, read_model, read_rules
+from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.lists import listed
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime.workspace import Listener, Workspace
 
 __all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading"]
 
@@ -26,6 +26,11 @@ class Reading:
     format: str | None = None
     levels: Mapping[str, int] = field(default_factory=dict)
     inputs: str | None = None
+    configs: tuple[str, ...] = ()
+
+    def files_beside(self, model: str | os.PathLike[str]) -> list[str]:
+        """The other files that reading this model may need."""
+        return [*self.configs, *config_paths(os.fspath(model))]
 
     @collecting_rarely()
     def read(self, model: Model, workspace: Workspace) -> Network:
@@ -33,7 +38,9 @@ class Reading:
         if self.inputs not in (None, *INPUT_POLICIES):
             raise FixsqlError(f"inputs must be one of {', '.join(INPUT_POLICIES)}")
         if isinstance(model, str | os.PathLike):
-            network = read_model(model, self.format)
+            network = read_model(model, self.format, self.configs, workspace.check)
+        elif self.configs:
+            raise FixsqlError("config is for a MaBoSS model, and not for a mapping of rules")
         else:
             network = read_rules(_as_rules(model))
         for remark in network.notes:
@@ -41,15 +48,25 @@ class Reading:
         levels = _by_true_name(self.levels, network)
         network = network.with_levels(levels)
         settled = network.with_inputs(self.inputs)
+        self._tell_of_inputs(network, settled, workspace.listener)
+        choices: dict[str, Any] = {"set": levels, "inputs": self.inputs}
+        if configs := settled.origin.configs:
+            choices["config"] = [{"name": name, "text": text} for name, text in configs]
+        return replace(settled, origin=replace(settled.origin, choices=choices))
+
+    def _tell_of_inputs(self, network: Network, settled: Network, listener: Listener) -> None:
         fates: dict[str, list[str]] = {}
         for before, after in zip(network.variables, settled.variables, strict=True):
             if before.rule is None:
                 fate = "free" if after.rule is None else f"fixed at {after.rule_text}"
                 fates.setdefault(fate, []).append(before.name)
+        starts = network.start_levels
         for fate, names in fates.items():
-            workspace.listener.note(f"names with no rule, taken as {fate}: {listed(names)}")
-        choices = {"set": levels, "inputs": self.inputs}
-        return replace(settled, origin=replace(settled.origin, choices=choices))
+            has_starts = self.inputs is None and any(name in starts for name in names)
+            hint = " (--inputs initial holds them at the file's start values)" * has_starts
+            listener.note(f"names with no rule, taken as {fate}: {listed(names)}{hint}")
+        if self.inputs == "initial" and "free" in fates:
+            listener.warn(f"the file gives no start value to hold for {listed(fates['free'], 20)}")
 
 
 def _by_true_name(levels: Mapping[str, int], network: Network) -> dict[str, int]:

@@ -49,7 +49,15 @@ reading = bundle(
     click.option(
         "--inputs",
         type=click.Choice(INPUT_POLICIES),
-        help="What a name with no rule is. Default: as the file's format has it, mostly free.",
+        help="What a name with no rule is; 'initial' is the start value that the file gives it. "
+        "Default: as the file's format has it, mostly free.",
+    ),
+    click.option(
+        "--config",
+        "configs",
+        metavar="FILE",
+        multiple=True,
+        help="A MaBoSS .cfg file of parameters. Repeatable. Default: the one named like the model.",
     ),
     click.option(
         "--from",

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.files import read_bytes
+from fixsql._formats.files import config_paths, read_bytes
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import FixsqlError, ModelError
@@ -15,6 +15,7 @@ from fixsql._runtime.errors import FixsqlError, ModelError
 __all__ = [
     "READ_FORMATS",
     "WRITE_FORMATS",
+    "config_paths",
     "format_of_target",
     "read_model",
     "read_mutants",
@@ -28,6 +29,7 @@ READ_FORMATS = (
     "aeon",
     "booleannet",
     "boolsim",
+    "cnet",
     "maboss",
     "sbml",
     "ginml",
@@ -49,6 +51,7 @@ _READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
     ".xml": None,
     ".booleannet": "booleannet",
     ".net": "boolsim",
+    ".cnet": "cnet",
     ".bnd": "maboss",
     ".ginml": "ginml",
     ".zginml": "ginml",
@@ -57,7 +60,12 @@ _READERS = {"bnet": "rule_list", "booleannet": "rule_list"}
 _ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
 
 
-def read_model(path: str | os.PathLike[str], format: str | None = None) -> Network:
+def read_model(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    configs: Sequence[str] = (),
+    check_time: Callable[[], None] = lambda: None,
+) -> Network:
     """Read a file, or standard input for "-". With no format, its extension or content decides."""
     file = os.fspath(path)
     if format is not None and format not in READ_FORMATS:
@@ -74,14 +82,27 @@ def read_model(path: str | os.PathLike[str], format: str | None = None) -> Netwo
     del content
     if not text or text.isspace():
         raise ModelError("the file is empty", file)
-    if format is None:
-        from fixsql._formats.sniff import format_of_text
+    try:
+        if format is None:
+            from fixsql._formats.sniff import format_of_text
 
-        format = format_of_text(text, file, notes)
-    builder = NetworkBuilder(Origin(file, format, text))
-    builder.notes += notes
-    import_module(f"{__name__}.readers.{_READERS.get(format, format)}").read(builder)
-    return builder.finish()
+            format = format_of_text(text, file, notes)
+        builder = NetworkBuilder(Origin(file, format, text), check_time)
+        builder.notes += notes
+        reader = import_module(f"{__name__}.readers.{_READERS.get(format, format)}")
+        if format == "maboss":
+            reader.read(builder, configs)
+        elif configs:
+            raise FixsqlError(f"--config is for a MaBoSS model, and {file} is read as {format}")
+        else:
+            reader.read(builder)
+        return builder.finish()
+    except ModelError:
+        from fixsql._formats.foreign import foreign_kind
+
+        if kind := foreign_kind(text):
+            raise ModelError(f"this is {kind}", file) from None
+        raise
 
 
 def read_rules(rules: Mapping[str, str | bool | int]) -> Network:

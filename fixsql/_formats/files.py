@@ -33,6 +33,15 @@ def read_bytes(path: str) -> bytes:
         raise ModelError(f"cannot be read: {failure}", path) from None
 
 
+def config_paths(model: str) -> list[str]:
+    """The parameter file that goes with a MaBoSS model by its name, if there is one."""
+    if model == STANDARD_INPUT:
+        return []
+    stem = os.path.splitext(model)[0]
+    candidates = (name + extension for name in (stem, model) for extension in (".cfg", ".CFG"))
+    return [path for path in candidates if path != model and os.path.exists(path)][:1]
+
+
 def read_limited(stream: IO[bytes], file: str) -> bytes:
     """Pipes do not know their size, so it is counted on the way."""
     chunks = []

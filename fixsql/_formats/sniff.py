@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from itertools import islice
 
+from fixsql._formats.foreign import SIF
 from fixsql._formats.readers.booleannet import STARRED_LINE
 from fixsql._formats.readers.rule_list import has_header
 from fixsql._formats.syntax.text import filled_lines, quoted
@@ -17,6 +18,7 @@ _SAMPLED_LINES = 1000
 
 _SURE_SIGNS = (
     ("cnf", _INDENT + r"p[ \t]+cnf\b"),
+    ("cnet", _INDENT + r"\.v[ \t]+[0-9]"),
     ("maboss", _CODE + r"(?i:\bnode)\s++\w++\s*+(?://.*+\s*+)?\{"),
     ("aeon", _INDENT + r"(?:\$[ \t]*+\w++[ \t]*+:|\w++[ \t]*+-(?:[>|]\?|\?)|#position:)"),
     ("booleannet", STARRED_LINE),
@@ -30,6 +32,8 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
         if root is None:
             raise ModelError("this XML is neither SBML-qual nor GINML", file, first_line)
         return "sbml" if root[1] == "sbml" else "ginml"
+    if file.lower().endswith(".sif"):
+        raise ModelError(f"this is {SIF}", file)
     if has_header(text):
         return "bnet"
     for format, sign in _SURE_SIGNS:

@@ -64,6 +64,8 @@ class Origin:
     text: str
     choices: Mapping[str, Any] = field(default_factory=lambda: {"set": {}, "inputs": None})
     """What the user changed in reading it, as a result database records it."""
+    configs: tuple[tuple[str, str], ...] = ()
+    """The name and text of each file of parameters that was read with it."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The files in cases/, by extension and by content."""
 
+import csv
 import io
 import subprocess
 import sys
@@ -8,9 +9,14 @@ import pytest
 
 from fixsql._formats import read_model
 from fixsql._runtime.errors import ModelError
-from tests.formats.support import CASES, EXPECTED, fixed_points, names_of
+from tests.formats.support import CASES, EXPECTED, fixed_points, names_of, sbml
+from tests.helpers import CORPUS
 
-READABLE = [name for name, case in EXPECTED.items() if "error" not in case]
+TYPED = CORPUS.parent / "sets" / "typed"
+READABLE = [
+    name for name, case in EXPECTED.items() if "variables" in case and "options" not in case
+]
+REFUSED = [name for name, case in EXPECTED.items() if "error" in case]
 
 
 @pytest.mark.parametrize("name", READABLE)
@@ -23,7 +29,7 @@ def test_case_has_its_fixed_points(name):
     assert all(v.line and (v.rule is None or v.rule_text) for v in network.variables)
 
 
-@pytest.mark.parametrize("name", sorted(EXPECTED.keys() - READABLE))
+@pytest.mark.parametrize("name", REFUSED)
 def test_case_is_refused(name):
     with pytest.raises(ModelError) as caught:
         read_model(CASES / name)
@@ -32,7 +38,33 @@ def test_case_is_refused(name):
         assert word in f"line {caught.value.line}: {caught.value.cause}"
 
 
-@pytest.mark.parametrize("name", READABLE)
+@pytest.mark.parametrize("name", sorted(EXPECTED.keys() - READABLE - set(REFUSED)))
+def test_case_at_the_terminal(cli, name):
+    case = EXPECTED[name]
+    options = [CASES / word if word.endswith(".cfg") else word for word in case.get("options", ())]
+    ran = cli("export", CASES / name, "rows.csv", "-q", *options)
+    for word in case.get("warning", ()):
+        assert word in ran.err
+    if "variables" in case:
+        with open("rows.csv") as file:
+            rows = [[int(row[v]) for v in case["variables"]] for row in csv.DictReader(file)]
+        assert sorted(rows) == case["fixed_points"]
+
+
+def typed_models():
+    if not (TYPED / "expected.tsv").exists():
+        return [pytest.param(None, marks=pytest.mark.skip(reason="no published models"))]
+    with open(TYPED / "expected.tsv") as file:
+        return [pytest.param(row, id=row["model"]) for row in csv.DictReader(file, delimiter="\t")]
+
+
+@pytest.mark.parametrize("row", typed_models())
+def test_published_files_as_people_typed_them(cli, row):
+    options = [TYPED / word if word.endswith(".cfg") else word for word in row["options"].split()]
+    assert cli("count", TYPED / row["model"], *options).out.strip() == row["fixed_points"]
+
+
+@pytest.mark.parametrize("name", [name for name in READABLE if name != "exported.bnd"])
 def test_standard_input_is_told_by_its_content(name, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO((CASES / name).read_bytes())))
     network = read_model("-")
@@ -63,6 +95,32 @@ def test_content_decides_for_txt(read, text, format):
 
 def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
     assert "'y2'" in refusal("txt", "f1 = x1+y2").cause
+
+
+@pytest.mark.parametrize(
+    ("extensions", "text", "kind"),
+    [
+        ("json txt bnet", (CASES / "analyzer.json").read_text(), "BioModelAnalyzer"),
+        ("xml sbml", "<AnalysisInput><Variable><RangeFrom>0</RangeFrom>", "BioModelAnalyzer"),
+        ("xml", '<Model BioCheckVersion="3"></Model>', "BioModelAnalyzer"),
+        ("sif txt bnet", "Salt\t1\tand1\nLone\nHeat\t-1\tand1", "SIF"),
+        ("sif txt", "Egf activates Ras Raf", "SIF"),
+        ("sif", "Egf -> Ras", "SIF"),
+        ("xml sbml", '<sbml xmlns:c="http://www.sbml.org/2001/ns/celldesigner"/>', "CaSQ"),
+        ("graphml", "<graphml/>", "GraphML"),
+        ("dot", "digraph G {\n a -> b;\n}", "Graphviz"),
+        ("bnet sbml", "<!DOCTYPE html>\n<html></html>", "web page"),
+        ("json", '{"a": "b"}', "JSON"),
+    ],
+)
+def test_a_kind_that_is_not_read_is_named(refusal, extensions, text, kind):
+    for extension in extensions.split():
+        assert kind in refusal(extension, text).cause
+
+
+def test_a_fault_in_a_model_made_from_a_map_is_still_located(refusal):
+    text = sbml({"T": 'xmlns:c="http://www.sbml.org/2001/ns/celldesigner" q:maxLevel="x"'})
+    assert "'maxLevel'" in refusal("sbml", text).cause
 
 
 def test_unreadable_paths_are_model_errors(tmp_path, refusal):

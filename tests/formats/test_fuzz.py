@@ -6,7 +6,7 @@ import zlib
 
 import pytest
 
-from fixsql._formats import READ_FORMATS
+from fixsql._formats import READ_FORMATS, read_model
 from fixsql._runtime.errors import ModelError
 from tests.formats.support import CASES, EXPECTED
 
@@ -16,6 +16,7 @@ SAMPLES = {
     "aeon": ".aeon",
     "booleannet": ".txt",
     "boolsim": ".net",
+    "cnet": ".cnet",
     "maboss": ".bnd",
     "sbml": ".sbml",
     "ginml": ".ginml",
@@ -26,6 +27,7 @@ SAMPLES = {
 INSERTS = [
     *(bytes([byte]) for byte in b"()!&|^,;:?=*+-#$@{}<>\"'_/\\ \t\r\n0129x\0\x07\x81\xff"),
     *(b"maj(", b"sumis(", b"log(", b"f1", b"-1", b"1e999", b"9" * 5000),
+    *(b"&&", b" not ", b" OR ", b".n ", b".l ", b".", b"~", b"node ", b"#1"),
     *(character.encode() for character in "\u00b2\u0663\u2028\u03b2"),
 ]
 
@@ -57,8 +59,24 @@ def test_mutated_files(read, format):
             assert error.file
             assert "\n" not in error.cause
             assert error.line or re.search(
-                "no variables|empty|zip|archive|qual|comments", error.cause
+                "no variables|empty|zip|archive|qual|comments|^this is ", error.cause
             )
         else:
             assert len(network.by_name) == len(network.variables) > 0
             assert all(v.rule is None or len(v.rule) == v.max_level for v in network.variables)
+
+
+def test_mutated_configs(tmp_path):
+    rng = random.Random(0)
+    sample = b"$dose = 1/2; $clearance = $dose * 2;\nDrug.istate = 1;\n"
+    sample += b"[Drug, Kill].istate = $dose [1, 0], (1 - $dose) [1, 1];"
+    config = tmp_path / "run.cfg"
+    for _ in range(300):
+        config.write_bytes(mutate(rng, sample))
+        try:
+            network = read_model(CASES / "dosed.bnd", configs=[str(config)])
+        except ModelError as error:
+            assert error.file
+            assert error.line
+        else:
+            assert set(network.start_levels.values()) <= {0, 1}

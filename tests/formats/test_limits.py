@@ -9,16 +9,7 @@ import pytest
 
 from fixsql._formats import limits, read_model
 from fixsql._runtime.errors import ModelError
-from tests.formats.support import fixed_points, ginml
-
-ENTRY = "GINsim-data/regulatoryGraph.ginml"
-
-
-def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", method) as writer:
-        writer.writestr(entry, content)
-    return packed.getvalue()
+from tests.formats.support import CASES, ENTRY, archive, fixed_points, ginml
 
 
 @pytest.mark.parametrize(
@@ -30,8 +21,11 @@ def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
         ("bnet", "a, maj(" + ",".join(f"g{i}" for i in range(5000)) + ")"),
         ("bnet", "a, " + "(" * 100_001 + "a" + ")" * 100_001),
         ("bnet", "a, " + "b" * 1001),
+        ("cnet", ".v 2000000000"),
+        ("bnd", "a: " + "+".join(f"{2**i} * g{i}" for i in range(12)) + " > 7"),
+        ("txt", "a = " + "not (" * 100_001 + "a" + ")" * 100_001),
     ],
-    ids=["header", "levels", "tinyint", "counting", "nesting", "name"],
+    ids=["header", "levels", "tinyint", "counting", "nesting", "name", "cnet", "sum", "words"],
 )
 def test_refused_in_little_memory(refusal, extension, text):
     tracemalloc.start()
@@ -53,6 +47,11 @@ def test_refused_in_little_memory(refusal, extension, text):
         ("MAX_VARIABLES", "poly", "+".join(f"x{i}" for i in range(51)) + " = 1"),
         ("MAX_VARIABLES", "ginml", ginml('<node id="A" maxvalue="51"/>')),
         ("MAX_GATES", "aeon", "$a: " + "^".join(f"g{i}" for i in range(30))),
+        ("MAX_VARIABLES", "txt", "".join(f"g{i}: &\n" for i in range(51))),
+        ("MAX_VARIABLES", "txt", "".join(f"g{i} = &\n" for i in range(51))),
+        ("MAX_NAME_CHARACTERS", "cnet", ".v 1\n.l 1 " + "n" * 51),
+        ("MAX_GATES", "cnet", f".v 30\n.n 1 30 {' '.join(map(str, range(1, 31)))}\n{'1' * 30} 1"),
+        ("MAX_GATES", "bnd", "a: " + "+".join(f"g{i}" for i in range(9)) + " > 4"),
         ("MAX_GATES", "cnf", "p cnf 2 20\n" + "1 2 0\n" * 20),
         ("MAX_RULE_CHARACTERS", "bnet", "a, a" + " & a" * 20),
         ("MAX_NESTING", "bnet", "a, " + "!" * 600 + "a"),
@@ -115,3 +114,14 @@ def test_a_hundred_thousand_variables_are_read(read):
 def test_a_long_chain_of_polynomial_references_is_read(read):
     network = read("poly", "".join(f"f{i} = f{i + 1} + 1\n" for i in range(5000)) + "f5000 = 1")
     assert [variable.rule for variable in network.variables[:2]] == [(1,), (0,)]
+
+
+@pytest.mark.parametrize(
+    "name", ["counting.bnet", "truth_tables.cnet", "rates.bnd", "levels.ginml"]
+)
+def test_reading_looks_at_the_clock(name):
+    def late():
+        raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        read_model(CASES / name, check_time=late)

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import fixsql
+from tests.formats.support import CASES
 from tests.helpers import plain
 
 COMMAS = "x1: A\nx2: B\nx3: Cln1,2\nx4: R&D, 2nd\nx5: wg\nx6: WG\nf1 = x1"
@@ -57,3 +58,45 @@ def test_python_finds_names_in_the_same_way(commas):
     assert fixsql.count(commas, set={"a": 1, "b": 0}) == 16
     with pytest.raises(fixsql.FixsqlError, match="'A' is set to two different levels"):
         fixsql.count(commas, set={"a": 1, "A": 0})
+
+
+def test_start_values_hold_only_when_asked_for(cli, tmp_path):
+    (tmp_path / "m.txt").write_text("A = B = True\nB = False\nC = Random\nD = 0\nD* = A or E")
+    assert "--inputs initial" in cli("solve", "m.txt", "-o", "free.duckdb").err
+    ran = cli("solve", "m.txt", "--inputs", "initial", "--set", "B=1", "-o", "r.duckdb")
+    assert "no start value to hold for C, E" in ran.err
+    assert plain("r.duckdb", "SELECT A, B, D, count(*) FROM fixed_points GROUP BY ALL") == [
+        (1, 1, 1, 4)
+    ]
+    assert settings_in("r.duckdb")["inputs"] == "initial"
+    assert fixsql.count(CASES / "held_species.sbml") == 2
+    assert fixsql.count(CASES / "held_species.sbml", inputs="initial") == 1
+
+
+def test_a_result_keeps_its_configs(cli, tmp_path):
+    texts = {"a.cfg": "$dose = 0; $clearance = 0;", "b.cfg": "$dose = $clearance + 1;"}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    model = CASES / "dosed.bnd"
+    assert fixsql.count(model, config=tmp_path / "a.cfg") == 2
+    assert fixsql.count(model, config=list(texts)) == 1
+    cli("solve", model, "--config", "a.cfg", "--config", "b.cfg", "-o", "r.duckdb")
+    for name in texts:
+        (tmp_path / name).unlink()
+    assert settings_in("r.duckdb")["config"] == [{"name": n, "text": t} for n, t in texts.items()]
+    assert cli("count", "r.duckdb", "--where", "Kill").out == "1\n"
+    cli("verify", "r.duckdb")
+    cli("solve", CASES / "exported.bnd", "-o", "own.duckdb")
+    assert [config["name"] for config in settings_in("own.duckdb")["config"]] == [
+        "exported.bnd.cfg"
+    ]
+
+
+def test_a_config_that_cannot_apply_is_refused(cli):
+    assert "MaBoSS" in cli("count", CASES / "counting.bnet", "--config", "a.cfg", status=1).err
+    assert "a.cfg: no such" in cli("count", CASES / "dosed.bnd", "--config", "a.cfg", status=1).err
+    wrong = ("--config", CASES / "dosed.bnd")
+    assert "'$name = value;'" in cli("count", CASES / "dosed.bnd", *wrong, status=1).err
+    for config in ("a.cfg", 3):
+        with pytest.raises(fixsql.FixsqlError, match="config is"):
+            fixsql.count({"a": "a"}, config=config)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 from fixsql._formats import limits
 from fixsql._formats.building.slips import slip_notes
@@ -74,6 +76,10 @@ class NetworkBuilder:
     def default_to_zero(self, name: str) -> None:
         """Record that the format holds this variable at 0 unless it is given a rule."""
         self._default_levels[name] = 0
+
+    def record_config(self, path: str, text: str) -> None:
+        name = os.path.basename(path).encode(errors="replace").decode()
+        self.origin = replace(self.origin, configs=(*self.origin.configs, (name, text)))
 
     def check_variable_count(self, count: int) -> None:
         if count > limits.MAX_VARIABLES:

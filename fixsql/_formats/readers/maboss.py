@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.building.dependencies import CircularError, dependencies_first
-from fixsql._formats.files import STANDARD_INPUT, read_bytes
+from fixsql._formats.files import config_paths
+from fixsql._formats.readers.maboss_config import Configs
 from fixsql._formats.syntax.expression import is_word
-from fixsql._formats.syntax.maboss_values import Value, truth, value_parser
-from fixsql._formats.syntax.text import decode, quoted
+from fixsql._formats.syntax.maboss_text import ASSIGNMENT, statements
+from fixsql._formats.syntax.maboss_values import TOKEN, Arithmetic, Value, zero_or_one
+from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import FALSE, TRUE
-from fixsql._model.network import Origin
+from fixsql._model.cnf import satisfiable
+from fixsql._runtime.errors import ModelError
 
-_COMMENT_OR_STRING = re.compile(
-    r'//.*|(?s:/\*.*?(?:\*/|\Z))|(?m:^[^\S\n]*+#.*)|"(?:[^"\\]++|\\[\s\S]?)*+"?'
-)
-_STATEMENT = re.compile(r"\s*+([^{};]*+)([{};]|\Z)")
 _NODE = re.compile(r"(?i)node\s+(\w+)")
-_ASSIGNMENT = re.compile(r"(?s)(\$?\w+)\s*=(.*)")
+_SHORT_RULE = re.compile(r"(?s)(\w+)\s*[:,](.*)")
+_OPERATOR_WORDS = ("not", "and", "or", "xor")
 _RESERVED = re.compile(r"(?i)true|false|not|and|or|xor|[0-9]+(?:e[0-9]+)?")
 _DECIDING = ("@logic", "@rate_up", "@rate_down")
 
@@ -32,26 +32,36 @@ class _Attribute:
     text: str
 
 
-def read(builder: NetworkBuilder) -> None:
-    nodes = _NodeReader(builder, _read_parameters(builder))
+def read(builder: NetworkBuilder, given_configs: Sequence[str]) -> None:
+    configs = Configs(builder)
+    paths = given_configs or config_paths(builder.origin.name)
+    needs_configs = bool(given_configs) or "$" in builder.origin.text
+    for path in paths if needs_configs else ():
+        configs.read(path)
+    nodes = _NodeReader(builder, configs)
     for name, line, attributes in _nodes(builder):
         nodes.add(name, line, attributes)
+    if paths and not needs_configs and len(builder.ruled) < len(builder.bits):
+        with suppress(ModelError):  # It has only start values to give.
+            configs.read(paths[0])
     if nodes.assumed:
         first, *others = nodes.assumed
         more = f" and {len(others)} more" if others else ""
         builder.notes.append(
-            f"no .cfg file gives a value for {quoted(first)}{more}; such rates count as positive"
+            f"no .cfg file gives a value for {quoted(first)}{more}, so such rates count as "
+            f"positive; if one may be 0, {configs.advice()}"
         )
     builder.warn_of_slips()
 
 
 class _NodeReader:
-    def __init__(self, builder: NetworkBuilder, parameters: dict[str, Value]) -> None:
+    def __init__(self, builder: NetworkBuilder, configs: Configs) -> None:
         self.builder = builder
-        self.parameters = parameters
+        self.parameters = configs.parameters
         self.assumed: dict[str, None] = {}
         self.values: dict[str, Value] = {}
-        self.parser = value_parser(builder, self._look_up)
+        self.arithmetic = Arithmetic(builder, configs.advice)
+        self.parser = self.arithmetic.parser(self._look_up)
 
     def add(self, name: str, line: int | None, attributes: dict[str, _Attribute]) -> None:
         builder = self.builder
@@ -87,17 +97,19 @@ class _NodeReader:
 
     def _moves(self, name: str, rate: str, when_logic_is: int) -> int:
         if rate in self.values:
-            if self.values[rate].may_be_negative:
+            # A rate counts only in the state that it leads out of.
+            in_use = self.builder.literal(name) ^ when_logic_is
+            if satisfiable(self.builder.circuit, [self.values[rate].negative, in_use]):
                 raise self.builder.error(f"the {rate[1:]} of {quoted(name)} is not 0 or above")
             return self.values[rate].nonzero
         if "@logic" in self.values:
-            logic = truth(self.builder, self.values["@logic"])
+            logic = self.arithmetic.truth(self.values["@logic"])
             return self.builder.circuit.equal(logic, when_logic_is)
         return FALSE
 
     def _look_up(self, token: str) -> Value | None:
         if is_word(token):
-            return Value(self.builder.literal(token))
+            return zero_or_one(self.builder.literal(token))
         if not is_word(token[1:]):
             return None
         if token[0] == "@":
@@ -111,29 +123,58 @@ class _NodeReader:
 
 
 def _nodes(builder: NetworkBuilder) -> Iterator[tuple[str, int | None, dict[str, _Attribute]]]:
-    statements = _statements(builder)
-    for heading, end in statements:
-        if not heading and end in ("", ";"):
-            continue
-        node = _NODE.fullmatch(heading)
-        if node is None or end != "{":
-            raise builder.error(f"expected 'node NAME {{' but found {quoted(heading + end)}")
-        if _RESERVED.fullmatch(node[1]):
-            raise builder.error(f"{quoted(node[1])} cannot be the name of a node")
-        line = builder.line
-        yield node[1], line, _attributes(builder, node[1], statements)
+    stream = statements(builder)
+    for code, end in stream:
+        node = _NODE.fullmatch(code)
+        if node is None:
+            for declaration in _declarations(builder, code):
+                if node is not None:
+                    raise builder.error(f"expected '{{' after {quoted(node[0])}")
+                if rule := _SHORT_RULE.fullmatch(declaration):
+                    logic = _Attribute(builder.line, " ".join(rule[2].split()))
+                    if (rule[1], logic.text) != ("targets", "factors"):
+                        yield _checked(builder, rule[1]), builder.line, {"@logic": logic}
+                elif (node := _NODE.fullmatch(declaration)) is None:
+                    raise builder.error(
+                        f"expected 'node NAME {{' or 'NAME: rule' but found {quoted(declaration)}"
+                    )
+        if node and end == "{":
+            yield _checked(builder, node[1]), builder.line, _attributes(builder, node[1], stream)
+        elif node or end in ("{", "}"):
+            raise builder.error(f"expected 'node NAME {{' but found {quoted(code + end)}")
+
+
+def _declarations(builder: NetworkBuilder, code: str) -> Iterator[str]:
+    """A short rule needs no ';', so the next starts where a name follows with no operator."""
+    line, start, is_complete = builder.line or 1, 0, False
+    for token in TOKEN.finditer(code):
+        word = token[0].lower()
+        is_operand = word not in _OPERATOR_WORDS and is_word(word[-1]) is not None
+        if is_complete and is_operand:
+            yield code[start : token.start()].rstrip()
+            builder.line = line = line + code.count("\n", start, token.start())
+            start = token.start()
+        is_complete = (is_operand or word == ")") and (word, token.start()) != ("node", start)
+    if code:
+        yield code[start:]
+
+
+def _checked(builder: NetworkBuilder, name: str) -> str:
+    if _RESERVED.fullmatch(name):
+        raise builder.error(f"{quoted(name)} cannot be the name of a node")
+    return name
 
 
 def _attributes(
-    builder: NetworkBuilder, node: str, statements: Iterator[tuple[str, str]]
+    builder: NetworkBuilder, node: str, stream: Iterator[tuple[str, str]]
 ) -> dict[str, _Attribute]:
     node_line = builder.line
     attributes: dict[str, _Attribute] = {}
-    for statement, end in statements:
+    for statement, end in stream:
         if end in ("{", ""):
             break
         if statement:
-            assignment = _ASSIGNMENT.fullmatch(statement)
+            assignment = ASSIGNMENT.fullmatch(statement)
             if assignment is None or _runs_on(assignment[2]):
                 raise builder.error(f"expected 'attribute = value;' but found {quoted(statement)}")
             key = "@" + assignment[1]
@@ -155,51 +196,3 @@ def _attributes(
 def _runs_on(value: str) -> bool:
     """Whether a missing ``;`` has joined the next assignment to this value."""
     return re.search(r"(?<![<>=!])=(?!=)", value) is not None
-
-
-def _statements(builder: NetworkBuilder) -> Iterator[tuple[str, str]]:
-    """Each stretch of code with the ``{``, ``}`` or ``;`` that ends it. Sets the builder's line."""
-
-    def blank(match: re.Match[str]) -> str:
-        found = match[0]
-        opening = '"' if found[0] == '"' else found[:2]
-        closing = {'"': '"', "/*": "*/"}.get(opening, "")
-        if not found[len(opening) :].endswith(closing):
-            builder.line = match.string.count("\n", 0, match.start()) + 1
-            raise builder.error(f"{quoted(opening)} is never closed")
-        return ('""' if opening == '"' else " ") + "\n" * found.count("\n")
-
-    code = _COMMENT_OR_STRING.sub(blank, builder.origin.text)
-    line, counted_to = 1, 0
-    for match in _STATEMENT.finditer(code):
-        line += code.count("\n", counted_to, match.start(1))
-        counted_to = match.start(1)
-        builder.line = line
-        yield match[1].rstrip(), match[2]
-
-
-def _read_parameters(model: NetworkBuilder) -> dict[str, Value]:
-    """The ``$name = value;`` settings of the .cfg beside the model. The rest is for simulation."""
-    if model.origin.name == STANDARD_INPUT or "$" not in model.origin.text:
-        return {}
-    stem = os.path.splitext(model.origin.name)[0]
-    path = next(filter(os.path.exists, (stem + ".cfg", stem + ".CFG")), None)
-    if path is None:
-        return {}
-    settings = NetworkBuilder(Origin(path, "maboss", decode(read_bytes(path), path)[0]))
-    parameters: dict[str, Value] = {}
-
-    def look_up(token: str) -> Value | None:
-        if token.startswith("$") and token not in parameters:
-            raise settings.error(f"{quoted(token)} is used before it has a value")
-        return parameters.get(token)
-
-    parser = value_parser(settings, look_up)
-    for statement, _ in _statements(settings):
-        assignment = _ASSIGNMENT.fullmatch(statement)
-        if assignment and statement.startswith("$"):
-            parameters[assignment[1]] = parser.parse(assignment[2])
-            parser.forget([assignment[1]])
-        elif statement.startswith("$") or re.search(r"\$\w+\s*=(?!=)", statement):
-            raise settings.error(f"expected '$name = value;' but found {quoted(statement)}")
-    return parameters

@@ -60,7 +60,7 @@ def read(builder: NetworkBuilder) -> None:
         for identifier, threshold in transition.thresholds.items():
             is_unambiguous = all_thresholds.get(identifier, threshold) == threshold
             all_thresholds[identifier] = threshold if is_unambiguous else None
-    unknown = []
+    unknown: list[str] = []
     for transition in transitions:
         if transition.default is not None:
             terms = _terms(builder, transition, species, all_thresholds)

@@ -1,13 +1,14 @@
-"""MaBoSS expressions, reduced to what decides a fixed point: where they are not zero."""
+"""MaBoSS expressions, in which a node is 0 or 1. Fixed points depend on where rates are zero."""
 
 from __future__ import annotations
 
 import math
 import operator
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import product
+from typing import NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import Parser, in_any_case, is_word, ranked
@@ -15,102 +16,163 @@ from fixsql._formats.syntax.text import quoted
 from fixsql._model.circuit import FALSE, TRUE
 
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
-_TOKEN = re.compile(rf"(?>{_NUMBER.pattern})(?!\w)|[$@]?\w+|&&|\|\||[<>=!]=|\S")
+TOKEN = re.compile(rf"(?>{_NUMBER.pattern})(?!\w)|[$@]?\w+|&&|\|\||[<>=!]=|\S")
+_MOST_CASES = 1024
+
+Case = tuple[float, int]
+"""A number, and the literal that holds where an expression has that value."""
 
 
-@dataclass(frozen=True)
-class Value:
+class Value(NamedTuple):
     nonzero: int
     """A literal."""
-    number: float | None = None
-    """The value itself, where it does not depend on a node."""
+    cases: tuple[Case, ...] | None = None
+    """Exactly one holds in each state. None if there are too many to keep apart."""
+    negative: int = FALSE
+    """Where it is below 0, or is no number."""
     assumed: str | None = None
     """A parameter with no value that this may be equal to, and that is taken to be positive."""
-    may_be_negative: bool = False
+
+    @property
+    def number(self) -> float | None:
+        """The value itself, where it does not depend on a node."""
+        return self.cases[0][0] if self.cases and len(self.cases) == 1 else None
 
 
 def constant(number: float) -> Value:
-    return Value(TRUE if number else FALSE, number, may_be_negative=not number >= 0)
+    return Value(TRUE if number else FALSE, ((number, TRUE),), FALSE if number >= 0 else TRUE)
 
 
-def truth(builder: NetworkBuilder, value: Value) -> int:
-    """The value as a condition, which a guess about a parameter must not decide."""
-    if value.assumed:
-        raise builder.error(
-            f"{quoted(value.assumed)} has no value, and the rule depends on it; "
-            "give it one in a .cfg file with the same name as the model"
+def zero_or_one(literal: int) -> Value:
+    if literal <= TRUE:
+        return constant(float(literal))
+    return Value(literal, ((0.0, literal ^ 1), (1.0, literal)))
+
+
+class Arithmetic:
+    def __init__(self, builder: NetworkBuilder, advice: Callable[[], str] = str) -> None:
+        self._builder = builder
+        self._circuit = builder.circuit
+        self._advice = advice
+
+    def truth(self, value: Value) -> int:
+        """The value as a condition, which a guess about a parameter must not decide."""
+        if value.assumed:
+            raise self._builder.error(
+                f"{quoted(value.assumed)} has no value, and the rule depends on it; "
+                + self._advice()
+            )
+        return value.nonzero
+
+    def parser(self, look_up: Callable[[str], Value | None]) -> Parser[Value]:
+        """``look_up`` gives the value of a node, a ``$parameter`` or an ``@attribute``."""
+
+        def operand(token: str) -> Value | None:
+            if _NUMBER.fullmatch(token):
+                return constant(float(token))
+            if token.lower() in ("true", "false"):
+                return zero_or_one(int(token.lower() == "true"))
+            return look_up(token)
+
+        def numerics(functions: dict[str, Callable[..., float]]) -> dict[str, Callable[..., Value]]:
+            return {symbol: partial(self._numeric, symbol, f) for symbol, f in functions.items()}
+
+        def logicals(
+            gate: Callable[..., int], word: str, *signs: str
+        ) -> dict[str, Callable[..., Value]]:
+            return dict.fromkeys((*signs, *in_any_case(word)), partial(self._logical, gate))
+
+        circuit = self._circuit
+        return Parser(
+            self._builder,
+            TOKEN.findall,
+            operand,
+            infix=ranked(
+                numerics({"*": operator.mul, "/": _divide}),
+                numerics({"+": operator.add, "-": operator.sub}),
+                numerics(
+                    {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+                ),
+                numerics({"==": operator.eq, "!=": operator.ne}),
+                logicals(circuit.and_, "and", "&", "&&"),
+                logicals(circuit.or_, "or", "|", "||"),
+                logicals(circuit.xor, "xor", "^"),
+            ),
+            prefix=logicals(lambda literal: literal ^ 1, "not", "!")
+            | numerics({"-": operator.neg, "+": operator.pos}),
+            calls={
+                "exp": lambda arguments: self._numeric("exp", math.exp, *arguments),
+                "log": lambda arguments: self._numeric("log", math.log, *arguments),
+            },
+            choose=self._choose,
+            explain=_explain,
         )
-    return value.nonzero
 
+    def _logical(self, gate: Callable[..., int], *values: Value) -> Value:
+        return zero_or_one(gate(*map(self.truth, values)))
 
-def value_parser(builder: NetworkBuilder, look_up: Callable[[str], Value | None]) -> Parser[Value]:
-    """``look_up`` gives the value of a node, a ``$parameter`` or an ``@attribute``."""
-    circuit = builder.circuit
-
-    def operand(token: str) -> Value | None:
-        if _NUMBER.fullmatch(token):
-            return constant(float(token))
-        if token.lower() in ("true", "false"):
-            return constant(token.lower() == "true")
-        return look_up(token)
-
-    def logical(gate: Callable[..., int], *values: Value) -> Value:
-        literal = gate(*(truth(builder, value) for value in values))
-        is_constant = all(value.number is not None for value in values)
-        return constant(literal) if is_constant else Value(literal)
-
-    def numeric(symbol: str, function: Callable[..., float], *values: Value) -> Value:
+    def _numeric(self, symbol: str, function: Callable[..., float], *values: Value) -> Value:
         for value in values:
-            truth(builder, value)
-        numbers = [value.number for value in values if value.number is not None]
-        if len(numbers) < len(values):
-            raise builder.error(f"'{symbol}' is applied to a node's value, so this is not a rule")
-        try:
-            return constant(float(function(*numbers)))
-        except (ArithmeticError, TypeError, ValueError):
-            shown = ", ".join(f"{number:g}" for number in numbers[:3])
-            raise builder.error(f"'{symbol}' has no value for {shown}") from None
+            self.truth(value)
+        operands = [value.cases for value in values if value.cases]
+        combinations = math.prod(map(len, operands))
+        if len(operands) < len(values) or combinations > _MOST_CASES:
+            return self._by_signs(symbol, values)
+        self._builder.check_size(combinations - 1)
+        cases = []
+        for combination in product(*operands):
+            numbers, literals = zip(*combination, strict=True)
+            if (holds := self._circuit.all_of(literals)) == FALSE:
+                continue
+            try:
+                cases.append((float(function(*numbers)), holds))
+            except (ArithmeticError, TypeError, ValueError):
+                shown = ", ".join(f"{number:g}" for number in numbers[:3])
+                raise self._builder.error(f"'{symbol}' has no value for {shown}") from None
+        merged = self._merged(cases)
+        if len(merged) == 1:
+            return constant(merged[0][0])
+        any_of = self._circuit.any_of
+        zero = any_of(holds for number, holds in merged if number == 0)
+        return Value(zero ^ 1, merged, any_of(holds for n, holds in merged if not n >= 0))
 
-    def choose(condition: Value, then: Value, otherwise: Value) -> Value:
-        holds = truth(builder, condition)
-        if condition.number is not None:
+    def _by_signs(self, symbol: str, values: tuple[Value, ...]) -> Value:
+        """A sum of n rates has up to 2^n values, but it is 0 only where each rate is."""
+        left, right = values[0], values[-1]
+        if left.negative == right.negative == FALSE:
+            if symbol == "+":
+                return Value(self._circuit.or_(left.nonzero, right.nonzero))
+            if symbol == "*" or (symbol == "/" and right.nonzero == TRUE):
+                return Value(self._circuit.and_(left.nonzero, right.nonzero))
+            if symbol in (">", "!=", "<=", "==") and right.number == 0:
+                return zero_or_one(left.nonzero ^ (symbol in ("<=", "==")))
+        raise self._builder.error(
+            f"'{symbol}' is applied to more than the limit of {_MOST_CASES:,} different values"
+        )
+
+    def _choose(self, condition: Value, then: Value, otherwise: Value) -> Value:
+        holds, circuit = self.truth(condition), self._circuit
+        if holds <= TRUE:
             return then if holds else otherwise
+        cases = None
+        if then.cases and otherwise.cases and len(then.cases + otherwise.cases) <= _MOST_CASES:
+            cases = self._merged(
+                (number, circuit.and_(literal, taken))
+                for branch, taken in ((then.cases, holds), (otherwise.cases, holds ^ 1))
+                for number, literal in branch
+            )
         return Value(
             circuit.choose(holds, then.nonzero, otherwise.nonzero),
-            assumed=then.assumed or otherwise.assumed,
-            may_be_negative=then.may_be_negative or otherwise.may_be_negative,
+            cases,
+            circuit.choose(holds, then.negative, otherwise.negative),
+            then.assumed or otherwise.assumed,
         )
 
-    def numerics(functions: dict[str, Callable[..., float]]) -> dict[str, Callable[..., Value]]:
-        return {symbol: partial(numeric, symbol, f) for symbol, f in functions.items()}
-
-    def logicals(
-        gate: Callable[..., int], word: str, *signs: str
-    ) -> dict[str, Callable[..., Value]]:
-        return dict.fromkeys((*signs, *in_any_case(word)), partial(logical, gate))
-
-    return Parser(
-        builder,
-        _TOKEN.findall,
-        operand,
-        infix=ranked(
-            numerics({"*": operator.mul, "/": _divide}),
-            numerics({"+": operator.add, "-": operator.sub}),
-            numerics({"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}),
-            numerics({"==": operator.eq, "!=": operator.ne}),
-            logicals(circuit.and_, "and", "&", "&&"),
-            logicals(circuit.or_, "or", "|", "||"),
-            logicals(circuit.xor, "xor", "^"),
-        ),
-        prefix=logicals(lambda literal: literal ^ 1, "not", "!")
-        | numerics({"-": operator.neg, "+": operator.pos}),
-        calls={
-            "exp": lambda arguments: numeric("exp", math.exp, *arguments),
-            "log": lambda arguments: numeric("log", math.log, *arguments),
-        },
-        choose=choose,
-        explain=_explain,
-    )
+    def _merged(self, cases: Iterable[Case]) -> tuple[Case, ...]:
+        merged: dict[float, int] = {}
+        for number, holds in cases:
+            merged[number] = self._circuit.or_(merged.get(number, FALSE), holds)
+        return tuple(case for case in merged.items() if case[1] != FALSE)
 
 
 def _divide(dividend: float, divisor: float) -> float:

@@ -13,6 +13,7 @@ from fixsql._formats.syntax.text import quoted, whole_number
 
 _PROSE_TAGS = frozenset({"notes", "annotation"})
 _TEXT_TAGS = frozenset({"ci", "cn"})
+_CHARACTERS_BETWEEN_CHECKS = 2**20
 _EXTERNAL_DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]*>")
 
 
@@ -72,7 +73,10 @@ def parse_xml(builder: NetworkBuilder) -> Element:
     document = _EXTERNAL_DOCTYPE.sub(lambda doctype: "\n" * doctype[0].count("\n"), document, 1)
     tree = _TreeBuilder(builder, lines_above)
     try:
-        tree.parser.Parse(document, True)
+        for start in range(0, len(document), _CHARACTERS_BETWEEN_CHECKS):
+            builder.check_time()
+            tree.parser.Parse(document[start : start + _CHARACTERS_BETWEEN_CHECKS], False)
+        tree.parser.Parse("", True)
     except expat.ExpatError as failure:
         builder.line = failure.lineno + lines_above
         place = document.split("\n", failure.lineno)[failure.lineno - 1][failure.offset :]
