@@ -57,7 +57,7 @@ def test_constants_and_names_with_no_rule(read):
         (".l 2 Cln1,2 \n# 1 = A", ["x1", "Cln1,2"]),
         ("# 1 = Cell size\n# 2 = Cln3", ["Cell size", "Cln3"]),
         ("# 1 = active", ["x1", "x2"]),
-        (".l 1 A\n.l 2 A", ["A#1", "A#2"]),
+        (".l 1 A\n.l 2 A", ["A_1", "A_2"]),
     ],
 )
 def test_names(read, labels, names):

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.building.tables import TruthTable
 from fixsql._formats.syntax.text import filled_lines, quoted, whole_number
-from fixsql._runtime.lists import listed
+from fixsql._runtime.lists import distinct_names, listed
 
 _COMMENTED_LABEL = re.compile(r"(?m)^[^\S\n]*+#[^\S\n]*+([0-9]{1,9})[^\S\n]*+=(.*)")
 _LINES_BETWEEN_CHECKS = 4096
@@ -64,11 +64,15 @@ class _File:
         labels = self.labels or self._commented_labels()
         names = [labels.get(number, f"x{number}") for number in numbers]
         uses = Counter(names)
-        if shared := [quoted(name) for name, count in uses.items() if count > 1]:
-            self.builder.notes.append(
-                f"several nodes are called {listed(shared, 8)}, so each gets its number after '#'"
-            )
-        return [name + f"#{k}" * (uses[name] > 1) for k, name in enumerate(names, 1)]
+        shared = [quoted(name) for name, count in uses.items() if count > 1]
+        if not shared:
+            return names
+        self.builder.notes.append(
+            f"several nodes are called {listed(shared, 8)}, so each has its number added"
+        )
+        return distinct_names(
+            [name + f"_{k}" * (uses[name] > 1) for k, name in enumerate(names, 1)]
+        )
 
     def _commented_labels(self) -> dict[int, str]:
         """BNS has no '.l', so its files say '# 3 = Name'. Only a whole set of them is trusted."""
