@@ -30,7 +30,6 @@ class LevelRules:
         self._builder = builder
         self._owners: dict[int, str] = {}
         self._max_levels: dict[str, int] = {}
-        self._impossible = {FALSE}
 
     def declare(self, name: str, max_level: int) -> tuple[int, ...]:
         """A variable with the single level 0 gets one bit, which is held at 0."""
@@ -62,6 +61,7 @@ class LevelRules:
         ]
 
     def define(self, name: str, terms: Sequence[Term], default: int) -> None:
+        """Terms of different levels must exclude each other."""
         builder, circuit = self._builder, self._builder.circuit
         max_level = self._max_levels[name]
         # Many outputs can share the same terms, so the length of their text counts too.
@@ -71,7 +71,6 @@ class LevelRules:
             raise builder.error(
                 f"{quoted(name)} is given level {highest}, above its maximum of {max_level}"
             )
-        self._check_exclusive(name, conditions)
         if default:
             others = circuit.any_of(c for level, c in conditions.items() if level != default)
             conditions[default] = others ^ 1
@@ -95,8 +94,8 @@ class LevelRules:
             earlier = circuit.or_(earlier, condition)
         return clash
 
-    def _check_exclusive(self, name: str, conditions: dict[int, int]) -> None:
-        circuit = self._builder.circuit
+    def check_exclusive(self, name: str, terms: Sequence[Term]) -> None:
+        circuit, conditions = self._builder.circuit, self._by_level(terms)
         if not self._can_hold(self._clash(conditions)):
             return
         for low, high in combinations(sorted(conditions), 2):
@@ -108,7 +107,7 @@ class LevelRules:
 
     def _can_hold(self, condition: int) -> bool:
         """Whether it is true in some state. Bits that spell no level are no state."""
-        if condition in self._impossible:
+        if condition == FALSE:
             return False
         circuit = self._builder.circuit
         ordered = [
@@ -116,10 +115,7 @@ class LevelRules:
             for low, high in pairwise(circuit.support([condition]))
             if self._owners[low] == self._owners[high]
         ]
-        if satisfiable(circuit, [condition, *ordered]):
-            return True
-        self._impossible.add(condition)
-        return False
+        return satisfiable(circuit, [condition, *ordered])
 
 
 def _describe(terms: Sequence[Term], default: int, max_level: int) -> str:

@@ -24,14 +24,22 @@ def likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterator
     """
     if not unruled:
         return
-    shared = set(map(_digits, unruled)).intersection(map(_digits, defined))
-    candidates = [name for name in defined if _digits(name) in shared]
-    by_spelling = {_plain(name): name for name in candidates}
-    by_slip = {slip: name for name in candidates for slip in _slips(name)}
-    for name in unruled:
+    plains = {name: _plain(name) for name in unruled}
+    shared = set(map(_digits, unruled))
+    by_spelling = {_plain(name): name for name in defined if _digits(name) in shared}
+    # A slip within a word keeps the last letter, and nearly keeps the length.
+    outlines = {(plain[-1:], len(plain) + k) for plain in plains.values() for k in (-1, 0, 1)}
+    by_slip = {
+        slip: name
+        for plain, name in by_spelling.items()
+        if (plain[-1:], len(plain)) in outlines
+        for slip in _slips(name)
+    }
+    shared.intersection_update(map(_digits, by_spelling))
+    for name, plain in plains.items():
         if _digits(name) not in shared:
             continue
-        plain, slips = _plain(name), list(_slips(name))
+        slips = list(_slips(name))
         matches = [
             *map(by_spelling.get, (plain, *_swaps(plain), *_undoubled(plain), *slips)),
             *map(by_slip.get, (plain, *(slip for slip in slips if "?" in slip))),
@@ -46,7 +54,8 @@ def _digits(name: str) -> bytes:
 
 
 def _plain(name: str) -> str:
-    return _MARKS.sub("", name.lower())
+    plain = name.lower().replace("_", "")
+    return plain if plain.isalnum() else _MARKS.sub("", plain)
 
 
 def _swaps(spelling: str) -> Iterator[str]:

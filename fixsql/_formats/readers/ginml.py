@@ -43,6 +43,9 @@ def read(builder: NetworkBuilder) -> None:
             regulators = _Regulators(builder, name, incoming[name])
             parameters, expressions = regulators.parameters(node), regulators.expressions(node)
             builder.line = node.line
+            # Parameters exclude each other, unless they list the same edges.
+            if len({parameter.condition for parameter in parameters}) < len(parameters):
+                rules.check_exclusive(name, parameters)
             if terms := rules.settled(name, parameters, expressions):
                 rules.define(name, terms, default=0)
             else:

@@ -20,6 +20,7 @@ from fixsql._model.cnf import satisfiable
 from fixsql._runtime.errors import ModelError
 
 _NODE = re.compile(r"(?i)node\s+(\w+)")
+_ALIAS = re.compile(r"@\w+")
 _SHORT_RULE = re.compile(r"(?s)(\w+)\s*[:,](.*)")
 _OPERATOR_WORDS = ("not", "and", "or", "xor")
 _RESERVED = re.compile(r"(?i)true|false|not|and|or|xor|[0-9]+(?:e[0-9]+)?")
@@ -84,7 +85,7 @@ class _NodeReader:
         self.parser.forget(self.values)
         self.values.clear()
         uses = {
-            key: [used for used in re.findall(r"@\w+", attribute.text) if used in attributes]
+            key: [used for used in _ALIAS.findall(attribute.text) if used in attributes]
             for key, attribute in attributes.items()
         }
         try:
@@ -195,4 +196,4 @@ def _attributes(
 
 def _runs_on(value: str) -> bool:
     """Whether a missing ``;`` has joined the next assignment to this value."""
-    return re.search(r"(?<![<>=!])=(?!=)", value) is not None
+    return "=" in value and re.search(r"(?<![<>=!])=(?!=)", value) is not None

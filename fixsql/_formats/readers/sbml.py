@@ -67,6 +67,7 @@ def read(builder: NetworkBuilder) -> None:
             builder.line = transition.element.line
             for output in transition.outputs:
                 rules.define(output.name, terms, transition.default)
+            rules.check_exclusive(transition.outputs[0].name, terms)
         elif transition.element.find("listOfInputs", "input"):
             unknown += (quoted(output.name) for output in transition.outputs)
     if unknown:

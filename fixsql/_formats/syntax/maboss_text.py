@@ -28,7 +28,9 @@ def statements(builder: NetworkBuilder) -> Iterator[tuple[str, str]]:
             raise builder.error(f"{quoted(opening)} is never closed")
         return ('""' if opening == '"' else " ") + "\n" * found.count("\n")
 
-    code = _COMMENT_OR_STRING.sub(blank, builder.origin.text)
+    code = builder.origin.text
+    if any(opening in code for opening in '/#"'):
+        code = _COMMENT_OR_STRING.sub(blank, code)
     line, counted_to = 1, 0
     for match in _STATEMENT.finditer(code):
         line += code.count("\n", counted_to, match.start(1))

@@ -48,6 +48,7 @@ class MathReader:
     look_up: Callable[[str], str | Threshold | None]
     target: str
     """The species to name in errors."""
+    _comparisons: dict[tuple[Quantity, ...], tuple[int, str]] = field(default_factory=dict)
 
     def condition(self, term: Element) -> tuple[int, str]:
         maths = [child for child in term.children if child.tag == "math"]
@@ -125,6 +126,12 @@ class MathReader:
                 relation, sides = "geq", [meaning.species, meaning.level]
         else:
             sides = [self._quantity(operand) for operand in operands]
+        key = (relation, *sides)
+        if key not in self._comparisons:
+            self._comparisons[key] = self._comparison(relation, sides)
+        return self._comparisons[key]
+
+    def _comparison(self, relation: str, sides: list[Quantity]) -> tuple[int, str]:
         literal = self.builder.circuit.all_of(
             self._compare(relation, left, right) for left, right in pairwise(sides)
         )

@@ -11,7 +11,7 @@ from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted, whole_number
 
-_PROSE_TAGS = frozenset({"notes", "annotation"})
+_SKIPPED_TAGS = frozenset({"notes", "annotation", "listOfLayouts"})
 _TEXT_TAGS = frozenset({"ci", "cn"})
 _CHARACTERS_BETWEEN_CHECKS = 2**20
 _EXTERNAL_DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]*>")
@@ -61,7 +61,7 @@ def level_attribute(
 
 
 def parse_xml(builder: NetworkBuilder) -> Element:
-    """The root element, without notes and annotations."""
+    """The root element, without notes, annotations and drawings."""
     text = builder.origin.text
     if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
         raise builder.error(
@@ -90,7 +90,7 @@ class _TreeBuilder:
         self.builder = builder
         self.lines_above = lines_above
         self.open = [Element("", "", {}, 0, [])]
-        self.prose_depth = 0
+        self.skipped_depth = 0
         self.pieces: list[str] = []
         self.names: dict[str, tuple[str, str]] = {}
         self.parser = expat.ParserCreate(namespace_separator=" ")
@@ -101,15 +101,15 @@ class _TreeBuilder:
         self.parser.StartDoctypeDeclHandler = self._refuse_definitions
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        if len(self.open) + self.prose_depth > limits.MAX_NESTING:
+        if len(self.open) + self.skipped_depth > limits.MAX_NESTING:
             self._refuse(
                 f"the XML is nested deeper than the limit of {limits.MAX_NESTING:,} levels"
             )
         if name not in self.names:
             self.names[name] = name.rpartition(" ")[::2]
         namespace, tag = self.names[name]
-        if self.prose_depth or (tag in _PROSE_TAGS and len(self.open) > 1):
-            self.prose_depth += 1
+        if self.skipped_depth or (tag in _SKIPPED_TAGS and len(self.open) > 1):
+            self.skipped_depth += 1
             return
         line = self.parser.CurrentLineNumber + self.lines_above
         element = Element(namespace, tag, attributes, line, [])
@@ -119,8 +119,8 @@ class _TreeBuilder:
             self.parser.CharacterDataHandler = self.pieces.append
 
     def _end(self, name: str) -> None:
-        if self.prose_depth:
-            self.prose_depth -= 1
+        if self.skipped_depth:
+            self.skipped_depth -= 1
             return
         element = self.open.pop()
         if element.tag in _TEXT_TAGS:
