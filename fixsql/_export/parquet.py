@@ -8,12 +8,26 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._export import parquet_format as pq
-from fixsql._export.thrift import BINARY, I32, STRUCT, Value, i32, i64, list_of, text
+from fixsql._export.thrift import (
+    BINARY,
+    I32,
+    STRUCT,
+    TRUE,
+    Value,
+    binary,
+    i8,
+    i32,
+    i64,
+    list_of,
+    text,
+)
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._runtime.libraries import pyarrow
@@ -26,6 +40,7 @@ _ENCODINGS = list_of(I32, [pq.PLAIN, pq.RLE])
 class _Page(NamedTuple):
     content: bytes
     uncompressed_size: int
+    statistics: Value
 
 
 def write_parquet(
@@ -50,6 +65,7 @@ def write_parquet(
                 total_uncompressed_size=i64(page.uncompressed_size),
                 total_compressed_size=i64(len(page.content)),
                 data_page_offset=i64(offset),
+                statistics=page.statistics,
             )
             chunks.append(pq.ColumnChunk(file_offset=i64(0), meta_data=metadata))
             offset += file.write(page.content)
@@ -71,6 +87,7 @@ class _Pages:
     def __init__(self, batch: Bitmaps, codec: Any) -> None:
         self._batch = batch
         self._codec = codec
+        self._constant: dict[int, _Page] = {}
         self._layout = pq.DataPageHeader(
             num_values=i32(batch.rows),
             encoding=pq.PLAIN,
@@ -80,10 +97,19 @@ class _Pages:
 
     def of(self, variable: Variable) -> _Page:
         if variable.max_level > 1:
-            return self._page(self._batch.levels(variable).astype("<i4"))
-        return self._page(self._batch.planes[variable.bits[0] >> 1])
+            levels = self._batch.levels(variable)
+            statistics = _statistics(int(levels.min()), int(levels.max()), width=4)
+            return self._page(levels.astype("<i4"), statistics)
+        plane = self._batch.planes[variable.bits[0] >> 1]
+        level = _only_level(plane, self._batch.rows)
+        if level is None:
+            return self._page(plane, _statistics(0, 1, width=1))
+        # Most columns of a row group are constant. Compressing those once pays for finding them.
+        if level not in self._constant:
+            self._constant[level] = self._page(plane, _statistics(level, level, width=1))
+        return self._constant[level]
 
-    def _page(self, values: NDArray[Any]) -> _Page:
+    def _page(self, values: NDArray[Any], statistics: Value) -> _Page:
         compressed = self._codec.compress(values, asbytes=True)
         header = pq.PageHeader(
             type=pq.DATA_PAGE,
@@ -91,7 +117,28 @@ class _Pages:
             compressed_page_size=i32(len(compressed)),
             data_page_header=self._layout,
         ).encoded
-        return _Page(header + compressed, len(header) + values.nbytes)
+        return _Page(header + compressed, len(header) + values.nbytes, statistics)
+
+
+def _only_level(plane: NDArray[np.uint8], rows: int) -> int | None:
+    """The level that all rows have, if they have the same."""
+    whole, spare = divmod(rows, 8)
+    level = int(plane[0]) & 1
+    byte = 255 * level
+    if spare and (int(plane[whole]) ^ byte) & ((1 << spare) - 1):
+        return None
+    if whole and (
+        plane[0] != byte or (plane[:whole].min() if level else plane[:whole].max()) != byte
+    ):
+        return None
+    return level
+
+
+@cache
+def _statistics(least: int, most: int, width: int) -> Value:
+    """Older readers know only ``min`` and ``max``."""
+    low, high = (binary(level.to_bytes(width, "little")) for level in (least, most))
+    return pq.Statistics(max=high, min=low, null_count=i64(0), max_value=high, min_value=low)
 
 
 def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]) -> bytes:
@@ -99,6 +146,8 @@ def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]
     fields = [_field(column, variable) for column, variable in columns.items()]
     true_names = json.dumps({column: v.name for column, v in columns.items()}, ensure_ascii=False)
     names_entry = pq.KeyValue(key=text("fixsql.names"), value=text(true_names))
+    # Without a stated order, readers must ignore the statistics.
+    order = pq.ColumnOrder(TYPE_ORDER=pq.TypeDefinedOrder())
     return pq.FileMetaData(
         version=i32(1),
         schema=list_of(STRUCT, [root, *fields]),
@@ -106,6 +155,7 @@ def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]
         row_groups=list_of(STRUCT, row_groups),
         key_value_metadata=list_of(STRUCT, [names_entry]),
         created_by=text(f"fixsql version {VERSION}"),
+        column_orders=list_of(STRUCT, [order] * len(columns)),
     ).encoded
 
 
@@ -113,5 +163,9 @@ def _field(column: str, variable: Variable) -> Value:
     if variable.max_level == 1:
         return pq.SchemaElement(type=pq.BOOLEAN, repetition_type=pq.REQUIRED, name=text(column))
     return pq.SchemaElement(
-        type=pq.INT32, repetition_type=pq.REQUIRED, name=text(column), converted_type=pq.INT_8
+        type=pq.INT32,
+        repetition_type=pq.REQUIRED,
+        name=text(column),
+        converted_type=pq.INT_8,
+        logicalType=pq.LogicalType(INTEGER=pq.IntType(bitWidth=i8(8), isSigned=TRUE)),
     )

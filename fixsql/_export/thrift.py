@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-I32, I64, BINARY, LIST, STRUCT = 5, 6, 8, 9, 12
+I8, I32, I64, BINARY, LIST, STRUCT = 3, 5, 6, 8, 9, 12
 
 
 class Value(NamedTuple):
     kind: int
     encoded: bytes
+
+
+TRUE = Value(1, b"")
+"""In a struct, a Boolean is told by its kind alone."""
 
 
 class Struct:
@@ -27,6 +31,10 @@ class Struct:
             encoded += value
             previous = number
         return Value(STRUCT, bytes(encoded) + b"\0")
+
+
+def i8(number: int) -> Value:
+    return Value(I8, bytes([number]))
 
 
 def i32(number: int) -> Value:
