@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fixsql._api.sources import Snapshot
-from fixsql._export.sql_table import table_of
+from fixsql._export.sql.table import table_of
 from fixsql._model.names import Names
 from fixsql._runtime.libraries import sqlalchemy
 

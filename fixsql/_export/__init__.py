@@ -10,7 +10,7 @@ from functools import partial
 from fixsql._export.delimited import write_delimited
 from fixsql._export.parquet import write_parquet
 from fixsql._export.request import Request
-from fixsql._export.sql_table import write_table
+from fixsql._export.sql.table import write_table
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input, staged

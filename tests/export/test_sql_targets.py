@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy
 
 import fixsql
-from fixsql._export import sql_table
+from fixsql._export.sql import table as sql_table
 from tests.helpers import DATA, independent_inputs
 
 

@@ -1,0 +1,1 @@
+"""Other databases, and our own, through SQLAlchemy."""
