@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import io
 import os
-import signal
+import select
 import sys
 from collections import UserDict
+from contextlib import suppress
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
@@ -14,7 +15,10 @@ from typing import Any
 import click
 
 from fixsql._cli import commands
-from fixsql._runtime.errors import FixsqlError
+from fixsql._cli.signals import stopping_cleanly
+from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.staging import OutputExists
+from fixsql._runtime.watch import Watch
 from fixsql._version import VERSION
 
 _COMMANDS = [module.name for module in iter_modules(commands.__path__)]
@@ -51,16 +55,22 @@ def main(arguments: list[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
-    # A cluster's or a container's stop signal should clean up as Ctrl-C does.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A program that passes arguments has work and memory of its own.
+    Watch.owns_process = arguments is None
+    with stopping_cleanly():
+        return _status_of(sys.argv[1:] if arguments is None else arguments)
+
+
+def _status_of(arguments: list[str]) -> int:
     try:
-        status = _run(sys.argv[1:] if arguments is None else arguments)
+        status = _run(arguments)
         sys.stdout.flush()
         return status
     except click.ClickException as error:
         error.show()
         return error.exit_code
     except KeyboardInterrupt:
+        _leave_a_stalled_reader()
         return _fail("interrupted", 130)
     except BrokenPipeError:
         _discard_output()
@@ -70,9 +80,9 @@ def main(arguments: list[str] | None = None) -> int:
             raise
         if isinstance(error, OSError) and error.filename is None:
             _discard_output()
+        if isinstance(error, LimitError):
+            _leave_a_stalled_reader()
         return _fail(_describe(error), 1)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
 
 
 def _run(arguments: list[str]) -> int:
@@ -81,6 +91,11 @@ def _run(arguments: list[str]) -> int:
             cli.invoke(context)
     except click.exceptions.Exit as end:
         return end.exit_code
+    except OutputExists as error:
+        options = cli.commands[context.invoked_subcommand or ""].params
+        if any("-o" in option.opts for option in options):
+            raise OutputExists(error.args[0], "choose another name with -o") from None
+        raise
     return 0
 
 
@@ -95,7 +110,8 @@ def _describe(error: Exception) -> str:
 
 
 def _fail(message: str, status: int) -> int:
-    click.echo(f"error: {message}", err=True)
+    with suppress(OSError):  # The terminal may have been closed.
+        click.echo(f"error: {message}", err=True)
     return status
 
 
@@ -104,4 +120,15 @@ def _discard_output() -> None:
     try:
         sys.stdout.flush()
     except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _close_output()
+
+
+def _leave_a_stalled_reader() -> None:
+    """That last flush would also wait for ever on a full pipe."""
+    with suppress(OSError, ValueError):
+        if not select.select([], [sys.stdout], [], 0.5)[1]:
+            _close_output()
+
+
+def _close_output() -> None:
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

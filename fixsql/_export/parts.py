@@ -31,6 +31,7 @@ PLAN = "_plan.json"
 MARKER = "_SUCCESS"
 """Readers of a Parquet folder pass over names that start with _ or a dot."""
 
+_PART_PATTERN = "part-" + "[0-9]" * 5
 _MOST_PART_VALUES = 2 * 10**10
 _MOST_PARTS = 100_000
 _PARTS_PER_THREAD = 4
@@ -74,7 +75,7 @@ def export_parts(
             cases = _divide(selection, len(variables), pool.size) if is_whole else [[[]]]
             plan = {"fingerprint": fingerprint, "id": uuid4().hex, "parts": cases}
             folder.mkdir(exist_ok=True)
-            _remove(folder, MARKER, "part-*.parquet")
+            _remove(folder, MARKER, f"{_PART_PATTERN}.parquet")
             _publish(folder / PLAN, json.dumps(plan))
         parts = [
             _Part(str(folder / f"part-{i:05}.parquet"), cases, request, str(plan["id"]))
@@ -91,7 +92,7 @@ def export_parts(
                 f"{target} holds {found} of {size} rows; every worker must see this folder at "
                 "the same path"
             )
-        _remove(folder, ".part-*")
+        _remove(folder, f".{_PART_PATTERN}-*")
         _publish(folder / MARKER, json.dumps({"rows": size, "parts": len(parts)}))
     return size
 
@@ -101,20 +102,23 @@ def _earlier_plan(
 ) -> dict[str, Any] | None:
     if not folder.exists() or (folder.is_dir() and not any(folder.iterdir())):
         return None
-    if not (folder / PLAN).is_file():
+    try:
+        plan = dict(json.loads((folder / PLAN).read_text()))
+    except (FileNotFoundError, NotADirectoryError, TypeError, ValueError):
+        plan = {}
+    if not plan.keys() >= {"fingerprint", "id", "parts"}:
         raise FixsqlError(f"{target} already exists and is not a folder that fixsql exported")
     if resume:
-        try:
-            plan = dict(json.loads((folder / PLAN).read_text()))
-        except (TypeError, ValueError):
-            plan = {}
-        if plan.get("fingerprint") != fingerprint:
+        if plan["fingerprint"] != fingerprint:
             raise FixsqlError(
                 f"cannot resume {target}: it was started with another model or other settings"
             )
         return plan
     if not force:
-        raise FixsqlError(f"{target} already exists; use --resume to finish it, --force to redo it")
+        raise FixsqlError(
+            f"{target} already exists; choose another name, or use --resume to finish it or "
+            "--force to redo it"
+        )
     return None
 
 
@@ -184,7 +188,6 @@ def _write_part(solver: Solver, part: _Part) -> int:
 
 def _rows_in(path: str) -> int | None:
     """None for a part that is missing or unreadable."""
-
     try:
         return int(parquet.read_metadata(path).num_rows)
     except (OSError, pyarrow.ArrowException):

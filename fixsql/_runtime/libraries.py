@@ -13,12 +13,14 @@ from fixsql._runtime.errors import FixsqlError
 __all__ = [
     "difflib",
     "duckdb",
+    "last_resort",
     "loky",
     "networkx",
     "pandas",
     "parquet",
     "polars",
     "pyarrow",
+    "resource_tracker",
     "sat_solvers",
     "sqlalchemy",
 ]
@@ -38,6 +40,7 @@ class _Deferred:
 
 if TYPE_CHECKING:
     import difflib
+    from multiprocessing import resource_tracker
 
     import duckdb
     import loky
@@ -48,14 +51,18 @@ if TYPE_CHECKING:
     import sqlalchemy
     from pyarrow import parquet
     from pysat import solvers as sat_solvers
+
+    from fixsql._runtime import last_resort
 else:
     difflib = _Deferred("difflib")
     duckdb = _Deferred("duckdb")
+    last_resort = _Deferred("fixsql._runtime.last_resort")
     loky = _Deferred("loky")
     networkx = _Deferred("networkx")
     pandas = _Deferred("pandas")
     parquet = _Deferred("pyarrow.parquet")
     polars = _Deferred("polars")
     pyarrow = _Deferred("pyarrow")
+    resource_tracker = _Deferred("multiprocessing.resource_tracker")
     sat_solvers = _Deferred("pysat.solvers")
     sqlalchemy = _Deferred("sqlalchemy")

@@ -4,14 +4,34 @@ from __future__ import annotations
 
 import os
 import shutil
-import sys
+import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.duckdb_paths import is_misread, log_of
+from fixsql._runtime.errors import FixsqlError, ModelError
+from fixsql._runtime.locks import (
+    PathLike,
+    is_duckdb_file,
+    is_open_elsewhere,
+    is_written_here,
+    try_lock,
+)
 
-PathLike = str | os.PathLike[str]
+__all__ = ["OutputExists", "PathLike", "claimed", "refuse_input", "staged"]
+
+_DRAFT = "unfinished"
+"""No pattern such as *.parquet matches it."""
+_LONGEST_NAME_BYTES = 200
+
+
+class OutputExists(FixsqlError):
+    """Its arguments are the target and how to name another, which differs between commands."""
+
+    def __str__(self) -> str:
+        target, remedy = self.args
+        return f"{target} already exists; {remedy}, or use --force to replace it"
 
 
 def refuse_input(target: PathLike, inputs: Iterable[PathLike]) -> None:
@@ -21,95 +41,113 @@ def refuse_input(target: PathLike, inputs: Iterable[PathLike]) -> None:
 
 
 @contextmanager
-def staged(target: PathLike, *, force: bool, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
-    """Give a path to write. If the block succeeds, that file replaces the target."""
-    final = Path(os.path.realpath(target))
+def staged(
+    target: PathLike, *, force: bool, inputs: Iterable[PathLike] = (), by_duckdb: bool = True
+) -> Iterator[Path]:
+    """Give a path to write. If the block succeeds, that file replaces the target.
+
+    Without ``by_duckdb``, the path may be one that DuckDB cannot write.
+    """
+    final, inputs = Path(os.path.realpath(target)), list(inputs)
     refuse_input(target, inputs)
-    _check_replaceable(final, target, force)
+    if os.path.exists(final) and not force:
+        _require(inputs)
+    _check_replaceable(final, target, force, is_database=final.suffix == ".duckdb")
     with claimed(target) as folder:
-        # No pattern such as *.parquet matches the unfinished file.
-        draft = folder / "unfinished"
-        yield draft
-        _check_replaceable(final, target, force)
+        draft = folder / _DRAFT
+        if by_duckdb and is_misread(draft):
+            with tempfile.TemporaryDirectory(prefix="fixsql-") as elsewhere:
+                yield Path(elsewhere, _DRAFT)
+                shutil.copyfile(Path(elsewhere, _DRAFT), draft)
+        else:
+            yield draft
         with open(draft, "r+b") as file:
             os.fsync(file.fileno())
+        _check_replaceable(final, target, force, is_database=is_duckdb_file(draft))
+        had_log = _has_own_log(final)
+        if final.exists():
+            _copy_permissions(final, draft)
         os.replace(draft, final)
-        # DuckDB would replay the replaced database's log onto the new one.
-        Path(f"{final}.wal").unlink(missing_ok=True)
+        if had_log:
+            # DuckDB would replay the replaced database's log onto the new one.
+            log_of(final).unlink(missing_ok=True)
 
 
 @contextmanager
 def claimed(target: PathLike) -> Iterator[Path]:
-    """Be the only run that writes the target, with an empty folder beside it to work in.
+    """Be the only run that writes the target, with a private folder beside it for drafts.
 
     The operating system releases the lock of a killed run, and the next run clears its folder.
     """
     final = Path(os.path.realpath(target))
-    folder = final.with_name(f".{final.name[:200]}.partial")
+    name = os.fsencode(final.name)[:_LONGEST_NAME_BYTES].decode(errors="ignore")
+    folder = final.with_name(f".{name}.partial".replace("?", "_").replace("\\", "_"))
     try:
-        folder.mkdir(exist_ok=True)
-        with open(folder / "lock", "wb") as lock:
-            if not _try_lock(lock.fileno()) or not os.path.samestat(
+        folder.mkdir(mode=0o700, exist_ok=True)
+        if folder.is_symlink() or not all(map(_is_ours, folder.iterdir())):
+            raise FixsqlError(f"cannot write {target}: {folder} is in the way, and is not fixsql's")
+        with open(folder / "lock", "ab") as lock:
+            if not try_lock(lock.fileno()) or not os.path.samestat(
                 os.fstat(lock.fileno()), os.stat(lock.name)
             ):
                 raise FixsqlError(f"another fixsql run is writing {target}")
             try:
-                for leftover in folder.glob("unfinished*"):
+                for leftover in folder.glob(f"{_DRAFT}*"):
                     leftover.unlink()
                 yield folder
             finally:
                 shutil.rmtree(folder, ignore_errors=True)
     except OSError as error:
-        cause = error.strerror or str(error)
-        if not final.parent.is_dir():
-            cause = f"there is no folder {Path(target).parent}"
-        raise FixsqlError(f"cannot write {target}: {cause}") from error
+        raise FixsqlError(f"cannot write {target}: {_cause(error, target, final)}") from error
 
 
-def _check_replaceable(final: Path, target: PathLike, force: bool) -> None:
-    if not os.path.exists(final):
-        return
-    if not final.is_file():
-        raise FixsqlError(f"{target} exists and is not a regular file")
-    if not force:
-        raise FixsqlError(f"{target} already exists; use --force to replace it")
-    if _is_open_elsewhere(final):
-        raise FixsqlError(f"{target} is open in another program; close it there first")
+def _is_ours(path: Path) -> bool:
+    return path.name == "lock" or path.name.startswith(_DRAFT)
 
 
-if sys.platform == "win32":
-    import msvcrt
+def _cause(error: OSError, target: PathLike, final: Path) -> str:
+    if os.path.isdir(final.parent) or isinstance(error, PermissionError):
+        return error.strerror or str(error)
+    if os.path.islink(target):
+        return f"it is a link to {final}, and there is no folder {final.parent}"
+    return f"there is no folder {Path(target).parent}"
 
-    def _try_lock(descriptor: int) -> bool:
-        try:
-            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
-        except OSError:
-            return False
-        return True
 
-    def _is_open_elsewhere(path: Path) -> bool:
-        """Windows itself refuses to replace an open file."""
-        return False
+def _require(inputs: Iterable[PathLike]) -> None:
+    """A mistyped input matters more than an output that is named after it."""
+    for source in inputs:
+        if source != "-" and not os.path.exists(source):
+            raise ModelError("no such file", os.fspath(source))
 
-else:
-    import fcntl
 
-    def _try_lock(descriptor: int) -> bool:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return False
-        except OSError:
-            pass  # Some cluster file systems have no locks, and must still be writable.
-        return True
+def _check_replaceable(final: Path, target: PathLike, force: bool, *, is_database: bool) -> None:
+    if os.path.lexists(final):
+        if not os.path.isfile(final):
+            raise FixsqlError(f"{target} exists and is not a regular file")
+        if not force:
+            raise OutputExists(target, "choose another name")
+        if is_written_here(final):
+            raise FixsqlError(f"{target} is open for writing in this program; close it first")
+        if is_open_elsewhere(final):
+            raise FixsqlError(f"{target} is open in another program; close it there first")
+    if is_database and os.path.exists(log_of(final)) and not _has_own_log(final):
+        raise FixsqlError(
+            f"DuckDB would take {log_of(final)} for a part of {target}; "
+            "move or remove it, or choose another name"
+        )
 
-    def _is_open_elsewhere(path: Path) -> bool:
-        """Whether another process holds the kind of lock that DuckDB takes."""
-        try:
-            with open(path, "r+b") as file:
-                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            return True
-        except OSError:
-            pass
-        return False
+
+def _has_own_log(path: Path) -> bool:
+    return os.path.isfile(log_of(path)) and os.path.isfile(path) and is_duckdb_file(path)
+
+
+def _copy_permissions(earlier: Path, draft: Path) -> None:
+    """The owner, group, mode and access list, as far as this user and file system may set them."""
+    if hasattr(os, "chown"):
+        known = earlier.stat()
+        for owner in (-1, known.st_uid):
+            with suppress(OSError):
+                os.chown(draft, owner, known.st_gid)
+    with suppress(OSError):
+        shutil.copystat(earlier, draft)
+        os.utime(draft)

@@ -6,26 +6,25 @@ import os
 import shutil
 import sys
 import tempfile
-import threading
 import time
 import warnings
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
+from fixsql._runtime.alarm import Alarm, Stopped
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.libraries import duckdb
+from fixsql._runtime.libraries import duckdb, last_resort
 from fixsql._runtime.settings import Settings
+from fixsql._runtime.watch import LAST_RESORT_SECONDS, Timeout, Watch
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-
-class Timeout(LimitError):
-    """The deadline passed."""
+__all__ = ["Listener", "Timeout", "Workspace", "new_folder"]
 
 
 class Listener:
@@ -41,7 +40,6 @@ class Listener:
 
 
 def new_folder(parent: str | os.PathLike[str] | None) -> Path:
-
     try:
         if parent is not None:
             os.makedirs(parent, exist_ok=True)
@@ -54,41 +52,50 @@ def new_folder(parent: str | os.PathLike[str] | None) -> Path:
 class Workspace:
     """Leaving it removes what was spilled, and turns DuckDB's errors into ours."""
 
-    def __init__(self, settings: Settings, listener: Listener | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        listener: Listener | None = None,
+        is_abandoned: Callable[[], bool] | None = None,
+    ) -> None:
         self.settings = settings
         self.listener = listener or Listener()
         self.status = "starting"
         """What is happening now, for a progress display and for the message of a timeout."""
-        self._started = time.monotonic()
+        self.ways_out = ""
+        """What to try instead of a count that does not end, as the last lines of a message."""
+        self.afterwards = ExitStack()
+        """Is left once the connections are closed."""
+        self._watch = Watch(settings, is_abandoned)
         self._connections: list[DuckDBPyConnection] = []
         self._scratch: DuckDBPyConnection | None = None
         self._folder: Path | None = None
-        self._closed = threading.Event()
-        self._watcher: threading.Thread | None = None
         self._named: Counter[str] = Counter()
 
     def __enter__(self) -> Self:
-        if self.settings.timeout is not None:
-            self._watcher = threading.Thread(target=self._interrupt_when_late, daemon=True)
-            self._watcher.start()
+        if (timeout := self.settings.timeout) and self._watch.owns_process:
+            message = f"timed out after {timeout:g} s, in a step that could not be interrupted"
+            ending = last_resort.LastResort(timeout + LAST_RESORT_SECONDS, message, self.folder)
+            self.afterwards.callback(ending.cancel)
+        if self._watch.is_needed:
+            self._watch.start(self._interrupt, Alarm(depth=1))
         return self
 
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        self._closed.set()
-        if self._watcher:
-            self._watcher.join()
-        for connection in reversed(self._connections):
+        self._watch.end()
+        with self.afterwards:
             if error is not None:
-                self._interrupt(connection)
-            connection.close()
-        if self._folder:
-            shutil.rmtree(self._folder, ignore_errors=True)
-        if isinstance(error, Exception) and not isinstance(error, FixsqlError):
+                self._interrupt()
+            for connection in reversed(self._connections):
+                connection.close()
+            if self._folder:
+                shutil.rmtree(self._folder, ignore_errors=True)
+        if isinstance(error, Exception | Stopped) and not isinstance(error, FixsqlError):
             self.translate(error)
 
-    def translate(self, error: Exception) -> None:
+    def translate(self, error: BaseException) -> None:
         """Raise what a user should see instead of a library's error, if there is something."""
         self.check()
         # DuckDB and the SAT solver each catch Ctrl-C and raise an error of their own.
@@ -107,12 +114,10 @@ class Workspace:
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._started
+        return time.monotonic() - self._watch.started
 
     def check(self) -> None:
-        timeout = self.settings.timeout
-        if timeout is not None and self.seconds > timeout:
-            raise Timeout(f"timed out after {timeout:g} s, while {self.status}")
+        self._watch.check(self.status)
 
     def report(self, status: str) -> None:
         self.status = status
@@ -125,7 +130,6 @@ class Workspace:
 
     def connect(self) -> DuckDBPyConnection:
         """A new database in memory, under this workspace's limits."""
-
         config: dict[str, str | bool | int | float | list[str]] = {
             "threads": self.settings.cores,
             "temp_directory": str(self.folder / f"spill{len(self._connections)}"),
@@ -167,15 +171,7 @@ class Workspace:
         if worthwhile:
             self.scratch.execute("SET threads = 1")
 
-    def _interrupt_when_late(self) -> None:
-        wait = min((self.settings.timeout or 0) - self.seconds, threading.TIMEOUT_MAX)
-        while not self._closed.wait(wait):
-            for connection in self._connections:
-                self._interrupt(connection)
-            wait = 0.05
-
-    @staticmethod
-    def _interrupt(connection: DuckDBPyConnection) -> None:
-
-        with suppress(duckdb.ConnectionException):
-            connection.interrupt()
+    def _interrupt(self) -> None:
+        for connection in self._connections:
+            with suppress(duckdb.ConnectionException):
+                connection.interrupt()

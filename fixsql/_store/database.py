@@ -9,8 +9,10 @@ from typing import Any
 
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.digits import from_digits
+from fixsql._runtime.duckdb_paths import readable
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import duckdb
+from fixsql._runtime.locks import is_written_here, restore_read_lock
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import quote_text
 from fixsql._runtime.workspace import Workspace
@@ -27,17 +29,22 @@ class Database:
     """Usable while its workspace is open."""
 
     def __init__(self, path: PathLike, workspace: Workspace) -> None:
-
         self.path = path
         if not os.path.exists(path):
             raise FixsqlError(f"{path}: no such file")
         foreign = f"{path} is not a fixsql database; `fixsql solve MODEL` makes one"
         if not has_duckdb_header(path):
             raise FixsqlError(foreign)
+        if is_written_here(path):
+            raise FixsqlError(
+                f"{path} is open for writing in this program; close that connection first, "
+                "or make it with read_only=True"
+            )
         workspace.report(f"reading {path}")
         self.connection = workspace.connect()
+        workspace.afterwards.callback(restore_read_lock, path)
         try:
-            location = quote_text(os.path.abspath(path))
+            location = quote_text(readable(path, lambda: workspace.folder))
             self.connection.execute(f"ATTACH {location} AS result (READ_ONLY); USE result")
             [(version,)] = self.connection.execute("SELECT format_version FROM run").fetchall()
             if int(version) > FORMAT_VERSION:

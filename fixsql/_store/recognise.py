@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.locks import is_duckdb_file
 
 
 def looks_like_database(path: str | os.PathLike[str]) -> bool:
@@ -16,7 +17,6 @@ def has_duckdb_header(path: str | os.PathLike[str]) -> bool:
     if not os.path.isfile(path):
         return False
     try:
-        with open(path, "rb") as file:
-            return file.read(12)[8:] == b"DUCK"
+        return is_duckdb_file(path)
     except OSError as error:
         raise FixsqlError(f"cannot read {path}: {error.strerror}") from error

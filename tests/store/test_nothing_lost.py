@@ -56,13 +56,26 @@ def leftovers(folder):
     return sorted(p.name for p in folder.rglob("*") if p.name not in ("large.bnet", "spill"))
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_interrupt(output, stop):
     before, process = output.read_bytes(), start_writing(output)
     process.send_signal(stop)
     assert (process.communicate(timeout=30)[1], process.returncode) == ("error: interrupted\n", 130)
     assert output.read_bytes() == before
     assert leftovers(output.parent) == [output.name]
+
+
+@pytest.mark.parametrize("output", ["out.csv"], indirect=True)
+def test_nohup_is_respected(output):
+    process = start_writing(output, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+    draft = output.with_name(f".{output.name}.partial") / "unfinished"
+    try:
+        process.send_signal(signal.SIGHUP)
+        size = draft.stat().st_size
+        wait_until(lambda: draft.stat().st_size > size + 1e8)
+    finally:
+        process.terminate()
+        process.communicate(timeout=30)
 
 
 def test_interrupt_inside_a_long_join(tmp_path):
