@@ -11,6 +11,7 @@ from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.watch import Abandoned
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
@@ -139,4 +140,15 @@ def _run(job: Job, task: _Task) -> tuple[list[Any], float]:
         memory_limit=f"{budget // worker.state.nthreads}B" if budget else None,
         temp_dir=job.settings.temp_dir or worker.local_directory,
     )
-    return run_batch(replace(job, settings=settings), task.work, task.items)
+    # Dask cannot stop a running task. It only marks one whose client has let go of it, or died.
+    known = worker.state.tasks[worker.get_current_task()]
+    try:
+        return run_batch(
+            replace(job, settings=settings),
+            task.work,
+            task.items,
+            lambda: known.state == "cancelled",
+        )
+    except Abandoned:
+        # Unlike an error, this does no harm if the task has meanwhile been asked for again.
+        raise distributed.Reschedule from None

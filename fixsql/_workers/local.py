@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.libraries import loky
+from fixsql._runtime.libraries import loky, resource_tracker
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
@@ -62,7 +64,6 @@ class LocalPool:
         items: Sequence[Item],
         batches: Batches,
     ) -> Iterator[tuple[Item, Answer]]:
-
         settings, workers = self._workspace.settings, min(self.size, batches.remaining)
         share = settings.memory_bytes and f"{settings.memory_bytes // workers}B"
         own = replace(
@@ -72,26 +73,56 @@ class LocalPool:
             temp_dir=self._workspace.folder,
             timeout=None,
         )
-        # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
-        # import the user's script again.
-        executor = loky.ProcessPoolExecutor(
-            workers, initializer=_start, initargs=(Job(network, own), os.getpid())
-        )
-        running: dict[Any, Sequence[Item]] = {}
-        try:
+        with _processes(workers, Job(network, own)) as submit:
+            running: dict[Any, Sequence[Item]] = {}
             while batches.remaining or running:
                 while batches.remaining and len(running) <= workers:
                     some = items[batches.take()]
-                    running[executor.submit(_run, work, some)] = some
+                    running[submit(_run, work, some)] = some
                 for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
                     answers, seconds = future.result()
                     yield from zip(running.pop(future), answers, strict=True)
                     batches.record(len(answers), seconds)
                 batches.report()
+
+
+@contextmanager
+def _processes(workers: int, job: Job) -> Iterator[Callable[..., Any]]:
+    """Gives the function that submits a task.
+
+    A thread starts the processes. Ctrl-C cannot stop it half way, and they inherit its blocked
+    signals, so they are deaf to the terminal from their first instruction on.
+    """
+    with ThreadPoolExecutor(1, initializer=_prepare_to_start) as starter:
+        # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
+        # import the user's script again.
+        executor = starter.submit(
+            loky.ProcessPoolExecutor, workers, initializer=_start, initargs=(job, os.getpid())
+        ).result()
+
+        def submit(*task: Any) -> Any:
+            # Starting a helper that tracks semaphores unblocks SIGINT again.
+            _block_terminal_signals()
+            return executor.submit(*task)
+
+        try:
+            yield lambda *task: starter.submit(submit, *task).result()
         except BrokenExecutor as error:
             raise FixsqlError("a worker process died, perhaps for lack of memory") from error
         finally:
-            executor.shutdown(kill_workers=True)
+            starter.submit(executor.shutdown, kill_workers=True)
+
+
+def _prepare_to_start() -> None:
+    """loky would start this helper between our blocking of signals and its first worker."""
+    _block_terminal_signals()
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()
+
+
+def _block_terminal_signals() -> None:
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
 
 
 def _start(job: Job, parent: int) -> None:

@@ -50,10 +50,13 @@ _worker = threading.local()
 
 
 def run_batch(
-    job: Job, work: Callable[[Solver, Item], Answer], items: Sequence[Item]
+    job: Job,
+    work: Callable[[Solver, Item], Answer],
+    items: Sequence[Item],
+    is_abandoned: Callable[[], bool] | None = None,
 ) -> tuple[list[Answer], float]:
     """The answers and the seconds they took. The solver's cache lasts from batch to batch."""
-    with Workspace(job.settings) as workspace:
+    with Workspace(job.settings, is_abandoned=is_abandoned) as workspace:
         if getattr(_worker, "token", None) != job.token:
             _worker.solver, _worker.token = Solver(job.network, workspace), job.token
         _worker.solver.workspace = workspace

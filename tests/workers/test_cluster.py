@@ -1,4 +1,6 @@
+import signal
 import socket
+from itertools import combinations
 
 import dask.dataframe
 import duckdb
@@ -8,7 +10,7 @@ from distributed import Client
 
 import fixsql
 from fixsql._model.generate import generate_rules
-from tests.helpers import DATA, independent_inputs, start, wait_until, write_bnet
+from tests.helpers import DATA, independent_inputs, start, wait_until, write_bnet, write_cnf
 from tests.workers.dask_cluster import running_cluster
 
 
@@ -70,6 +72,9 @@ def test_a_users_folder_is_never_replaced(cli, cluster, tmp_path):
     (tmp_path / "mine" / "part-1.parquet").write_text("precious")
     command = ["export", DATA / "tlgl.poly", "mine", "--force", "--scheduler", cluster.address]
     assert "not a folder that fixsql exported" in cli(*command, status=1).err
+    (tmp_path / "mine" / "_plan.json").write_text('{"steps": []}')
+    assert "not a folder that fixsql exported" in cli(*command, status=1).err
+    assert (tmp_path / "mine" / "part-1.parquet").read_text() == "precious"
 
 
 def test_python_client(cluster, tmp_path):
@@ -114,8 +119,8 @@ def kill_a_worker_during(cluster, process, is_under_way):
 
 
 def test_a_killed_worker_in_a_screen(cli, cluster, tmp_path):
-    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 45, seed=2, in_degree=2))
-    command = ["screen", model, "--depth", "2", "--where", "x1"]
+    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 24, seed=2, in_degree=2))
+    command = ["screen", model, "--depth", "3", "--where", "x1"]
     process = start(*command, "-o", "s.duckdb", "--scheduler", cluster.address)
     journal = tmp_path / "s.duckdb.resume"
     out = kill_a_worker_during(
@@ -133,6 +138,30 @@ def test_a_killed_worker_in_an_export(cli, cluster, tmp_path):
     sql = f"SELECT count(*), {distinct} FROM 'parts/*.parquet'"
     assert duckdb.execute(sql).fetchall() == [(2**25, 2**25)]
     assert not list(tmp_path.glob("parts/.*"))
+
+
+def pigeons_in_holes(holes):
+    """One pigeon too many: SAT solvers, joins and splitting all take ages to see it."""
+    pigeons = [range(1 + i * holes, 1 + (i + 1) * holes) for i in range(holes + 1)]
+    apart = [[-a, -b] for p, q in combinations(pigeons, 2) for a, b in zip(p, q, strict=True)]
+    return holes * len(pigeons), [*map(list, pigeons), *apart]
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_job_frees_its_workers(cluster, tmp_path, stop):
+    endless = write_cnf(tmp_path / "m.cnf", *pigeons_in_holes(20))
+
+    def tasks(dask_worker):
+        return {key for key in dask_worker.active_keys if key.startswith("fixsql-batch")}
+
+    with Client(cluster.address, set_as_default=False) as client:
+        process = start("count", endless, "--scheduler", cluster.address)
+        try:
+            wait_until(lambda: all(client.run(tasks).values()))
+        finally:
+            process.send_signal(stop)
+            process.communicate(timeout=30)
+        wait_until(lambda: not any(client.run(tasks).values()), seconds=20)
 
 
 def test_an_unreachable_scheduler(cli):
