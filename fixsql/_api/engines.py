@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from fixsql._api.sources import Snapshot
+from fixsql._export.sql.address import engine_at
 from fixsql._export.sql.table import table_of
 from fixsql._model.names import Names
 from fixsql._runtime.libraries import sqlalchemy
 
 
 def engine_on(snapshot: Snapshot) -> sqlalchemy.Engine:
-    url = sqlalchemy.URL.create("duckdb", database=str(snapshot.path))
-    engine = sqlalchemy.create_engine(
-        url, connect_args={"read_only": True}, poolclass=sqlalchemy.NullPool
+    read_only = {"access_mode": "read_only"}
+    engine = engine_at(
+        sqlalchemy.URL.create("duckdb", database=str(snapshot.path), query=read_only)
     )
     # A temporary file must last as long as any engine on it.
     return engine.execution_options(fixsql_result=snapshot)

@@ -16,7 +16,6 @@ from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input, staged
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_INSERTED_VALUES = 200_000
 
 
 def is_url(target: PathLike) -> bool:
@@ -33,18 +32,17 @@ def export(
     inputs: Iterable[PathLike],
 ) -> int:
     """Write to a file, a SQLAlchemy URL, or standard output for "-". Gives the number of rows."""
-
     note = partial(selection.workspace.listener.note, is_surprising=True)
     variables = request.variables(selection)
     extension = os.path.splitext(target)[1].lower()
     if is_url(target):
-        batches = request.batches(selection, 1 + _INSERTED_VALUES // len(variables))
-        write_table(str(target), table, batches, variables, selection.names, force, inputs)
+        write_table(str(target), table, selection, request, force=force, inputs=inputs)
     elif target == "-":
         write_delimited(sys.stdout.buffer, request.batches(selection), variables, ",", note)
         sys.stdout.buffer.flush()
     elif extension == ".parquet" or extension in _DELIMITERS:
-        with staged(target, force=force, inputs=inputs) as draft, open(draft, "wb") as file:
+        staging = staged(target, force=force, inputs=inputs, by_duckdb=False)
+        with staging as draft, open(draft, "wb") as file:
             batches = request.batches(selection)
             if extension == ".parquet":
                 write_parquet(file, batches, variables, selection.names)

@@ -5,14 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from fixsql._export.request import Request
+from fixsql._export.sql import address
+from fixsql._export.sql.loading import load
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
-from fixsql._query.selection import rows_of
+from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.staging import PathLike, refuse_input
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._runtime.workspace import Workspace
 
+_BATCH_VALUES = 200_000
+_LONGEST_WAIT_SECONDS = 2e6
+"""PostgreSQL keeps milliseconds in 31 bits."""
+_FILE_OF = {
+    "sqlite": "SELECT file FROM pragma_database_list WHERE name = 'main'",
+    "duckdb": "SELECT path FROM duckdb_databases() WHERE database_name = current_database()",
+}
 _MOST_COLUMNS = {"postgresql": 1600, "sqlite": 2000, "mysql": 1017, "mariadb": 1017, "mssql": 1024}
 _LONGEST_NAME = {"mysql": 64, "mariadb": 64}
 """Where SQLAlchemy states the limit on aliases, which is higher."""
@@ -32,66 +42,73 @@ def table_of(
         )
         for variable, key in zip(variables, keys, strict=True)
     ]
-    return sqlalchemy.Table(name, sqlalchemy.MetaData(), *columns)
+    return sqlalchemy.Table(name, sqlalchemy.MetaData(), *columns, quote=True)
 
 
 def write_table(
-    url: str,
+    target: str,
     name: str,
-    batches: Iterable[Bitmaps],
-    variables: Sequence[Variable],
-    names: Names,
+    selection: Selection,
+    request: Request,
+    *,
     force: bool,
     inputs: Iterable[PathLike],
 ) -> None:
     """In one transaction, so that a failure leaves an earlier table as it was."""
-    keys = [f"v{i}" for i in range(len(variables))]
-    table = table_of(name, variables, names, keys)
-    engine = _engine(url)
-    shown = engine.url.render_as_string(hide_password=True)
+    workspace, variables = selection.workspace, request.variables(selection)
+    url = address.parse(target)
+    engine, shown = address.engine_at(url), address.shown(url)
+    table = table_of(name, variables, selection.names, [f"v{i}" for i in range(len(variables))])
+    _check_limits(engine.dialect, table)
+    if not url.host and url.database:
+        refuse_input(url.database, inputs)
+    batches = request.batches(selection, 1 + _BATCH_VALUES // len(variables))
     try:
-        if not engine.url.host and engine.url.database:
-            refuse_input(engine.url.database, inputs)
-        _check_limits(engine.dialect, table)
-        with engine.begin() as connection:
+        workspace.report(f"connecting to {shown}")
+        with engine.connect() as connection:
+            workspace.report(f"waiting for table {name} of {shown}, which may be in use")
+            _limit_waiting(connection, workspace)
+            _refuse_memory(connection, url.drivername)
             if sqlalchemy.inspect(connection).has_table(name):
                 if not force:
-                    raise FixsqlError(f"{shown} already has a table {name}; use --force or --table")
+                    raise FixsqlError(f"{shown} already has a table {name}; use --table or --force")
                 table.drop(connection)
             table.create(connection)
-            for batch in batches:
-                rows = [dict(zip(keys, row, strict=True)) for row in rows_of([batch], variables)]
-                connection.execute(table.insert(), rows)
-    except sqlalchemy.exc.SQLAlchemyError as error:
+            workspace.report("writing rows")
+            load(connection, table, batches, variables)
+            connection.commit()
+    except (sqlalchemy.exc.SQLAlchemyError, engine.dialect.loaded_dbapi.Error) as error:
+        workspace.check()
         cause = str(getattr(error, "orig", None) or error).strip().split("\n")[0]
-        raise FixsqlError(f"cannot write to {shown}: {cause}") from error
-    finally:
-        engine.dispose()
+        # A traceback would print the driver's error as it is.
+        raise FixsqlError(
+            f"cannot write to {shown}: {address.without_secrets(cause, url)}"
+        ) from None
 
 
-def _engine(url: str) -> sqlalchemy.Engine:
-    try:
-        address = sqlalchemy.make_url(url)
-        if address.drivername in ("postgres", "postgresql"):
-            address = address.set(drivername="postgresql+psycopg")
-        engine = sqlalchemy.create_engine(address)
-    except ImportError as error:
-        hint = ' (pip install ".[postgres]")' if url.startswith("postgres") else ""
-        raise FixsqlError(f"the database's driver is not installed: {error}{hint}") from error
-    except (sqlalchemy.exc.ArgumentError, ValueError) as error:
-        scheme = url.partition("://")[0]
-        raise FixsqlError(f"{scheme}://... is not a URL that SQLAlchemy can open") from error
-    if engine.dialect.name == "sqlite":
-        # Python's SQLite driver would otherwise commit DROP and CREATE at once.
-        @sqlalchemy.event.listens_for(engine, "connect")
-        def leave_transactions_to_us(connection: Any, _: object) -> None:
-            connection.isolation_level = None
+def _refuse_memory(connection: sqlalchemy.Connection, scheme: str) -> None:
+    """Ask the database, because a URL has many ways to mean one in memory."""
+    sql = _FILE_OF.get(connection.dialect.name)
+    if sql and not connection.exec_driver_sql(sql).scalar():
+        raise FixsqlError(
+            "this URL means a database in memory, which would be lost at once; "
+            f"name a file, as in {scheme}:///states.db"
+        )
 
-        @sqlalchemy.event.listens_for(engine, "begin")
-        def begin(connection: sqlalchemy.Connection) -> None:
-            connection.exec_driver_sql("BEGIN")
 
-    return engine
+def _limit_waiting(connection: sqlalchemy.Connection, workspace: Workspace) -> None:
+    """The alarm reaches neither SQLite's wait for a lock, nor any thread but the main one."""
+    if workspace.settings.timeout is None:
+        return
+    seconds = max(0.0, min(workspace.settings.timeout - workspace.seconds, _LONGEST_WAIT_SECONDS))
+    milliseconds = int(1000 * seconds) + 50
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SET LOCAL lock_timeout = {milliseconds}")
+    elif connection.dialect.name == "sqlite":
+        # Through SQLAlchemy, a statement would first begin the transaction, and wait.
+        driver: Any = connection.connection.driver_connection
+        [usual] = driver.execute("PRAGMA busy_timeout").fetchone()
+        driver.execute(f"PRAGMA busy_timeout = {min(usual, milliseconds)}")
 
 
 def _check_limits(dialect: sqlalchemy.Dialect, table: sqlalchemy.Table) -> None:
