@@ -14,16 +14,16 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX sign
 
 SLOW_COUNT = """
 import sys, time
-from fixsql._api import counting
+from fixsql._api import reading
 from fixsql._cli import main
 from fixsql._formats import read_rules
 from fixsql._workers import open_pool
 
-def slowly(source, by, workspace, cluster=None):
+def slowly(_reading, _model, workspace):
     with open_pool(None, workspace) as pool:
         list(pool.map(read_rules({"A": "A"}), lambda *_: time.sleep(0.1), range(9999), "naps"))
 
-counting.count_by = counting.count_all = slowly
+reading.Reading.read = slowly
 sys.exit(main())
 """
 
@@ -46,7 +46,8 @@ def test_a_signal_to_the_whole_group_while_workers_start(tmp_path, stop):
         start_new_session=True,
     ) as process:
         try:
-            wait_until(lambda: any(map(is_importing, psutil.Process(process.pid).children())))
+            parent = psutil.Process(process.pid)
+            wait_until(lambda: process.poll() or any(map(is_importing, parent.children())))
             os.killpg(process.pid, stop)
             # Standard error ends only when every worker has.
             assert process.communicate(timeout=60)[1] == "error: interrupted\n"
