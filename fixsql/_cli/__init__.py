@@ -15,6 +15,7 @@ from typing import Any
 import click
 
 from fixsql._cli import commands
+from fixsql._cli.repeats import Group
 from fixsql._cli.signals import stopping_cleanly
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.staging import OutputExists
@@ -33,6 +34,7 @@ class _Commands(UserDict[str, Any]):
 
 
 @click.group(
+    cls=Group,
     commands=_Commands(dict.fromkeys(_COMMANDS)),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
@@ -42,9 +44,9 @@ def cli() -> None:
 
     \b
     Example:
-      fixsql solve data/tcell.poly
-      fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
-      fixsql export tcell.duckdb tcell.parquet
+      fixsql example tlgl
+      fixsql solve tlgl.poly
+      fixsql query tlgl.duckdb "SELECT Apoptosis, count(*) FROM fixed_points GROUP BY ALL"
     """
 
 
