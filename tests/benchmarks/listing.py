@@ -8,6 +8,7 @@ import fixsql
 from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import DATA
+from tests.release import unpack_release
 
 ITERATED = 2_000_000
 """AEON.py's time for more states than this is projected from its rate on this many."""
@@ -15,6 +16,7 @@ ITERATED = 2_000_000
 
 def listing(folder, scratch):
     models = [DATA / "cells-228.bnet", *(folder / f"bbm/{n}.bnet" for n in ("056", "101", "112"))]
+    release = unpack_release(scratch)
     for model in filter(lambda path: path.exists(), models):
         count, text = timed(fixsql.count, model).answer, peers.as_bnet(model)
         solving = timed(peers.aeon_iterate, text, 1).seconds
@@ -32,7 +34,17 @@ def listing(folder, scratch):
                 check(
                     timed(_reads_back, model, target, count).answer, f"{model} reads back wrongly"
                 )
+                _beside_the_release(model, target, release)
             target.unlink()
+
+
+def _beside_the_release(model, target, release):
+    """The first release wrote no statistics."""
+    export = ["export", model, target, "--force"]
+    runs = [(command(*export).seconds, command(*export, env=release).seconds) for _ in range(3)]
+    now, then = map(min, zip(*runs, strict=True))
+    ratio = f"{now:.2f} s / {then:.2f} s = {now / then:.2f}"
+    report("  parquet against the first release, best of three", ratio, "at most 1.1")
 
 
 def _reads_back(model, target, count):
