@@ -4,8 +4,10 @@ import os
 import shutil
 import subprocess
 import time
+from importlib import import_module
 
-from tests.benchmarks.measure import check, command, report
+import fixsql
+from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import DATA
 
 SIZES = (20_000, 200_000)
@@ -24,22 +26,35 @@ def postgres(_folder, scratch):
         )
 
     def copy_by_psql():
-        psql("DROP TABLE IF EXISTS by_psql", "CREATE TABLE by_psql (LIKE by_fixsql)")
+        psql(
+            "SET client_min_messages = error",
+            "DROP TABLE IF EXISTS by_psql",
+            "CREATE TABLE by_psql (LIKE by_fixsql)",
+        )
         started = time.perf_counter()
         psql(f"\\copy by_psql FROM '{rows}' CSV HEADER")
         return time.perf_counter() - started
 
+    def export_in_python(size):
+        fixsql.open(result).export(url, limit=size, table="by_fixsql", force=True)
+
+    for library in ("duckdb", "psycopg", "sqlalchemy.dialects.postgresql"):
+        import_module(library)
     result, rows = scratch / "cells.duckdb", scratch / "rows.csv"
     command("solve", DATA / "cells-228.bnet", "-o", result)
     for size in SIZES:
         command("export", result, rows, "--limit", size, "--force")
         export = ["export", result, url, "--limit", size, "--table", "by_fixsql", "--force"]
-        runs = [(command(*export).seconds, copy_by_psql()) for _ in range(3)]
-        ours, theirs = map(min, zip(*runs, strict=True))
+        runs = [
+            (command(*export).seconds, timed(export_in_python, size).seconds, copy_by_psql())
+            for _ in range(3)
+        ]
+        whole, call, theirs = map(min, zip(*runs, strict=True))
         summary = "SELECT count(*), sum(hashtext(t::text)) FROM {} t"
         check(psql(summary.format("by_fixsql")) == psql(summary.format("by_psql")), "rows differ")
-        ratio = f"{ours:.2f} s / {theirs:.2f} s = {ours / theirs:.2f}"
-        report(f"{size:,} rows of 228 columns: the whole command against psql", ratio, "at most 2")
+        for what, ours in (("export() against psql", call), ("the command, with start-up", whole)):
+            ratio = f"{ours:.2f} s / {theirs:.2f} s = {ours / theirs:.2f}"
+            report(f"{size:,} rows of 228 columns: {what}", ratio, "at most 2")
     psql("DROP TABLE by_fixsql, by_psql")
 
 
