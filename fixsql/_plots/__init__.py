@@ -77,7 +77,7 @@ def draw(
         elif "screen" in appended:
             from fixsql._plots.screen import draw_screen
 
-            draw_screen(canvas, database)
+            draw_screen(canvas, database, workspace)
         else:
             from fixsql._plots.states import draw_states
 
