@@ -39,7 +39,9 @@ class Source:
     @property
     def paths(self) -> list[PathLike]:
         """Files that an output must not replace."""
-        return [self.model] if isinstance(self.model, str | os.PathLike) else []
+        if not isinstance(self.model, str | os.PathLike):
+            return []
+        return [self.model, *self.reading.files_beside(self.model)]
 
     def where(self, condition: Condition | None) -> Source:
         if condition is None:
@@ -51,8 +53,8 @@ class Source:
             whole = Selection(self.reading.read(self.model, workspace), workspace)
         elif self.reading != Reading():
             raise FixsqlError(
-                f"{self.model} is already solved, and --set, --inputs and --from change a model; "
-                "give the model file, or filter the rows with --where"
+                f"{self.model} is already solved, and --set, --inputs, --config and --from change "
+                "a model; give the model file, or filter the rows with --where"
             )
         else:
             whole = Selection.of_database(self.database(workspace), workspace)

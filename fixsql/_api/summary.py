@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
 from fixsql._api.overview import Overview, overview_of
 from fixsql._api.sources import Source
 from fixsql._query.levels import constant_levels
+from fixsql._query.screens.stored import StoredScreen
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Workspace
+from fixsql._store.database import Database
 
 _FIRST_ROWS = 6
 
@@ -46,6 +48,7 @@ def describe(source: Source, workspace: Workspace) -> Summary:
     database = source.database(workspace)
     selection, stored = Selection.of_database(database, workspace), database.run
     settings = database.settings
+    settings["config"] = " ".join(config["name"] for config in settings.get("config", ()))
     chosen = [f"set {name}={level}" for name, level in settings.pop("set").items()]
     chosen += [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]
     [sizes] = database.records(
@@ -63,8 +66,24 @@ def describe(source: Source, workspace: Workspace) -> Summary:
             f"fixed_points as a {kind}, format version {stored['format_version']}",
         ),
     ]
-    if "screen" in database.tables:
-        [screen] = database.records("SELECT *, (SELECT count(*) FROM screen) n FROM screen_run")
-        phenotype = f", phenotype {screen['phenotype']}" if screen["phenotype"] else ""
-        facts.append(("Screen", f"{screen['n']} rows in the table screen{phenotype}"))
-    return summarise(selection, facts)
+    return summarise(selection, [*facts, *_appended(database, workspace)])
+
+
+def _appended(database: Database, workspace: Workspace) -> Iterator[tuple[str, str]]:
+    """What screen, intervene or match stored beside the fixed points."""
+
+    def size(table: str) -> str:
+        [found] = database.records(f"SELECT count(*) AS n FROM {table}")
+        return f"{counted(found['n'], 'row')} in the table {table}"
+
+    if "screen_run" in database.tables:
+        named = ", ".join(
+            p.condition if p.name == "matching" else f"{p.name} = {p.condition}"
+            for p in StoredScreen(database, workspace).phenotypes
+        )
+        yield "Screen", size("screen") + (f", phenotype {named}" if named else "")
+    if "intervention_run" in database.tables:
+        [run] = database.records("FROM intervention_run")
+        yield "Interventions", f"{size('interventions')}, phenotype {run['phenotype']}"
+    if "match_run" in database.tables:
+        yield "Samples", size("matches")

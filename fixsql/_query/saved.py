@@ -11,10 +11,16 @@ from fixsql._runtime.errors import LimitError, QueryError
 from fixsql._runtime.templates import quote_name, render, saved_queries
 from fixsql._solver.counts import MAX_GROUPS
 
+_STORED_BY = {"screen": ("hits", "effects"), "intervene": ("targets",)}
+_TABLE_OF = {"screen": "screen_run", "intervene": "intervention_run"}
+
 
 def saved_sql(name: str, selection: Selection) -> str:
     if name not in saved_queries():
         raise QueryError(f"no saved query is called '{name}'; choose {', '.join(saved_queries())}")
+    for command, names in _STORED_BY.items():
+        if name in names and selection.stored and _TABLE_OF[command] not in selection.stored.tables:
+            raise QueryError(f"--saved {name} needs a database from `fixsql {command} -o`")
     inputs = inputs_of(selection.network)
     if name == "cycling":
         _check_listable(inputs)

@@ -88,3 +88,20 @@ def test_against_brute_force(tmp_path, monkeypatch, scanned_rows, network):
         cycling = fixsql.solve(tmp_path / "m.poly").query(saved="cycling")
         expected = [levels for levels in everything if levels not in groups(found.inputs)]
         assert [tuple(row.values()) for row in cycling] == expected
+
+
+def test_show_names_what_else_is_stored(cli, model):
+    cli("intervene", model, "--where", "Growth", "-o", "i.duckdb")
+    cli("screen", model, "--phenotype", "dead=Apoptosis", "-o", "s.duckdb")
+    assert "in the table interventions, phenotype Growth" in cli("show", "i.duckdb").out
+    assert "13 rows in the table screen, phenotype dead = Apoptosis" in cli("show", "s.duckdb").out
+    assert "`fixsql screen -o`" in cli("query", "i.duckdb", "--saved", "hits", status=1).err
+
+
+def test_a_config_is_named_and_never_replaced(cli, tmp_path):
+    (tmp_path / "m.bnd").write_text("node A { rate_up = $up; rate_down = 0; }")
+    (tmp_path / "rates.cfg").write_text("$up = 1;")
+    solve = "solve", "m.bnd", "--config", "rates.cfg"
+    assert "is the input" in cli(*solve, "-o", "rates.cfg", "--force", status=1).err
+    cli(*solve)
+    assert "config rates.cfg\n" in cli("show", "m.duckdb").out
