@@ -123,14 +123,26 @@ class FixedPoints(Frames):
             return exporting.write_rows(self._source, request, destination, workspace, client)
 
     def plot(
-        self, target: PathLike | None = None, kind: str | None = None, *, force: bool = False
+        self,
+        target: PathLike | None = None,
+        kind: str | None = None,
+        *,
+        where: Condition | None = None,
+        columns: str | Sequence[str] | None = None,
+        title: str | None = None,
+        state: int | None = None,
+        colour: str | None = None,
+        force: bool = False,
     ) -> Figure | None:
         """Draw the "states", the "graph" or the "plan", and write it if there is a target.
 
+        The graph is coloured by "shares", by "subsystems", or by the ``state`` with that number.
         Gives the matplotlib figure, or None for a .dot or .graphml file.
         """
+        chosen = None if columns is None else as_names(columns)
+        picture = plotting.Picture(kind, chosen, title, colour, state)
         with Workspace(self._settings) as workspace:
-            return plotting.plot(self._source, target, kind, workspace, force=force)
+            return plotting.plot(self._source.where(where), target, picture, workspace, force=force)
 
     def __len__(self) -> int:
         # list() asks for a length first, and goes on without one only after a TypeError.
