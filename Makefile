@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 MODELS ?= $(or $(FIXSQL_CORPUS),$(wildcard ../shared/corpus),data)
 BENCH ?=
 
-.PHONY: run test bench clean
+.PHONY: run test test-lowest bench clean
 
 run: $(VENV)/installed-all
 	$(BIN)/fixsql solve data/segments.bnet --force
@@ -17,6 +17,12 @@ test: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)/lowest
+	$(PYTHON) .ci/lowest.py > $(VENV)/lowest/constraints.txt
+	$(VENV)/lowest/bin/python -m pip install --quiet --constraint $(VENV)/lowest/constraints.txt --editable ".[dev]"
+	$(VENV)/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m tests.benchmarks $(MODELS) $(BENCH)
