@@ -63,6 +63,9 @@ def _is_polynomial(sample: str) -> bool:
         return has_legend and not re.search(rf":.*(?:[!&|~]|\b{_INDEXED}\b)", sample)
     if has_legend:
         return True
+    # As a list of rules, 'f1 = !x2' would make genes of both f1 and x1.
+    if re.search(rf"(?m)^(?=f){_INDEXED}\s*&?=.*\b(?=x){_INDEXED}\b", sample):
+        return True
     if re.search(r"(?i)\b(?:and|or|not|true|false)\b|[!|]", sample):
         return False
     # In LaTeX an '&' aligns rows, and so stands before an '=' or before the next 'f'.

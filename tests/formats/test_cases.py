@@ -95,6 +95,7 @@ def test_content_decides_for_txt(read, text, format):
 
 def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
     assert "'y2'" in refusal("txt", "f1 = x1+y2").cause
+    assert "'!'" in refusal("txt", "f1 = !x2\nf2 = x1").cause
 
 
 @pytest.mark.parametrize(

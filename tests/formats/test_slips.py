@@ -7,7 +7,7 @@ from fixsql._formats import read_model, read_rules
 from tests.formats.support import CASES
 from tests.helpers import CORPUS, needs_corpus
 
-GENES = "Raf = Raf\nmTOR = mTOR\nch = Akt\nCD4 = T\n"
+GENES = "Raf = Raf\nmTOR = mTOR\nch = Akt\nCD4 = Chk1\n"
 
 
 @pytest.mark.parametrize(
@@ -16,6 +16,7 @@ GENES = "Raf = Raf\nmTOR = mTOR\nch = Akt\nCD4 = T\n"
         ("notRaf", "'not Raf'"),
         ("NOT_mTOR", "'NOT mTOR'"),
         ("notAkt", "'not Akt'"),
+        ("notChk1", "'not Chk1'"),
         ("mTORORRaf", "'mTOR OR Raf'"),
         ("RafandnotmTORorAkt", "'Raf and not mTOR or Akt'"),
         ("Raf+mTOR", "'Raf | mTOR'"),

@@ -19,7 +19,7 @@ _CONSTANT_WORDS = {
 }
 _EMPTY_WORDS = ("none", "null", "nan", "na", "n/a", "random", "const", "constant", "fixed")
 _MOLECULES = ("NO", "Na")
-_OPERATOR = re.compile(r"(?i)[-_.]?(and|or|not(?!ch))[-_.]?")
+_OPERATOR = re.compile(r"(?i)[-_.]?(and|or|not(?!ch(?:[0-9_]|\Z)))[-_.]?")
 _JOINT = re.compile(r"([-+/;.:\u2212])(?=[^\W_])")
 _CHARGED = re.compile(r"(?i)(?:ca2?|mg2|fe[23]|zn2|na|k|h|nadp?|cd[0-9]+)\+")
 
