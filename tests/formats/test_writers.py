@@ -139,6 +139,7 @@ def test_bnet_has_only_names_that_every_tool_takes(read):
     new_names = ["v_14_3_3", "v_all", "v_OR", "v_None", "v_timeis", "TGFbeta", "Ca2_", "Raf"]
     assert names_of(copy) == new_names
     assert fixed_points(copy, new_names) == fixed_points(network, names)
+    assert "'14_3_3', 'all', 'timeis'; for BoolNet" in write_model(network, "sbml")[1][0]
 
 
 @pytest.mark.parametrize("format", WRITE_FORMATS)

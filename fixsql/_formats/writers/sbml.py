@@ -8,8 +8,9 @@ from dataclasses import replace
 from html import escape
 
 from fixsql._formats.syntax.mathml import NAMESPACE as MATHML
+from fixsql._formats.syntax.rules import CLOCK_WORDS, COUNTING_WORDS
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
-from fixsql._formats.writers.names import Namer
+from fixsql._formats.writers.names import Namer, listing
 from fixsql._formats.writers.prepare import without_constraints
 from fixsql._model.circuit import AND, FALSE, TRUE
 from fixsql._model.network import Network, Variable
@@ -17,10 +18,15 @@ from fixsql._model.network import Network, Variable
 _CORE = "http://www.sbml.org/sbml/level3/version1/core"
 _QUAL = "http://www.sbml.org/sbml/level3/version1/qual/version1"
 _IDENTIFIER = re.compile(r"(?!(?i:true|false)\Z)[A-Za-z_][A-Za-z0-9_]*")
+_BOOLNET_WORDS = {*COUNTING_WORDS, *CLOCK_WORDS, "true", "false"}
 
 
 def write(network: Network, notes: list[str]) -> str:
     network = without_constraints(network, notes)
+    if awkward := [
+        f"'{n}'" for n in network.by_name if n[0].isdigit() or n.lower() in _BOOLNET_WORDS
+    ]:
+        notes.append(f"SBML keeps the name {listing(awkward)}; for BoolNet, write .bnet instead")
     if all(variable.rule is None for variable in network.variables):
         # AEON needs a list of transitions, and SBML forbids an empty one.
         first, *others = network.variables
