@@ -63,7 +63,7 @@ class Reading:
         starts = network.start_levels
         for fate, names in fates.items():
             has_starts = self.inputs is None and any(name in starts for name in names)
-            hint = " (--inputs initial holds them at the file's start values)" * has_starts
+            hint = " (to use the file's start values, add --inputs initial)" * has_starts
             listener.note(f"names with no rule, taken as {fate}: {listed(names)}{hint}")
         if self.inputs == "initial" and "free" in fates:
             listener.warn(f"the file gives no start value to hold for {listed(fates['free'], 20)}")
