@@ -23,7 +23,7 @@ def print_instalments(
     is_first = True
     for rows in filter(None, instalments):
         if sys.stdout.isatty():
-            terminal.progress.stop()
+            terminal.progress.clear()
         if row_format == "csv" and not is_first:
             sys.stdout.write(_without_header(terminal, columns, rows))
         else:
