@@ -19,8 +19,8 @@ _BYTES_PER_GATE = 1000
 class Prover:
     """Speaks in the literals of ``self.circuit``. A gate becomes clauses when it is first used."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self.circuit = Circuit()
+    def __init__(self, workspace: Workspace, circuit: Circuit | None = None) -> None:
+        self.circuit = circuit or Circuit()
         self._workspace = workspace
         self._solver = sat_solvers.Solver(name=SAT_SOLVER)
         self._number = {0: 1}
@@ -56,6 +56,11 @@ class Prover:
         # The solver leaves out the last variables if no clause has them; any value will do.
         model += [0] * (len(number) - len(model))
         return [(model[number[x >> 1] - 1] > 0) ^ (x & 1) for x in literals]
+
+    def conflicting(self, assumed: Sequence[int]) -> list[int]:
+        """Those of the last, failed assumptions that were enough to make them fail."""
+        core = set(self._solver.get_core() or ())
+        return [x for x, n in zip(assumed, self._encoded(assumed), strict=True) if n in core]
 
     def _encoded(self, literals: Iterable[int]) -> list[int]:
         gates, number, add = self.circuit.gates, self._number, self._solver.add_clause
