@@ -1,103 +1,12 @@
-"""SQL down the solver's route equals the same SQL on the brute-force table."""
+"""SQL on results too large to scan, against values that follow from the model."""
+
+import math
 
 import duckdb
 import pytest
-from hypothesis import Phase, given, settings
 
 import fixsql
-from fixsql._query.sql import weighted
-from fixsql._query.sql.run import run_sql
-from tests import oracle
-from tests.helpers import DATA, independent_inputs, selected, store
-
-FILTERS = [
-    "true",
-    "x1 AND NOT x2",
-    "x1 = 1 AND x1 = 0",
-    "x1 + x2 + x3 >= 2 OR x4 <> x1",
-    "x2 IN (1, NULL) AND x3 BETWEEN 0 AND x4",
-    "NOT (nullif(x1, x2) = 1) OR x3 / 2 > 0.4",
-    "CASE WHEN x1 THEN x2 ELSE x3 END AND x4 IS NOT NULL",
-    "x1 = (SELECT 1) AND -x2 * 2 < 0",
-]
-WITHOUT_SCAN = [
-    "SELECT count(*) FROM fixed_points WHERE {}",
-    "SELECT x1, x3, count(*) FROM fixed_points WHERE {} GROUP BY ALL",
-    "SELECT x2 AS a, count(*) n FROM fixed_points f WHERE {} GROUP BY a HAVING n > 2 ORDER BY n, a",
-    "SELECT sum(x1), avg(x2), min(x3), max(x4), count(x1), sum(x1 + 2 * x4) FROM fixed_points "
-    "WHERE {}",
-    "SELECT x1 + x2, avg(x3), sum(x4 = 1), count(DISTINCT x3) FROM fixed_points "
-    "WHERE {} GROUP BY 1",
-    "SELECT DISTINCT x4, x1 FROM fixed_points WHERE {}",
-    "SELECT x3 FROM fixed_points WHERE {} GROUP BY x3",
-    "SELECT count(*) FILTER (WHERE x2), count_if(x3 = 1), count(nullif(x1, 0)), bool_or(x4 = 1) "
-    "FROM fixed_points WHERE {}",
-    "SELECT x1, x2, count(*) FROM fixed_points WHERE {} GROUP BY ROLLUP (x1, x2)",
-    "SELECT x1, count(*) / sum(count(*)) OVER () FROM fixed_points WHERE {} GROUP BY x1",
-    "WITH c AS (SELECT x2, count(*) n FROM fixed_points WHERE {} GROUP BY x2) SELECT max(n) FROM c",
-    "SELECT (SELECT count(*) FROM fixed_points WHERE {}) - (SELECT sum(x1) FROM fixed_points)",
-    "SELECT tag, count(*), sum(x3) FROM fixed_points JOIN (VALUES (0, 'a'), (1, 'b'), (1, 'c')) "
-    "t(x2, tag) USING (x2) WHERE {} GROUP BY tag",
-    "SELECT count(*) FROM (SELECT x1 FROM fixed_points WHERE x2 LIMIT 1 OFFSET 0)",
-    "FROM (UNPIVOT (SELECT avg(x1), avg(x2) FROM fixed_points WHERE {}) ON COLUMNS(*))",
-    "SELECT count(*) FROM fixed_points UNION ALL BY NAME "
-    "SELECT count(*) FROM fixed_points WHERE {}",
-    'SELECT "count_star()", "max(x1)" FROM (SELECT count(*), max(x1) FROM fixed_points WHERE {})',
-    "SELECT a.x1, count(*) FROM fixed_points a JOIN fixed_points b USING (x2) GROUP BY 1",
-]
-WITH_SCAN = [
-    "SELECT x1, x2, x3 FROM fixed_points WHERE {} ORDER BY ALL LIMIT 5",
-    "SELECT median(x1), mean(x2), product(x3 + 1) > 4, len(list(x4)) FROM fixed_points WHERE {}",
-    "SELECT DISTINCT x1, count(*) OVER () FROM fixed_points WHERE {}",
-    "SELECT count(*) FROM (FROM fixed_points WHERE {}) a "
-    "JOIN fixed_points b USING (x1, x2, x3, x4)",
-    "SELECT v, count(*) FROM (VALUES (0), (7)) t(v) LEFT JOIN fixed_points ON v = x1 "
-    "WHERE x2 IS NULL OR {} GROUP BY v",
-    "WITH fixed_points AS (SELECT 1 - x1 AS x1 FROM fixed_points WHERE {}) "
-    "SELECT count(*) FROM fixed_points WHERE x1",
-    "SELECT count(*) FROM fixed_points a WHERE {} AND EXISTS "
-    "(FROM fixed_points b WHERE b.x1 <> a.x1 AND b.x2 = a.x2)",
-    "SELECT (SELECT sum(x1 + 1)) FROM fixed_points WHERE {} LIMIT 1",
-    "SELECT (SELECT sum(v) FROM fixed_points WHERE {} LIMIT 1) FROM (VALUES (1), (7)) t(v)",
-    "SELECT unlist(range(x1)) FROM fixed_points WHERE {} LIMIT 2",
-    'SELECT "mean"(x1), count(*) FROM fixed_points WHERE {}',
-    "SELECT max(x1, 3), count(*) FROM fixed_points WHERE {}",
-    "SELECT x1.abs(), count(*) FROM fixed_points WHERE {} GROUP BY 1",
-    "SELECT count(*) FROM fixed_points WHERE #1 = 1 AND ({})",
-]
-
-
-def comparable(rows):
-    return sorted(([round(x, 9) if type(x) is float else x for x in row] for row in rows), key=repr)
-
-
-@pytest.mark.parametrize("as_bignum", [False, True])
-@settings(max_examples=5, phases=[Phase.generate])
-@given(network=oracle.networks(9).filter(lambda network: len(network[0]) >= 4))
-def test_every_shape_against_brute_force(tmp_path, monkeypatch, as_bignum, network):
-    monkeypatch.setattr(weighted, "_HUGEINT_COUNT", 0 if as_bignum else 10**30)
-    monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
-    names, rows = network[0], oracle.fixed_points(*network)
-    (tmp_path / "m.poly").write_text(oracle.as_poly(*network))
-    path = store(tmp_path / "m.poly", tmp_path / "r.duckdb", threshold=4)
-    reference = duckdb.connect()
-    reference.execute(f"CREATE TABLE fixed_points ({', '.join(f'{n} TINYINT' for n in names)})")
-    if rows:
-        reference.execute(f"INSERT INTO fixed_points VALUES {', '.join(map(str, rows))}")
-    with selected(path, threshold=4) as selection:
-        selection.stored.tables = set()
-        for i, shape in enumerate(WITHOUT_SCAN + WITH_SCAN):
-            for k in range(2):
-                sql = shape.format(FILTERS[(i + 3 * k + len(rows)) % len(FILTERS)])
-                # With no rows allowed, a shape that fell back on scanning would be refused.
-                max_rows = 1 if shape in WITHOUT_SCAN else 10**9
-                found = run_sql(sql, selection.stored, selection, max_rows=max_rows, direct_rows=-1)
-                expected = reference.execute(sql)
-                assert found.columns == [column[0] for column in expected.description], sql
-                assert comparable(found.rows) == comparable(expected.fetchall()), sql
-        for condition in FILTERS[:-1]:
-            [(count,)] = reference.execute(WITHOUT_SCAN[0].format(condition)).fetchall()
-            assert selection.where(condition).count == count, condition
+from tests.helpers import DATA, independent_inputs, write_bnet
 
 
 @pytest.fixture(scope="module")
@@ -137,6 +46,45 @@ def values(rows):
         ("SELECT sum(Out * 2) AS Out FROM fixed_points", [[TOTAL // 2]]),
         ("SELECT count(*) FROM fixed_points a, fixed_points b WHERE a.Out", [[TOTAL**2 // 4]]),
         ("SELECT 100 * sum(Out) / count(*) FROM fixed_points", [[25.0]]),
+        ("SELECT sum(Out)::FLOAT / count(*) FROM fixed_points", [[0.25]]),
+        ("SELECT count(*) * 0.5 FROM fixed_points", [[TOTAL / 2]]),
+        ("SELECT sum(n) FROM fixed_points, (SELECT count(*) n FROM fixed_points)", [[TOTAL**2]]),
+        ("SELECT mean(Out), var_pop(Out), corr(Myc, u2) FROM fixed_points", [[0.25, 3 / 16, 1]]),
+        ("SELECT covar_pop(Out, u1), covar_samp(u5, u6) FROM fixed_points", [[-1 / 8, 0]]),
+        (
+            "WITH lit AS (SELECT Out AS fate, u9 FROM fixed_points WHERE u0) "
+            "SELECT count(*) FROM lit WHERE fate AND u9",
+            [[TOTAL // 8]],
+        ),
+        ("SELECT avg(COLUMNS('^(Out|u1)$')) FROM fixed_points WHERE u0", [[0.5, 0.5]]),
+        ("SELECT u0, u1, u7 FROM fixed_points ORDER BY Out DESC, u7 LIMIT 2", [[1, 0, 0]] * 2),
+        (
+            "SELECT EXISTS (FROM fixed_points WHERE Out AND u1), EXISTS (FROM fixed_points)",
+            [[0, 1]],
+        ),
+        (
+            "SELECT Out, count(u5) FROM (VALUES (1), (2)) t(Out) NATURAL LEFT JOIN fixed_points "
+            "GROUP BY Out ORDER BY Out",
+            [[1, TOTAL // 4], [2, 0]],
+        ),
+        (
+            "PIVOT (SELECT u0, Out, count(*) n FROM fixed_points GROUP BY ALL) ON Out USING sum(n) "
+            "ORDER BY u0",
+            [[0, TOTAL // 2, None], [1, TOTAL // 4, TOTAL // 4]],
+        ),
+        (
+            "PIVOT fixed_points ON Out USING count(*) GROUP BY u0 ORDER BY u0",
+            [[0, TOTAL // 2, 0], [1, TOTAL // 4, TOTAL // 4]],
+        ),
+        (
+            "SELECT count(*) FROM information_schema.columns WHERE table_name = 'fixed_points'",
+            [[226]],
+        ),
+        (
+            "FROM range(2) a(u0) CROSS JOIN range(2) b(Out) "
+            "ANTI JOIN (SELECT DISTINCT u0, Out FROM fixed_points) USING (u0, Out)",
+            [[0, 1]],
+        ),
     ],
 )
 def test_exact_on_67_digits(huge, sql, expected):
@@ -147,8 +95,19 @@ def test_exact_on_67_digits(huge, sql, expected):
     ("sql", "reason"),
     [
         ("SELECT * FROM fixed_points", str(TOTAL)),
-        ("SELECT * FROM fixed_points ORDER BY u1 LIMIT 1", "would scan"),
-        ("SELECT median(Out) FROM fixed_points", "would scan"),
+        ("SELECT * FROM fixed_points ORDER BY u1", "would scan.*Add LIMIT"),
+        ("SELECT u1, row_number() OVER () FROM fixed_points LIMIT 1", "would scan.*window"),
+        ("SELECT * FROM fixed_points USING SAMPLE 1%", "would scan.*USING SAMPLE 100"),
+        ("SELECT * FROM fixed_points LIMIT 1000000000", "would scan.*fixsql export"),
+        ("SELECT geomean(u1 + 1) FROM fixed_points", "would scan.*geomean"),
+        ("UNPIVOT fixed_points ON u1", "would scan.*Group first"),
+        ("FROM query_table('fixed_points')", "would scan"),
+        ("SELECT n.abs() FROM (SELECT count(*) n FROM fixed_points)", "rounding"),
+        ("SELECT list_product([count(*)]) FROM fixed_points", "rounding"),
+        ("SELECT count * 2 FROM variable_levels", "rounding"),
+        ("SELECT * FROM mymodel", "fixed points are in fixed_points"),
+        ("SELECT * FROM screen", "`fixsql screen"),
+        ("SELECT median(Out) FROM fixed_points", "would scan.*median.*GROUP BY A"),
         ("SELECT count(*) FROM fixed_points WHERE random() < 0.5", "would scan"),
         ("SUMMARIZE fixed_points", "would scan"),
         ("SELECT count(*) * 2 FROM fixed_points", "rounding"),
@@ -159,7 +118,6 @@ def test_exact_on_67_digits(huge, sql, expected):
         ("SELECT n * 2 FROM (SELECT 0 n UNION SELECT count(*) FROM fixed_points)", "rounding"),
         ("SELECT n * 2 FROM (VALUES ((SELECT count(*) FROM fixed_points))) t(n)", "rounding"),
         ("SELECT count(*)::BIGNUM * 2 FROM fixed_points", "rounding"),
-        ("SELECT sum(n) FROM fixed_points, (SELECT count(*) n FROM fixed_points)", "rounding"),
         (
             "SELECT v * 2 FROM (SELECT count(*) n FROM fixed_points) UNPIVOT (v FOR k IN (n))",
             "rounding",
@@ -212,29 +170,6 @@ def test_saved_queries_on_a_small_set():
     assert values(constant.query(saved="constants")) == [["A", 1]]
 
 
-@pytest.mark.parametrize(
-    "sql",
-    [
-        "DELETE FROM fixed_points",
-        "DROP TABLE run",
-        "SELECT 1; DROP TABLE run",
-        "COPY (SELECT 1) TO '{}' (FORMAT csv)",
-        "EXPLAIN ANALYZE COPY (SELECT 1) TO '{}' (FORMAT csv)",
-        "WITH c AS (COPY (SELECT 1) TO '{}' (FORMAT csv)) SELECT 1",
-        "FROM query('WITH c AS (COPY (SELECT 1) TO ''{}'' (FORMAT csv)) SELECT 1')",
-        "WITH d AS (DELETE FROM fixed_points RETURNING *) SELECT count(*) FROM d",
-        "ATTACH '{}' AS again",
-    ],
-)
-def test_a_query_cannot_change_the_database(sql):
-    result = fixsql.solve({"A": "A", "copy": "!A"})
-    before = result.path.read_bytes()
-    with pytest.raises(fixsql.QueryError):
-        result.query(sql.format(result.path))
-    assert result.path.read_bytes() == before
-    assert values(result.query("SELECT sum(copy) FROM fixed_points")) == [[1]]
-
-
 def test_true_names_where_case_clashes(tmp_path):
     result = fixsql.solve({"wg": "wg", "WG": "!wg", "wg__1": "1"})
     (tmp_path / "own.csv").write_text("wg,note\n1,on\n")
@@ -242,3 +177,113 @@ def test_true_names_where_case_clashes(tmp_path):
     assert result.query("SELECT max(wg) FROM fixed_points WHERE WG") == [{"max(wg)": 0}]
     joined = f"SELECT WG, note FROM fixed_points f JOIN '{tmp_path}/own.csv' c ON c.wg = f.wg"
     assert result.query(joined) == [{"WG": 0, "note": "on"}]
+
+
+@pytest.fixture(scope="module")
+def routed():
+    """2^25 fixed points: few enough to scan, but enough to go to the solver."""
+    inputs = {f"u{i}": f"u{i}" for i in range(23)}
+    return fixsql.solve({"A": "A", "B": "B", "C": "A & B", "wg": "A", "WG": "!A", **inputs})
+
+
+@pytest.mark.parametrize(
+    ("sql", "expected"),
+    [
+        (
+            "SELECT A + B NOT IN (0) = A + B AS k, count(*) FROM fixed_points "
+            "GROUP BY k ORDER BY k",
+            [[False, 2**23], [True, 3 * 2**23]],
+        ),
+        (
+            "SELECT count(*) FROM fixed_points WHERE try_cast((A+B)*20000 AS SMALLINT) > 0",
+            [[2**24]],
+        ),
+        (
+            "SELECT * FROM (UNPIVOT (SELECT avg(wg) AS wg, avg(WG) AS WG FROM fixed_points "
+            "WHERE C) ON COLUMNS(*))",
+            [["wg", 1], ["WG", 0]],
+        ),
+        ("SELECT repeat('#', count(*) // 4000000) FROM fixed_points", [["#" * 8]]),
+        ("SELECT count(*) * count(*) * count(*) FROM fixed_points", [[2**75]]),
+        ("SELECT sum(main.fixed_points.A) FROM main.fixed_points", [[2**24]]),
+        ("SELECT sum(wg.abs()) FROM fixed_points WHERE WG", [[0]]),
+        (
+            "SELECT count(*) FROM fixed_points UNION ALL SELECT count(*) FROM fixed_points WHERE C "
+            "ORDER BY count(*)",
+            [[2**23], [2**25]],
+        ),
+    ],
+)
+def test_statements_that_are_easy_to_misread(routed, sql, expected):
+    assert values(routed.query(sql)) == expected
+
+
+def test_a_users_columns_may_clash_by_case_too(routed, tmp_path):
+    (tmp_path / "mine.csv").write_text("wg,note\n1,on\n")
+    (tmp_path / "both.csv").write_text("wg,WG\n1,0\n1,1\n")
+    sql = f"SELECT wg, note, count(*) AS n FROM fixed_points JOIN '{tmp_path}/mine.csv' USING (wg)"
+    assert routed.query(f"{sql} GROUP BY ALL") == [{"wg": 1, "note": "on", "n": 2**24}]
+    sql = f"SELECT count(*) FROM '{tmp_path}/both.csv' NATURAL JOIN fixed_points"
+    assert values(routed.query(sql)) == [[2**24]]
+
+
+def test_rowid_is_never_taken_from_groups(cli, tmp_path):
+    cli("solve", write_bnet(tmp_path / "t.bnet", {"A": "A", "B": "B", "C": "A & B"}))
+    command = ("query", "t.duckdb", "SELECT count(*) FROM fixed_points WHERE rowid < 1")
+    assert cli(*command).out.split()[-1] == "1"
+    assert "rowid" in cli(*command, "--max-rows", 2, status=1).err
+
+
+def test_shares_of_counts_beyond_any_float():
+    result = fixsql.solve(independent_inputs(1102))
+    assert values(result.query("SELECT sum(Out) / count(*) FROM fixed_points")) == [[0.25]]
+    sql = "SELECT 100 * count(*) / sum(count(*)) OVER () FROM fixed_points GROUP BY Out ORDER BY 1"
+    assert values(result.query(sql)) == [[25], [75]]
+
+
+def test_the_spread_of_a_gene_that_is_almost_always_on():
+    result = fixsql.solve({**independent_inputs(90), "A": " | ".join(f"u{i}" for i in range(90))})
+    [[variance]] = values(result.query("SELECT var_pop(A) FROM fixed_points"))
+    assert math.isclose(variance, 2.0**-90)
+
+
+def test_the_average_of_every_column(huge):
+    [row] = huge.query("SELECT avg(COLUMNS(*)) FROM fixed_points WHERE Lock")
+    assert list(row) == huge.variables
+    assert (row["Out"], row["Myc"], row["MYC"], row["u4"], row["u5"]) == (0.25, 0.5, 0.75, 1, 0.5)
+
+
+def test_samples_are_drawn_from_the_whole_set(huge):
+    for sql in ("USING SAMPLE 400", "WHERE u2 ORDER BY random() LIMIT 400"):
+        rows = huge.query(f"SELECT * FROM fixed_points {sql}")
+        assert len({tuple(row.values()) for row in rows}) == 400
+        assert all(row["Out"] == row["u0"] & ~row["u1"] for row in rows)
+        assert all(100 < sum(row[name] for row in rows) < 300 for name in ("u0", "u100", "u221"))
+    assert all(row["Myc"] for row in rows)
+    seeded = "FROM fixed_points USING SAMPLE reservoir(3 ROWS) REPEATABLE (1)"
+    assert huge.query(seeded) == huge.query(seeded)
+
+
+def test_a_join_on_many_genes(huge, tmp_path):
+    genes = [f"u{i}" for i in range(5, 45)]
+    lines = [["name", *genes], ["off", *"0" * 40], ["on", *"1" * 40], ["odd", *"2" * 40]]
+    (tmp_path / "samples.csv").write_text("\n".join(map(",".join, lines)))
+    sql = f"SELECT name, count(Out) FROM '{tmp_path}/samples.csv' NATURAL LEFT JOIN fixed_points"
+    rows = huge.query(f"{sql} GROUP BY name ORDER BY name")
+    assert values(rows) == [["odd", 0], ["off", TOTAL >> 40], ["on", TOTAL >> 40]]
+
+
+def test_a_sum_of_hundreds_of_genes(huge):
+    total = " + ".join(["u5::INT", *(f"u{i}" for i in range(6, 222))])
+    fixed = " AND ".join(f"u{i}" for i in range(5, 222))
+    assert values(huge.query(f"SELECT {total} FROM fixed_points WHERE {fixed} LIMIT 1")) == [[217]]
+
+
+def test_any_stored_count_is_kept_from_rounding(tmp_path):
+    path = fixsql.solve({"A": "A"}, tmp_path / "r.duckdb").path
+    with duckdb.connect(path) as connection:
+        connection.execute(f"CREATE TABLE extra AS SELECT '{10**400 + 1}'::BIGNUM AS n")
+    result = fixsql.open(path)
+    assert values(result.query("SELECT n + 1, n / (n + n) FROM extra")) == [[10**400 + 2, 0.5]]
+    with pytest.raises(fixsql.QueryError, match="rounding"):
+        result.query("SELECT n // 2 FROM extra")

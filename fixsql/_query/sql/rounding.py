@@ -1,91 +1,109 @@
-"""Refuse SQL in which DuckDB would silently turn a count beyond 128 bits into a float."""
+"""Keep DuckDB from rounding a BIGNUM, which it turns into a float for most arithmetic."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
 
-from sqlglot import exp
-
-from fixsql._query.sql.shape import is_grouping_aggregate, reads_fixed_points
+from fixsql._query.sql import statistics, tree
+from fixsql._query.sql.parser import Parser
+from fixsql._query.sql.scope import foreign_tables, stand_in
+from fixsql._query.sql.tree import Node
 from fixsql._runtime.errors import QueryError
 
-_EXACT = (
-    *(exp.Add, exp.Sub, exp.Neg, exp.Paren, exp.Alias, exp.Filter, exp.Window, exp.Subquery),
-    *(exp.Sum, exp.Min, exp.Max, exp.Coalesce, exp.Nullif, exp.Greatest, exp.Least),
-    *(exp.Case, exp.If, exp.Lag, exp.Lead, exp.First, exp.Last, exp.AnyValue, exp.Distinct),
-)
-"""These keep a BIGNUM a BIGNUM."""
-_MEANT_AS_FLOAT = (exp.Div, exp.Log, exp.Ln, exp.Avg, exp.Cast)
-_ROUNDING = (exp.Mul, exp.Mod, exp.IntDiv, exp.Pow, exp.Func)
+_FLOATS = ("DOUBLE", "FLOAT", "REAL", "FLOAT4", "FLOAT8")
+_MEANT_AS_FLOAT = ("/", "ln", "log", "log2", "log10", "sqrt", *statistics.FRACTIONAL)
 
 
-def refuse_rounding(
-    tree: exp.Expr,
-    counts: Iterable[exp.Expr],
-    columns: set[str],
-    weighted_sums: Iterable[exp.Expr] = (),
-) -> None:
-    """Follow the big ``counts``, and the ``columns`` that hold some, through the statement."""
-    multiplying = {id(call) for call in weighted_sums if isinstance(call, exp.Sum)}
-    pending, seen = [*counts, *_mentions(tree, columns)], set()
-    if pending:
-        pending += tree.find_all(exp.PositionalColumn, exp.Columns)
-        if tree.find(exp.Pivot):
-            pending += _derived_columns(tree)
+def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> None:
+    """Look in DuckDB's plan for a cast to a float that the statement does not ask for."""
+    probe = tree.copied(query)
+    for cast in [node for node in tree.walk(probe) if tree.cast_type(node) in _FLOATS]:
+        cast["child"] = {**parser.expression("$1::VARCHAR", tree.star()), "child": cast["child"]}
+    # DuckDB cannot show a plan that has a BIGNUM constant, or that reads a file.
+    for node in list(tree.walk(probe)):
+        if abs(tree.whole_number(node) or 0) >= 1 << 128:
+            tree.become(node, parser.expression("NULL::BIGNUM"))
+    for table in list(foreign_tables(probe, stored)):
+        if (relation := parser.bind(tree.select([tree.star()], table))) is not None:
+            nulls = (parser.expression(f"NULL::{kind}") for kind in relation.types)
+            stand_in(table, tree.select(map(tree.named, nulls, relation.columns)))
+    pending: list[tuple[Node, tuple[Node, ...]]] = [(parser.plan(probe), ())]
     while pending:
-        node = pending.pop()
-        if id(node) in seen or (parent := node.parent) is None:
-            continue
-        seen.add(id(node))
-        if id(parent) in multiplying or (not _keeps_bignum(parent) and _rounds(parent)):
+        node, callers = pending.pop()
+        if _rounds(node) and callers and not _is_meant(callers):
             raise QueryError(
-                "this count has more digits than DuckDB can multiply without rounding; compare, "
-                "add, subtract or divide it, cast it to DOUBLE, or do the arithmetic outside SQL"
+                f"this count has more digits than DuckDB can put through {_name(callers[-1])} "
+                "without rounding; compare, add, subtract or divide it, cast it as in "
+                "count(*)::DOUBLE, or do the arithmetic outside SQL"
             )
-        if isinstance(node, exp.Alias):
-            # An aggregate's argument is never an alias from its own SELECT: sum(A) AS A.
-            pending += (
-                column
-                for column in _mentions(tree, {node.alias.lower()})
-                if column.parent_select is not parent or not _is_aggregated(column)
-            )
-        if _keeps_bignum(parent):
-            pending.append(parent)
-        elif isinstance(parent, exp.Select) and node.arg_key == "expressions":
-            pending.append(parent)
-            if node.find(exp.AggFunc) and not isinstance(node, exp.Alias):
-                # DuckDB names it after its text, as in "count_star()".
-                pending += (c for c in _derived_columns(tree) if "(" in c.name)
-        elif isinstance(parent, exp.SetOperation | exp.Tuple):
-            # It takes the name of some other expression.
-            pending += (parent, *_derived_columns(tree))
-        if isinstance(parent, exp.Subquery | exp.CTE):
-            pending += _mentions(tree, {name.lower() for name in parent.alias_column_names})
+        inner = (*callers, node) if "expression_class" in node else callers
+        pending += ((child, inner) for child in tree.children(node))
 
 
-def _keeps_bignum(node: exp.Expr) -> bool:
-    if isinstance(node, exp.Cast):
-        return node.to.sql("duckdb").upper() in ("BIGNUM", "VARINT")
-    return isinstance(node, _EXACT)
+def divide_exactly(query: Node, parser: Parser) -> None:
+    """A share of counts is a modest number even where the counts overflow a float."""
+    in_pivots = {id(n) for p in tree.walk(query) for n in tree.walk(p.get("aggregates", []))}
+    divisions = [n for n in tree.walk(query) if tree.called(n) == "/" and id(n) not in in_pivots]
+    for division in reversed(divisions):
+        above, below = (list(_factors(side)) for side in tree.arguments(division))
+        places = [f"${i + 2}" for i in range(len(above) + len(below))]
+        types = ", ".join(f"typeof({place})" for place in places)
+        texts = [f"{place}::VARCHAR" for place in places]
+        sides = f"[{', '.join(texts[: len(above)])}], [{', '.join(texts[len(above) :])}]"
+        exact = f'cast_to_type("#quotient"({sides}), $1)'
+        template = f"CASE WHEN 'BIGNUM' IN ({types}) THEN {exact} ELSE $1 END"
+        tree.become(division, parser.expression(template, division, *above, *below))
 
 
-def _is_aggregated(node: exp.Expr) -> bool:
-    call = node.find_ancestor(exp.AggFunc, exp.Select)
-    return call is not None and is_grouping_aggregate(call)
+def define_quotient(parser: Parser) -> None:
+    parser.define("#quotient", statistics.quotient, ["TEXT[]", "TEXT[]"], "TEXT")
 
 
-def _derived_columns(tree: exp.Expr) -> list[exp.Expr]:
-    """Every column that could hold a count, for when we lose track of which does."""
-    return [column for column in tree.find_all(exp.Column) if not reads_fixed_points(column)]
+def _factors(node: Node) -> Iterator[Node]:
+    if tree.called(node) == "*":
+        for factor in tree.arguments(node):
+            yield from _factors(factor)
+    elif tree.cast_type(node) in _FLOATS and not node["try_cast"]:
+        yield from _factors(node["child"])
+    else:
+        yield node
 
 
-def _rounds(node: exp.Expr | None) -> bool:
-    if not isinstance(node, _ROUNDING) or isinstance(node, (*_MEANT_AS_FLOAT, exp.Count)):
-        return False
-    while isinstance(node, exp.Mul | exp.Paren):
-        node = node.parent
-    return not isinstance(node, exp.Div)
+def _name(bound: Node) -> str:
+    return str(bound["qname"]["path"][-1]) if "qname" in bound else "this expression"
 
 
-def _mentions(tree: exp.Expr, names: set[str]) -> list[exp.Expr]:
-    return [column for column in tree.find_all(exp.Column) if column.name.lower() in names]
+def _has_type(bound: Node, *kinds: str) -> bool:
+    """Also inside a list or a struct."""
+    kind = bound.get("return_type") or bound.get("value", {}).get("type", {})
+    return any(node.get("id") in kinds for node in tree.walk(kind))
+
+
+def _rounds(bound: Node) -> bool:
+    is_to_float = _name(bound) == "__cast" and _has_type(bound, *_FLOATS)
+    return (
+        is_to_float and not _has_type(bound, "BIGNUM") and _has_type(bound["children"][0], "BIGNUM")
+    )
+
+
+def _is_meant(callers: tuple[Node, ...]) -> bool:
+    """Whether a count is a factor of something fractional, or is mixed with a fraction."""
+    for caller in reversed(callers):
+        operands = (n for n in tree.walk(list(caller.values()), _is_bound) if _is_bound(n))
+        if _name(caller) in _MEANT_AS_FLOAT or any(map(_is_fraction, operands)):
+            return True
+        if _name(caller) != "*":
+            break
+    return False
+
+
+def _is_bound(node: Node) -> bool:
+    return "expression_class" in node
+
+
+def _is_fraction(bound: Node) -> bool:
+    if _name(bound) == "*":
+        return any(map(_is_fraction, bound["children"]))
+    if _name(bound) == "__cast" and not _has_type(bound["children"][0], "VARCHAR"):
+        return _is_fraction(bound["children"][0])
+    return bound["expression_class"] != "BOUND_AGGREGATE" and _has_type(bound, "DECIMAL", *_FLOATS)

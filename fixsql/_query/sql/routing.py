@@ -2,135 +2,128 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
-from sqlglot import exp
+from math import prod
 
 from fixsql._query.selection import Selection
-from fixsql._query.sql.rounding import refuse_rounding
-from fixsql._query.sql.shape import (
-    WEIGHTED,
-    Analyser,
-    Shape,
-    is_fixed_points,
-    is_grouping_aggregate,
-)
-from fixsql._query.sql.statement import splice
-from fixsql._query.sql.translation import Translator
-from fixsql._query.sql.weighted import rewrite_with_weights
-from fixsql._runtime.digits import to_digits
-from fixsql._runtime.errors import LimitError
+from fixsql._query.sql import advice, tree
+from fixsql._query.sql.listing import Listing
+from fixsql._query.sql.mentions import Mention, mentions_in, take_filters
+from fixsql._query.sql.parser import Parser
+from fixsql._query.sql.partners import keep_partners
+from fixsql._query.sql.pivots import as_grouping
+from fixsql._query.sql.scope import Scope, with_itself
+from fixsql._query.sql.shape import Shape
+from fixsql._query.sql.spelling import expand_stars
+from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.views import Views
+from fixsql._query.sql.weighted import Weights
 from fixsql._solver.counts import TooManyGroups
-from fixsql._store.database import Database
-from fixsql._store.tables import TableWriter
 
-_COMMON_FUNCTIONS = {"abs", "cast", "coalesce", "greatest", "least", "nullif", "round"}
-_MOST_LIMITED_VALUES = 10**9
-
-
-def too_many_to_scan(count: int, max_rows: int) -> LimitError:
-    return LimitError(
-        f"this query would scan {to_digits(count)} fixed points, and the limit is {max_rows}. "
-        "Add a WHERE on variables, or use a shape that is answered without a scan: count, sum, "
-        "avg, min or max with GROUP BY; SELECT DISTINCT of some columns; LIMIT without ORDER BY"
-    )
+_FEW_GROUPS = 1 << 12
+"""Counting this many is quicker than finding out which of them a join needs."""
+_TAKE_TABLE_NAMES = ("query_table", "histogram", "histogram_values")
 
 
 class Router:
-    def __init__(self, database: Database, selection: Selection, max_rows: int) -> None:
-        self._connection = database.connection
-        self._selection = selection
+    def __init__(self, selection: Selection, parser: Parser, max_rows: int) -> None:
+        self._views = Views(selection, parser)
+        self.weights = Weights(selection, self._views)
+        self._listing = Listing(self._views, selection.workspace, max_rows)
+        self._count = selection.count
         self._max_rows = max_rows
+        self._used_ctes: list[Node] = []
+        self._sets: list[Node] = []
 
-    def route(self, sql: str, tree: exp.Expr, big_columns: set[str]) -> str:
-        """The statement to run instead. It is the user's own text unless it groups by weights."""
-        mentions = [table for table in tree.find_all(exp.Table) if is_fixed_points(table)]
-        if not mentions and self._selection.count > self._max_rows:
-            raise too_many_to_scan(self._selection.count, self._max_rows)
-        original, edits, is_rewritten = tree.copy(), [], False
-        sums: list[exp.Expr] = []
-        big_counts: list[exp.Expr] = []
-        place = {id(node): twin for node, twin in zip(tree.walk(), original.walk(), strict=True)}
-        # Inner queries go first, since rewriting an aggregate copies what it contains.
-        for table in sorted(mentions, key=lambda table: -table.depth):
-            name = self._selection.workspace.new_name("routed")
-            analyser = Analyser(table, self._selection.names, self._is_per_row)
-            network = self._selection.extensible_network()
-            shape = analyser.shape(Translator(network, self._selection.workspace))
-            rows = self._selection
-            if shape.filters:
-                rows = Selection(network.requiring(*shape.filters), rows.workspace)
-            if (is_big := self._weigh(analyser.select, shape, rows, name)) is not None:
-                is_rewritten = True
-                # From the original, since a self-join rewrites the same SELECT twice.
-                added = _sums(place[id(analyser.select)])
-                sums += added
-                big_counts += added if is_big else []
-            elif not self._list(shape, rows, name):
-                continue
-            first, last = table.parts[0].meta["start"], table.parts[-1].meta["end"]
-            edits.append((first, last, name if table.alias else f"{name} AS fixed_points"))
-            table.set("alias", table.args.get("alias") or exp.TableAlias(this=table.this))
-            table.set("this", exp.to_identifier(name))
-            table.set("db", None)
-            table.set("catalog", None)
-        refuse_rounding(original, big_counts, big_columns, sums)
-        return tree.sql("duckdb") if is_rewritten else splice(sql, edits)
+    def route(self, query: Node) -> None:
+        """Outer queries go first, since they decide how much of the inner ones is needed."""
+        self._query(query, Scope(), is_set=False)
 
-    def _weigh(
-        self, select: exp.Select | None, shape: Shape, rows: Selection, name: str
-    ) -> bool | None:
-        """None if the SELECT cannot be answered from counts; otherwise whether they are BIGNUMs."""
-        if select is None or shape.keys is None:
-            return None
-        try:
-            return rewrite_with_weights(select, shape, rows, name, self._connection)
-        except TooManyGroups:
-            if rows.count > self._max_rows:
-                raise
-            return None
-
-    def _list(self, shape: Shape, rows: Selection, name: str) -> bool:
-        """Make a relation of just the rows that are needed. False if the stored one will do."""
-        size = rows.size(shape.limit) if shape.filters or shape.limit is not None else rows.count
-        is_limited = (
-            size < rows.count and size * len(rows.network.variables) <= _MOST_LIMITED_VALUES
-        )
-        if not is_limited and rows.count > self._max_rows:
-            raise too_many_to_scan(rows.count, self._max_rows)
-        if not is_limited and not shape.filters:
-            return False
-        connection = self._connection
-        connection.execute(f"ATTACH ':memory:' AS {name}_parts; USE {name}_parts")
-        writer = TableWriter(connection, rows.network, rows.workspace)
-        if is_limited:
-            writer.rows(rows.batches(limit=size), size)
+    def _query(self, query: Node, outer: Scope, *, is_set: bool) -> None:
+        """``is_set`` says that whatever reads the query ignores repeated rows."""
+        scope = outer.inside(query)
+        if is_a(query, "SET_OPERATION_NODE"):
+            for child in query["children"]:
+                self._query(child, scope, is_set=not query["setop_all"])
+        elif is_a(query, "RECURSIVE_CTE_NODE"):
+            self._query(query["left"], scope, is_set=False)
+            self._query(query["right"], with_itself(query, scope), is_set=False)
         else:
-            if not writer.is_small(rows.solution):
-                writer.factors(rows.solution)
-            writer.fixed_points(rows.solution, materialize=False)
-        connection.execute(f"USE result; CREATE TEMP VIEW {name} AS FROM {name}_parts.fixed_points")
-        return True
+            self._select(query, scope, is_set)
+        done = ("cte_map", "children", "left", "right")
+        self._within([value for key, value in query.items() if key not in done], scope)
+        for i in reversed(range(len(outer.ctes), len(scope.ctes))):
+            cte = scope.ctes[i]["value"]
+            if any(cte is used for used in self._used_ctes):
+                self._query(cte["query_node"], Scope(scope.ctes[:i]), is_set=False)
 
-    def _is_per_row(self, function: str) -> bool:
-        return function in _COMMON_FUNCTIONS or function not in self._other_functions
+    def _within(self, clauses: list[Node], scope: Scope) -> None:
+        for node in tree.walk(clauses, lambda node: tree.is_query(node) or _is_described(node)):
+            if is_a(node, "PIVOT"):
+                as_grouping(node, scope, self._views)
+            if node.get("subquery_type") in ("EXISTS", "ANY"):
+                self._as_set(node)
+            elif tree.is_query(node):
+                self._query(node, scope, is_set=any(node is q for q in self._sets))
+            elif found := scope.find(node):
+                self._used_ctes.append(found[0])
+            elif self._count > self._max_rows and _scans(node, scope):
+                raise advice.too_many_to_scan(self._count, self._max_rows, advice.WHOLE_TABLE)
 
-    @cached_property
-    def _other_functions(self) -> set[str]:
-        rows = self._connection.execute(
-            "SELECT function_name FROM duckdb_functions() "
-            "WHERE function_type IN ('aggregate', 'macro') OR stability = 'VOLATILE'"
-        ).fetchall()
-        return {name for (name,) in rows}
+    def _as_set(self, test: Node) -> None:
+        """EXISTS and IN ask only which rows there are, and EXISTS not even what is in them."""
+        query = test["subquery"]["node"]
+        self._sets.append(query)
+        items = list(map(tree.essence, query.get("select_list", ())))
+        is_bare = items == [tree.essence(tree.star())] and not query["modifiers"]
+        if test["subquery_type"] == "EXISTS" and is_bare:
+            query["select_list"] = [self._views.parser.expression("1")]
+
+    def _select(self, select: Node, scope: Scope, is_set: bool) -> None:
+        views = self._views
+        if not (mentions := mentions_in(select, scope, views)):
+            return
+        if _reads_rowid(select, mentions):
+            if self._count > self._max_rows:
+                raise advice.too_many_to_scan(self._count, self._max_rows, advice.ROWID)
+            return
+        parts = tree.conjuncts(select["where_clause"])
+        parts = expand_stars(parts, select["from_table"], scope, views.parser)
+        select["where_clause"] = tree.all_of(parts)
+        for mention in mentions:
+            take_filters(select, mention, views)
+        shape = Shape(select, scope, views, is_set=is_set)
+        obstacles = [shape.obstacle_to_groups(mention, mentions) for mention in mentions]
+        for mention, obstacle in zip(mentions, obstacles, strict=True):
+            keys = [] if obstacle else views.translator.variables(shape.keys(mention))
+            if obstacle or prod(key.max_level + 1 for key in keys) > _FEW_GROUPS:
+                keep_partners(mention, scope, views)
+
+        weighed = []
+        for mention, obstacle in zip(mentions, obstacles, strict=True):
+            if not obstacle:
+                try:
+                    table = self.weights.replace(mention, shape)
+                    weighed += [] if mention.is_hidden else [table]
+                    continue
+                except TooManyGroups as error:
+                    obstacle = str(error)
+            self._listing.replace(mention, shape, obstacle)
+        if weighed:
+            self.weights.rewrite(shape.aggregates, weighed)
 
 
-def _sums(select: exp.Expr) -> list[exp.Expr]:
-    """The SELECT's aggregates whose values grow with the number of rows."""
-    return [
-        call
-        for call in select.find_all(*WEIGHTED)
-        if call.parent_select is select
-        and is_grouping_aggregate(call)
-        and not isinstance(call, exp.Avg)
-        and not isinstance(call.this, exp.Distinct)
-    ]
+def _is_described(node: Node) -> bool:
+    return is_a(node, "SHOW_REF") and node["show_type"] != "SUMMARY"
+
+
+def _scans(table: Node, scope: Scope) -> bool:
+    if is_a(table, "TABLE_FUNCTION") and tree.called(table["function"]) in _TAKE_TABLE_NAMES:
+        return "fixed_points" in tree.essence(table).lower()
+    return scope.is_fixed_points(table)
+
+
+def _reads_rowid(select: Node, mentions: list[Mention]) -> bool:
+    """Only the stored table has the numbers of its rows."""
+    return any(tree.path_of(column)[-1] == b"rowid" for column in tree.columns_in(select)) and any(
+        b"rowid" not in mention.view.by_name for mention in mentions
+    )

@@ -3,24 +3,39 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from fixsql._model.network import suggestion
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.selection import Selection
-from fixsql._query.sql.statement import check_reads_only, parse, with_column_names, with_true_names
+from fixsql._query.sql import advice, tree
+from fixsql._query.sql.parser import Parser
+from fixsql._query.sql.pivot_lists import fill_in_lists
+from fixsql._query.sql.read_only import lock, parse_reading
+from fixsql._query.sql.rounding import define_quotient, divide_exactly, refuse_rounding
+from fixsql._query.sql.routing import Router
+from fixsql._query.sql.scope import foreign_tables
+from fixsql._query.sql.spelling import spell_out
+from fixsql._query.sql.tree import Node
+from fixsql._query.sql.true_names import use_column_names, with_true_names
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
-from fixsql._runtime.templates import render
+from fixsql._runtime.templates import quote_name, render
 from fixsql._store.database import Database
 from fixsql._store.write import insert, integer_type
 
 DIRECT_ROWS = 5_000_000
 """Up to here a scan of the view is as quick as the solver, so SQL runs untouched."""
 _FETCHED_VALUES = 200_000
+_SUMMARIES = ("constant_variables", "variable_levels")
+_RECURSION = 10_000
+"""DuckDB lets an expression nest 1,000 deep, and each level takes Python several."""
+
+_Rows = list[tuple[Any, ...]]
 
 
 class Output(NamedTuple):
@@ -38,105 +53,140 @@ def run_sql(
     max_rows: int = SCANNABLE_ROWS,
     direct_rows: int = DIRECT_ROWS,
 ) -> Output:
-
-    connection, workspace = database.connection, selection.workspace
-    try:
-        check_reads_only(sql, connection)
-        sql = with_column_names(sql, selection.names)
-        big_columns = _add_summaries(sql, database, selection)
-        is_table = "fixed_points" in database.tables
-        is_direct = (is_table or database.count <= direct_rows) and database.count <= max_rows
-        is_routed = not is_direct and _mentions(sql, "fixed_points")
-        headers = None
-        if is_routed or big_columns:
-            sql, headers = _prepare(sql, database, selection, max_rows, big_columns, is_routed)
-        workspace.report("running the query")
-        connection.execute(sql)
-    except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
-        workspace.check()
-        raise QueryError(_explained(str(error), selection)) from error
-    headers = headers or [column[0] for column in connection.description]
-    return Output(with_true_names(headers, selection.names), _fetch(database, selection))
+    """This locks the database's connection, so each statement needs a ``Database`` of its own."""
+    is_quick = "fixed_points" in database.tables or database.count <= direct_rows
+    is_direct = is_quick and database.count <= max_rows
+    return _Run(database, selection).output(sql, None if is_direct else max_rows)
 
 
-def _prepare(
-    sql: str,
-    database: Database,
-    selection: Selection,
-    max_rows: int,
-    big_columns: set[str],
-    is_routed: bool,
-) -> tuple[str, list[str] | None]:
-    """The statement to run, and the headers that the user's own would have had."""
-    from sqlglot import exp
+class _Run:
+    def __init__(self, database: Database, selection: Selection) -> None:
+        self._selection = selection
+        self._workspace = selection.workspace
+        self._connection = database.connection
+        self._parser = Parser(database.connection)
+        self._tables = {*database.tables, "fixed_points", *_SUMMARIES}
+        self._router: Router | None = None
+        self._stores_bignums = False
+        self._can_divide = False
 
-    from fixsql._query.sql.rounding import refuse_rounding
-    from fixsql._query.sql.routing import Router, too_many_to_scan
+    def output(self, sql: str, max_rows: int | None) -> Output:
+        """With no ``max_rows``, ``fixed_points`` is scanned as it is."""
+        with self._explaining():
+            with _deep_recursion():
+                sql, headers = self._prepared(sql, max_rows)
+            self._workspace.report("running the query")
+            try:
+                first = self._start(sql)
+            except (duckdb.OutOfRangeException, duckdb.ConversionException):
+                if not (self._router and self._router.weights.has_bigints):
+                    raise
+                self._router.weights.count_as("HUGEINT")
+                first = self._start(sql)
+        headers = headers or [column[0] for column in self._description]
+        return Output(with_true_names(headers, self._selection.names), self._rows(first))
 
-    tree = parse(sql)
-    if isinstance(tree, exp.Describe):
-        return sql, None
-    if is_routed and isinstance(tree, exp.Query) and not tree.find(exp.Describe):
-        headers = None
-        # Binding a PIVOT would run it. Otherwise this also finds mistakes before any solving.
-        if all(pivot.args.get("unpivot") for pivot in tree.find_all(exp.Pivot)):
-            headers = list(database.connection.sql(sql).columns)
-        return Router(database, selection, max_rows).route(sql, tree, big_columns), headers
-    if is_routed and database.count > max_rows:
-        raise too_many_to_scan(database.count, max_rows)
-    if tree:
-        refuse_rounding(tree, [], big_columns)
-    return sql, None
+    def _prepared(self, sql: str, max_rows: int | None) -> tuple[str, list[str] | None]:
+        """The statement to run, and the headers that the user's own would have had."""
+        parser, selection = self._parser, self._selection
+        explain, query = parse_reading(sql, parser)
+        lock(self._connection, reads_files=any(foreign_tables(query, self._tables)))
+        self._add_summaries(sql)
+        self._stores_bignums = any(
+            "BIGNUM" in map(str, self._connection.table(quote_name(table)).types)
+            for table in self._tables - {"fixed_points"}
+            if _mentions(sql, table)
+        )
+        if max_rows is not None and _mentions(sql, "fixed_points"):
+            self._router = Router(selection, parser, max_rows)
+        is_renamed = use_column_names(query, selection.names, parser, self._tables)
+        if not (is_renamed or self._router or self._stores_bignums):
+            return sql, None
+
+        def runnable(part: Node) -> str:
+            return self._rewritten(part) or parser.text(part)
+
+        if fill_in_lists(query, parser, self._workspace, runnable) or is_renamed:
+            sql = explain + parser.text(query)
+        # This also finds mistakes before anything is solved.
+        headers = self._connection.sql(sql.removeprefix(explain)).columns
+        rewritten = self._rewritten(query)
+        return explain + rewritten if rewritten else sql, None if explain else headers
+
+    def _rewritten(self, original: Node) -> str | None:
+        """None if the query can run as it is."""
+        parser, query = self._parser, tree.copied(original)
+        spell_out(query, parser)
+        before = tree.essence(query)
+        if self._router:
+            self._router.route(query)
+        if self._stores_bignums or (self._router and self._router.weights.has_bignums):
+            refuse_rounding(query, parser, self._tables)
+            if not self._can_divide:
+                define_quotient(parser)
+                self._can_divide = True
+            divide_exactly(query, parser)
+        return None if tree.essence(query) == before else parser.text(query)
+
+    def _add_summaries(self, sql: str) -> None:
+        connection, selection = self._connection, self._selection
+        if _mentions(sql, "constant_variables"):
+            connection.execute("CREATE TEMP TABLE constant_variables (name VARCHAR, level TINYINT)")
+            insert(connection, "constant_variables", constant_levels(selection).items())
+        if _mentions(sql, "variable_levels"):
+            total = selection.count
+            connection.execute(render("variable_levels", count_type=integer_type(total)))
+            rows = (
+                (name, position, level, count, count / total if total else None)
+                for position, (name, counts) in enumerate(level_counts(selection).items(), 1)
+                for level, count in enumerate(counts)
+            )
+            insert(connection, "variable_levels", rows)
+
+    def _start(self, sql: str) -> _Rows:
+        self._description = self._connection.execute(sql).description
+        return self._fetch()
+
+    def _fetch(self) -> _Rows:
+        return self._connection.fetchmany(max(1, _FETCHED_VALUES // len(self._description)))
+
+    def _rows(self, rows: _Rows) -> Iterator[tuple[Any, ...]]:
+        big = {i for i, column in enumerate(self._description) if str(column[1]) == "BIGNUM"}
+        fetched = 0
+        while rows:
+            if big:
+                rows = [
+                    tuple(from_digits(x) if i in big and x else x for i, x in enumerate(row))
+                    for row in rows
+                ]
+            yield from rows
+            fetched += len(rows)
+            self._workspace.report(f"running the query, {fetched:,} rows read")
+            with self._explaining():
+                rows = self._fetch()
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        try:
+            yield
+        except RecursionError:
+            raise QueryError("the statement is nested too deeply") from None
+        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
+            self._workspace.check()
+            if "executing the UDF: KeyboardInterrupt" in str(error):
+                raise KeyboardInterrupt from None
+            raise QueryError(advice.explained(str(error), self._selection, self._tables)) from error
 
 
 def _mentions(sql: str, table: str) -> bool:
-    return re.search(rf"(?i)(?<![\w/]){table}(?!\w)", sql) is not None
+    return re.search(rf"(?i)(?<![\w/]){re.escape(table)}(?!\w)", sql) is not None
 
 
-def _add_summaries(sql: str, database: Database, selection: Selection) -> set[str]:
-    """Make the summary tables that the SQL names. Gives the columns that hold BIGNUMs."""
-    connection, big_columns = database.connection, set()
-    if _mentions(sql, "constant_variables"):
-        connection.execute("CREATE TEMP TABLE constant_variables (name VARCHAR, level TINYINT)")
-        insert(connection, "constant_variables", constant_levels(selection).items())
-    if _mentions(sql, "variable_levels"):
-        total, kind = database.count, integer_type(database.count)
-        connection.execute(render("variable_levels", count_type=kind))
-        rows = (
-            (name, position, level, count, count / total if total else None)
-            for position, (name, counts) in enumerate(level_counts(selection).items(), 1)
-            for level, count in enumerate(counts)
-        )
-        insert(connection, "variable_levels", rows)
-        big_columns |= {"count"} if kind == "BIGNUM" else set()
-    if _mentions(sql, "screen") and "screen" in database.tables:
-        described = connection.execute("FROM result.screen LIMIT 0").description
-        big_columns |= {name for name, kind, *_ in described if str(kind) == "BIGNUM"}
-    return big_columns
-
-
-def _fetch(database: Database, selection: Selection) -> Iterator[tuple[Any, ...]]:
-    connection, fetched = database.connection, 0
-    big = {i for i, column in enumerate(connection.description) if str(column[1]) == "BIGNUM"}
-    size = max(1, _FETCHED_VALUES // len(connection.description))
-    while rows := connection.fetchmany(size):
-        if big:
-            rows = [
-                tuple(
-                    from_digits(x) if i in big and x is not None else x for i, x in enumerate(row)
-                )
-                for row in rows
-            ]
-        yield from rows
-        fetched += len(rows)
-        selection.workspace.report(f"running the query, {fetched:,} rows read")
-
-
-def _explained(message: str, selection: Selection) -> str:
-    unknown = re.search(
-        r'(?:Referenced column|have a column named) "(.+?)"(?: not| was|\n|$)', message
-    )
-    name = unknown[1] if unknown and selection.names.find(unknown[1]) is None else None
-    if name and (nearest := suggestion(name, selection.network.by_name)):
-        return f"no column is called '{name}'{nearest}"
-    return message
+@contextmanager
+def _deep_recursion() -> Iterator[None]:
+    usual = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(usual, _RECURSION))
+    try:
+        yield
+    finally:
+        sys.setrecursionlimit(usual)

@@ -1,242 +1,214 @@
-"""What a SELECT needs from ``fixed_points``: which filter, which columns and how many rows.
+"""What a SELECT needs of its rows: only their groups, only the first few, or every one.
 
-When in doubt this says "every row", which is always right and may be refused for its size.
+When in doubt it is every one, which is always right and may be refused for its size.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from functools import cached_property
 
-from sqlglot import exp
+from fixsql._model.names import fold
+from fixsql._query.sql import advice, tree
+from fixsql._query.sql.mentions import Mention
+from fixsql._query.sql.scope import Scope
+from fixsql._query.sql.spelling import expand_stars
+from fixsql._query.sql.statistics import IGNORING_REPEATS, WEIGHTED
+from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.views import Views
 
-from fixsql._model.names import Names
-from fixsql._model.network import Variable
-from fixsql._query.sql.translation import Translator
-from fixsql._runtime.errors import QueryError
-
-WEIGHTED = (exp.Count, exp.CountIf, exp.Sum, exp.Avg)
-"""Aggregates that a row's multiplicity changes, and that weights can stand in for."""
-UNWEIGHTED = (exp.Min, exp.Max, exp.LogicalAnd, exp.LogicalOr)
-
-
-def is_fixed_points(table: exp.Table) -> bool:
-    if not isinstance(table.this, exp.Identifier) or table.name.lower() != "fixed_points":
-        return False
-    if table.db:
-        return table.db.lower() in ("main", "result")
-    # A CTE of the same name hides the table, except from its own definition and earlier ones.
-    node: exp.Expr = table
-    while node.parent:
-        parent, clause = node.parent, node.parent.args.get("with_")
-        visible = parent.expressions[: node.index] if isinstance(parent, exp.With) else []
-        if clause and clause is not node:
-            visible = clause.expressions
-        if any(cte.alias.lower() == "fixed_points" for cte in visible):
-            return False
-        node = parent
-    return True
+_AFTER_GROUPING = ("select_list", "having", "qualify", "modifiers")
+_BEFORE_GROUPING = ("from_table", "where_clause", "group_expressions")
 
 
-@dataclass
 class Shape:
-    filters: list[int] = field(default_factory=list)
-    """Literals for the parts of WHERE that the solver takes."""
-    leftover: list[exp.Expr] = field(default_factory=list)
-    """The other parts of WHERE."""
-    limit: int | None = None
-    """Any this many rows will do."""
-    keys: list[Variable] | None = None
-    """If set, rows matter only by these variables and by what the aggregates read."""
-    aggregates: list[tuple[exp.Expr, list[Variable]]] = field(default_factory=list)
+    """Looks at a SELECT whose filters the solver has taken."""
 
+    def __init__(self, select: Node, scope: Scope, views: Views, *, is_set: bool) -> None:
+        self.select = select
+        self._scope = scope
+        self._views = views
+        self._functions = views.functions
+        self._stands_alone: dict[int, bool] = {}
+        nodes = list(tree.own_nodes(self._clauses(_AFTER_GROUPING)))
+        self.has_window = any(is_a(node, "WINDOW") for node in nodes)
+        self.is_grouped = bool(select["group_sets"] or select["having"]) or any(
+            map(self._functions.is_aggregate, nodes)
+        )
+        is_distinct = tree.modifier(select, "DISTINCT") or (is_set and not select["modifiers"])
+        if select["aggregate_handling"] == "FORCE_AGGREGATES":
+            self.is_grouped |= any(is_a(node, "COLUMN_REF", "STAR") for node in nodes)
+        self.needs_only_groups = self.is_grouped or bool(is_distinct and not self.has_window)
+        if self.needs_only_groups or tree.modifier(select, "ORDER"):
+            items, source = select["select_list"], select["from_table"]
+            select["select_list"] = expand_stars(items, source, scope, views.parser)
 
-class Analyser:
-    """Looks at the SELECT that reads one mention of ``fixed_points``."""
+    @cached_property
+    def aggregates(self) -> list[Node]:
+        nodes = tree.own_nodes(self._clauses(_AFTER_GROUPING))
+        return [node for node in nodes if self._functions.is_aggregate(node)]
 
-    def __init__(self, table: exp.Table, names: Names, is_per_row: Callable[[str], bool]) -> None:
-        self._table = table
-        self._names = names
-        self._is_per_row = is_per_row
-        is_direct = isinstance(table.parent, exp.From | exp.Join)
-        owner = table.parent.parent if table.parent and is_direct else None
-        self.select = owner if isinstance(owner, exp.Select) else None
+    def obstacle_to_groups(self, mention: Mention, mentions: list[Mention]) -> str | None:
+        """Why a row for each group, with its count, cannot stand for the table's rows."""
+        if not mention.is_plain or self.select["sample"] or mention.shared is None:
+            return advice.of_source(self.select, mention.table)
+        if mention.is_hidden:
+            clauses = [self.select["from_table"]]
+            return self._unknown_call(clauses) or self._whole_row(clauses, mention)
+        clauses = self._clauses(_AFTER_GROUPING + _BEFORE_GROUPING)
+        if obstacle := self._unknown_call(clauses):
+            return obstacle
+        if not self.needs_only_groups:
+            return advice.WINDOW if self.has_window else advice.EVERY_ROW
+        for call in self.aggregates:
+            if not _can_be_weighted(call):
+                return advice.of_aggregate(self._views.parser.text(call), tree.called(call))
+            columns = tree.columns_in(call)
+            is_ours = any(not m.is_hidden and _surely_reads(m, call, self._views) for m in mentions)
+            if columns and not is_ours and not self._is_bound_by(self.select, call, self._scope):
+                return advice.OUTER_AGGREGATE
+        return self._hidden_aggregate() or self._whole_row(clauses, mention)
 
-    def shape(self, translator: Translator) -> Shape:
-        shape, select = Shape(), self.select
-        if select is None or not self._rows_pass_through(select):
-            return shape
-        for condition in _conjuncts(select.args.get("where")):
-            try:
-                if all(map(self._variable, condition.find_all(exp.Column))):
-                    shape.filters.append(translator.literal(condition))
-                    continue
-            except QueryError:
-                pass
-            shape.leftover.append(condition)
+    def keys(self, mention: Mention) -> list[Node]:
+        """The view's columns that are read outside of aggregates."""
+        if mention.is_hidden:
+            return self.columns_read([self.select["from_table"]], mention)
+        inside = {id(node) for call in self.aggregates for node in tree.walk(call)}
+        nodes = self._nodes(self._clauses(_AFTER_GROUPING + _BEFORE_GROUPING))
+        return self.columns_read(
+            [n for n in nodes if id(n) not in inside and is_a(n, "COLUMN_REF")], mention
+        )
 
-        nodes = list(self._own_nodes(select, shape))
-        if not all(map(self._is_understood, nodes)) or self._hides_aggregate(select, shape):
-            return shape
-        aggregates = [node for node in nodes if is_grouping_aggregate(node)]
-        if any(map(self._may_be_outer, aggregates)):
-            return shape
-        has_window = any(isinstance(node, exp.Window) for node in nodes)
-        is_grouped = bool(aggregates) or _has_group_keys(select)
-        if is_grouped or (select.args.get("distinct") and not has_window):
-            if all(map(_is_supported, aggregates)) and not any(map(self._reads_whole_row, nodes)):
-                self._add_groups(shape, select, aggregates)
-        elif not (has_window or shape.leftover or any(isinstance(n, exp.Explode) for n in nodes)):
-            shape.limit = _row_limit(select)
-        return shape
+    def columns_read(
+        self, roots: list[Node], mention: Mention, *, shared: bool = True
+    ) -> list[Node]:
+        joined = [tree.column(name.decode()) for name in sorted(mention.shared or ()) if shared]
+        return mention.columns_read([*self._nodes(roots), *joined])
 
-    def _rows_pass_through(self, select: exp.Select) -> bool:
-        """Whether each result row comes from one real row of the table, under its own names."""
-        table = self._table
-        extras = {key for key, value in table.args.items() if value} - {"this", "alias", "db"}
-        if extras - {"catalog"} or table.alias_column_names or select.args.get("sample"):
-            return False
-        for join in select.args.get("joins") or []:
-            is_padded = join.side == "LEFT" or join.kind in ("SEMI", "ANTI")
-            if (
-                join.side in ("RIGHT", "FULL")
-                or join.method not in ("", "NATURAL")
-                or join.args.get("pivots")
-                or (is_padded and join.this is table)
-            ):
-                return False
-        return not select.args.get("pivots")
-
-    def _own_nodes(self, select: exp.Select, shape: Shape) -> Iterator[exp.Expr]:
-        """Those of this SELECT, without the filter that the solver takes and nested queries."""
-        for part in self._parts(select, shape):
-            yield from part.walk(prune=lambda node: isinstance(node, exp.Query))
-
-    def _parts(self, select: exp.Select, shape: Shape) -> list[exp.Expr]:
-        parts = [x for x in select.iter_expressions() if x.arg_key not in ("where", "with_")]
-        return parts + shape.leftover
-
-    def _is_understood(self, node: exp.Expr) -> bool:
-        """A function that we do not know may be an aggregate, or differ from call to call."""
-        if isinstance(node, exp.Dot):  # In A.abs(), sqlglot does not see that A is a column.
-            return False
-        if not isinstance(node, exp.Func) or isinstance(node, exp.AggFunc | exp.Connector):
-            return True
-        if isinstance(node.parent, exp.Table | exp.Window):
-            return True
-        called = node.sql("duckdb").partition("(")[0].strip('"').lower()
-        return called != "unlist" and (not called.isidentifier() or self._is_per_row(called))
-
-    def _hides_aggregate(self, select: exp.Select, shape: Shape) -> bool:
-        """In SQL, a subquery's aggregate over only this row's columns is this SELECT's own."""
-        queries = (q for part in self._parts(select, shape) for q in part.find_all(exp.Select))
-        for column in (column for query in queries for column in query.find_all(exp.Column)):
-            if self._reads_whole_row(column):
-                return True
-            if self._variable(column) and not reads_fixed_points(column):
-                node: exp.Expr | None = column
-                while node and node is not select:
-                    if isinstance(node, exp.AggFunc) or not self._is_understood(node):
-                        return True
-                    node = node.parent
-        return False
-
-    def _may_be_outer(self, aggregate: exp.Expr) -> bool:
-        """By the same rule, an aggregate that reads no variable may be an enclosing SELECT's."""
-        columns = list(aggregate.find_all(exp.Column))
-        if not columns or any(map(self._variable, columns)):
-            return False
-        node: exp.Expr | None = self.select
-        while node:
-            if isinstance(node.parent, exp.Select) and node.arg_key not in ("from_", "with_"):
-                return True
-            node = node.parent
-        return False
-
-    def _reads_whole_row(self, node: exp.Expr) -> bool:
-        if isinstance(node, exp.Star):
-            return not isinstance(node.parent, exp.Count)
-        if isinstance(node, exp.Join):
-            return node.method == "NATURAL"
-        if isinstance(node, exp.Column):
-            return node.name.lower() == self._table.alias_or_name.lower()
-        return isinstance(node, exp.Columns | exp.PositionalColumn)
-
-    def _add_groups(self, shape: Shape, select: exp.Select, aggregates: list[exp.Expr]) -> None:
-        calls = [a.parent if isinstance(a.parent, exp.Filter) else a for a in aggregates]
-        parts = self._parts(select, shape)
-        inside = {id(call) for call in calls}
-        outside = (n for part in parts for n in part.walk(prune=lambda n: id(n) in inside))
-        shape.keys = self._variables(outside)
-        shape.aggregates = [(call, self._variables(call.walk())) for call in calls]
-
-    def _variables(self, nodes: Iterator[exp.Expr]) -> list[Variable]:
-        """Perhaps more than are needed, such as one that an alias hides, but never fewer."""
-        found = []
-        for node in nodes:
-            if isinstance(node, exp.Column):
-                is_nested = node.parent_select is not self.select
-                if not (is_nested and not node.table and reads_fixed_points(node)):
-                    found.append(self._variable(node))
-            elif isinstance(node, exp.Identifier) and node.arg_key == "using":
-                found.append(self._names.find(node.name))
-        return list(dict.fromkeys(variable for variable in found if variable))
-
-    def _variable(self, column: exp.Column) -> Variable | None:
-        if column.table and column.table.lower() != self._table.alias_or_name.lower():
+    def row_limit(self, mention: Mention) -> int | None:
+        """How many rows are looked at, if each row of the answer comes from one of the table's."""
+        limit = tree.modifier(self.select, "LIMIT")
+        if not limit or not limit["limit"] or limit["limit_type"] != "ROW_COUNT":
             return None
-        return self._names.find(column.name)
+        if self.is_grouped or self.has_window or tree.modifier(self.select, "DISTINCT"):
+            return None
+        if not mention.is_plain or self.select["sample"] or mention.shared is None:
+            return None
+        if (
+            self._unknown_call(self.select["select_list"], allowing="random")
+            or self._hidden_aggregate()
+        ):
+            return None
+        sizes = [tree.whole_number(limit[key]) for key in ("limit", "offset") if limit[key]]
+        return None if None in sizes else sum(size or 0 for size in sizes)
 
+    def order(self) -> list[Node] | None:
+        """The terms of ORDER BY, with positions, ALL and aliases replaced by what they mean."""
+        clause, items = tree.modifier(self.select, "ORDER"), self.select["select_list"]
+        if clause and any(is_a(node, "STAR") for node in tree.own_nodes(items)):
+            items = []
+        terms = []
+        for term in clause["orders"] if clause else []:
+            meant = [expression := term["expression"]]
+            if _is_order_by_all(self.select):
+                meant = items
+            elif (position := tree.whole_number(expression)) is not None:
+                meant = items[position - 1 : position]
+            elif not items or is_a(expression, "CONSTANT", "COLLATE"):
+                meant = []
+            elif is_a(expression, "COLUMN_REF"):
+                aliased = [i for i in items if [fold(i["alias"])] == tree.path_of(expression)]
+                meant = (aliased or meant) if len(aliased) < 2 else []
+            elif self._may_name_alias(expression):
+                meant = []
+            if not meant:
+                return None
+            terms += [{**term, "expression": item} for item in meant]
+        return terms
 
-def reads_fixed_points(node: exp.Expr) -> bool:
-    """Whether the node's own SELECT has a ``fixed_points`` that its names would find first."""
-    select = node.parent_select
-    source = select.args.get("from_") if select else None
-    is_qualified = isinstance(node, exp.Column) and bool(node.table)
-    if source is None or is_qualified or not isinstance(source.this, exp.Table):
-        return False
-    return is_fixed_points(source.this)
+    def deciding_columns(self, mention: Mention, order: list[Node]) -> list[Node] | None:
+        """The view's columns that decide whether a row is in the answer, and where."""
+        clauses = [*self._clauses(("from_table", "where_clause")), *order]
+        if self._unknown_call(clauses) or self._whole_row(clauses, mention):
+            return None
+        return None if self._may_name_alias(clauses) else self.columns_read(clauses, mention)
 
+    def _may_name_alias(self, roots: Node | list[Node]) -> bool:
+        aliases = [
+            [fold(item["alias"])]
+            for item in self.select["select_list"]
+            if not is_a(item, "COLUMN_REF") or tree.path_of(item)[-1] != fold(item["alias"])
+        ]
+        return any(tree.path_of(column) in aliases for column in tree.columns_in(roots))
 
-def _conjuncts(where: exp.Where | None) -> list[exp.Expr]:
-    found, pending = [], [where.this] if where else []
-    while pending:
-        node = pending.pop()
-        if isinstance(node, exp.And):
-            pending += (node.expression, node.this)
-        elif isinstance(node, exp.Paren) and isinstance(node.this, exp.And | exp.Paren):
-            pending.append(node.this)
-        else:
-            found.append(node)
-    return found
+    def _clauses(self, keys: tuple[str, ...]) -> list[Node]:
+        clauses = tree.children([self.select[key] for key in keys])
+        is_all = _is_order_by_all(self.select)
+        return [clause for clause in clauses if not (is_all and is_a(clause, "ORDER_MODIFIER"))]
 
+    def _nodes(self, roots: list[Node]) -> list[Node]:
+        """Without the insides of queries that read nothing of this one."""
+        return list(tree.walk(roots, self._is_independent))
 
-def is_grouping_aggregate(node: exp.Expr) -> bool:
-    if not isinstance(node, exp.AggFunc) or isinstance(node, exp.Grouping):
-        return False
-    while isinstance(node.parent, exp.Filter | exp.IgnoreNulls) and node.arg_key == "this":
-        node = node.parent
-    return not (isinstance(node.parent, exp.Window) and node.arg_key == "this")
+    def _is_independent(self, node: Node) -> bool:
+        if tree.is_query(node) and id(node) not in self._stands_alone:
+            bound = self._views.parser.bind(self._scope.around(node))
+            self._stands_alone[id(node)] = bound is not None
+        return tree.is_query(node) and self._stands_alone[id(node)]
 
-
-def _is_supported(aggregate: exp.Expr) -> bool:
-    # A second argument, as in max(A, 2), asks for that many rows.
-    if len(list(aggregate.iter_expressions())) > 1 or isinstance(aggregate.this, exp.Order):
-        return False
-    return isinstance(aggregate, WEIGHTED + UNWEIGHTED)
-
-
-def _has_group_keys(select: exp.Select) -> bool:
-    return select.args.get("group") is not None
-
-
-def _row_limit(select: exp.Select) -> int | None:
-    if any(select.args.get(key) for key in ("order", "joins", "qualify", "having")):
+    def _unknown_call(self, roots: list[Node], allowing: str = "") -> str | None:
+        nodes = self._nodes(roots)
+        readers = {id(node["function"]) for node in nodes if is_a(node, "TABLE_FUNCTION")}
+        for node in nodes:
+            name = tree.called(node)
+            is_known = self._functions.is_plain(node) or self._functions.is_aggregate(node)
+            # After grouping, unnest works on groups.
+            is_harmless = name == allowing or (name == "unnest" and self.needs_only_groups)
+            if not (is_known or is_harmless or id(node) in readers):
+                return advice.of_function(str(name))
         return None
-    limit, offset = select.args.get("limit"), select.args.get("offset")
-    if not isinstance(limit, exp.Limit) or limit.args.get("limit_options"):
+
+    def _whole_row(self, roots: list[Node], mention: Mention) -> str | None:
+        for node in tree.own_nodes(roots):
+            if is_a(node, "STAR", "POSITIONAL_REFERENCE"):
+                return advice.WHOLE_ROW
+        for node in self._nodes(roots):
+            if is_a(node, "COLUMN_REF") and not mention.columns_read([node]):
+                if tree.path_of(node)[-1] == mention.alias:
+                    return advice.WHOLE_ROW
+            elif is_a(node, "STAR") and fold(node.get("relation_name", "")) == mention.alias:
+                return advice.WHOLE_ROW
         return None
-    sizes = [clause.expression for clause in (limit, offset) if clause]
-    if all(isinstance(size, exp.Literal) and size.is_int for size in sizes):
-        return sum(int(size.this) for size in sizes)
-    return None
+
+    def _hidden_aggregate(self) -> str | None:
+        """In SQL, a subquery's aggregate of only outer columns belongs to the outer SELECT."""
+        for query in self._nodes(self._clauses(_AFTER_GROUPING)):
+            if tree.is_query(query) and not self._is_independent(query):
+                scope = self._scope.inside(query)
+                for call in filter(self._functions.is_aggregate, tree.own_nodes([*query.values()])):
+                    if tree.columns_in(call) and not self._is_bound_by(query, call, scope):
+                        return advice.OUTER_AGGREGATE
+        return None
+
+    def _is_bound_by(self, query: Node, call: Node, scope: Scope) -> bool:
+        alone = tree.select([call], query.get("from_table"))
+        return self._views.parser.bind(scope.around(alone)) is not None
+
+
+def _is_order_by_all(select: Node) -> bool:
+    clause = tree.modifier(select, "ORDER")
+    terms = [term["expression"] for term in clause["orders"]] if clause else []
+    return list(map(tree.essence, terms)) == [tree.essence({**tree.star(), "columns": True})]
+
+
+def _surely_reads(mention: Mention, call: Node, views: Views) -> bool:
+    columns = (node for node in tree.own_nodes(call["arguments"]) if is_a(node, "COLUMN_REF"))
+    return any(views.in_variables(c, mention.alias, mention.view.by_name) for c in columns)
+
+
+def _can_be_weighted(call: Node) -> bool:
+    name = tree.called(call)
+    if call["export_state"] or any(argument["name"] for argument in call["arguments"]):
+        return False
+    if name in IGNORING_REPEATS:  # A second argument, as in max(A, 2), asks for that many rows.
+        return len(call["arguments"]) == 1
+    return bool(call["distinct"] or (name in WEIGHTED and not call["order_bys"]["orders"]))

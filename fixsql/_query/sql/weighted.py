@@ -1,150 +1,188 @@
 """Answer a grouping SELECT from the solver's counts instead of from rows.
 
-``fixed_points`` is replaced by a small table with one row for each combination of the needed
-variables and its count as a weight, and each aggregate is rewritten to use that weight.
-Aggregates that read different variables get separate parts of the table, so that fifty averages
-cost fifty counts and not one of 2^50 groups.
+A view is replaced by a small table with one row for each combination of the needed variables,
+whose count is its weight, and each aggregate is rewritten to use that weight. Aggregates that read
+different variables get separate parts of the table, so that fifty averages are fifty small parts
+and not one of 2^50 groups.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from math import prod
+from typing import NamedTuple
 
 import numpy as np
-import sqlglot
-from sqlglot import exp
 
 from fixsql._model.network import Variable
-from fixsql._query.selection import Selection
-from fixsql._query.sql.shape import WEIGHTED, Shape
-from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.templates import quote_name, quote_text
+from fixsql._query.levels import level_counts
+from fixsql._query.selection import Group, Selection
+from fixsql._query.sql import statistics, tree
+from fixsql._query.sql.mentions import Mention
+from fixsql._query.sql.shape import Shape
+from fixsql._query.sql.tree import Node
+from fixsql._query.sql.views import Views
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.templates import quote_name
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
-
-_LIMB_DIGITS = 18
-_LIMB = 10**_LIMB_DIGITS
 _HUGEINT_COUNT = 10**30
 """Leaves a HUGEINT room for sums and for a user's small factors."""
+_SOLVES_PER_PASS = 4
+"""A pass that gives every variable's levels costs about as much as this many counts."""
 
 
-def rewrite_with_weights(
-    select: exp.Select, shape: Shape, rows: Selection, table: str, connection: DuckDBPyConnection
-) -> bool:
-    """Create the table and rewrite the SELECT. True if its counts are BIGNUMs."""
-    keys = shape.keys or []
-    parts: list[list[Variable]] = []
-    for _, read in sorted(shape.aggregates, key=lambda aggregate: -len(aggregate[1])):
-        if _part_with(parts, read) is None:
-            parts.append(list(dict.fromkeys([*keys, *read])))
-    parts = parts or [keys]
-    weights = _Weights(rows, parts, table, connection)
-    if select.parent:
-        _keep_names(select)
-    for call, read in shape.aggregates:
-        call.replace(weights.aggregate(call, _part_with(parts, read) or 0))
-    select.set("where", exp.Where(this=exp.and_(*shape.leftover)) if shape.leftover else None)
-    return weights.is_big
+class Weighed(NamedTuple):
+    """A table of groups that has taken a view's place."""
+
+    weight: str
+    """The column that numbers each row's weight."""
+    part: str
+    part_of: list[int]
+    """For each of the SELECT's aggregates."""
+    total: int
 
 
-def _keep_names(select: exp.Select) -> None:
-    """UNPIVOT, COLUMNS and UNION BY NAME read the names that DuckDB makes from expressions."""
+class Weights:
+    def __init__(self, selection: Selection, views: Views) -> None:
+        self.has_bignums = False
+        self.has_bigints = False
+        self._names = selection.names
+        self._workspace = selection.workspace
+        self._views = views
+        self._parser = views.parser
+        self._connection = views.parser.connection
+        self._weights: list[int] = []
+        self._parser.define("#weighted", self._aggregate, ["TEXT", "INT", "TEXT[][]"], "TEXT")
+        self.count_as("BIGINT")
 
-    columns = []
-    for column in select.expressions:
-        if not isinstance(column, exp.Alias) and column.find(exp.AggFunc):
-            name = duckdb.SQLExpression(column.sql("duckdb")).get_name()
-            columns.append(exp.Alias(this=column, alias=exp.to_identifier(name, quoted=True)))
+    def count_as(self, kind: str) -> None:
+        """The type of the counts that fit DuckDB's own, which is BIGINT."""
+        self._connection.execute(f'CREATE OR REPLACE TEMP MACRO "#count"(n) AS n::{kind}')
+
+    def replace(self, mention: Mention, shape: Shape) -> Weighed:
+        variables, calls = self._views.translator.variables, shape.aggregates
+        key_columns = shape.keys(mention)
+        read = [
+            shape.columns_read([c], mention, shared=False) for c in calls if not mention.is_hidden
+        ]
+        keys = variables(key_columns)
+        parts, part_of = _parts([[v for v in variables(r) if v not in keys] for r in read])
+        groups = self._groups(mention, keys, parts)
+        table = self._workspace.new_name("routed")
+        weight, part = (f"{self._names.helper_prefix}{table} {role}" for role in ("weight", "part"))
+        self._store(table, weight, part, [keys + own for own in parts], groups)
+        columns = {column["alias"]: column for r in (key_columns, *read) for column in r}
+        mention.replace([*columns.values(), tree.column(weight), tree.column(part)], table)
+        return Weighed(weight, part, part_of, sum(count for _, count in groups[0]))
+
+    def rewrite(self, aggregates: list[Node], tables: list[Weighed]) -> None:
+        most = prod(table.total for table in tables)
+        for i, call in enumerate(aggregates):
+            # A row that an outer join padded stands for itself, in every part.
+            conditions = [
+                self._parser.expression(f"coalesce($1 = {t.part_of[i]}, true)", tree.column(t.part))
+                for t in tables
+                if any(t.part_of)
+            ]
+            call["filter"] = tree.all_of([*conditions, *filter(None, [call["filter"]])])
+            if tree.called(call) in statistics.WEIGHTED and not call["distinct"]:
+                tree.become(call, self._weighted(call, tables, most))
+
+    def _weighted(self, call: Node, tables: list[Weighed], most: int) -> Node:
+        name, values = tree.called(call), tree.arguments(call)
+        operands = [*values, *(tree.column(table.weight) for table in tables)]
+        texts = ", ".join(f"${i + 1}::VARCHAR" for i in range(len(operands)))
+        rows = {**self._parser.expression(f"list([{texts}])", *operands), "filter": call["filter"]}
+        is_big = most >= _HUGEINT_COUNT and name not in statistics.FRACTIONAL
+        self.has_bignums |= is_big
+        if name in statistics.FRACTIONAL:
+            template = "{}::DOUBLE"
+        elif is_big:
+            template, name = "{}::BIGNUM", "big sum" if name in statistics.SUMS else name
+        elif name in statistics.SUMS:
+            template = "cast_to_type({}, $2)"
         else:
-            columns.append(column)
-    select.set("expressions", columns)
+            self.has_bigints = True
+            template = '"#count"({})' if most < 1 << 63 else "{}::HUGEINT"
+        text = f"\"#weighted\"('{name}', {len(values)}, $1)"
+        return self._parser.expression(template.format(text), rows, call)
 
+    def _aggregate(
+        self, name: str, arity: int, listed: list[list[str | None]] | None
+    ) -> str | None:
+        """Each listed row has the aggregate's arguments, and then the numbers of its weights."""
+        weights: dict[tuple[str, ...], int] = {}
+        for row in listed or ():
+            values = tuple(value for value in row[:arity] if value is not None)
+            if len(values) == arity:
+                weight = prod(self._weights[int(i)] for i in row[arity:] if i is not None)
+                weights[values] = weights.get(values, 0) + weight
+        if name in statistics.COUNTS:
+            return to_digits(sum(weights.values()))
+        rows: statistics.Rows = {}
+        for values, weight in weights.items():
+            numbers = tuple(map(statistics.number, values))
+            rows[numbers] = rows.get(numbers, 0) + weight
+        if name not in statistics.FRACTIONAL:
+            return statistics.total(rows, is_big=name == "big sum")
+        value = statistics.FRACTIONAL[name](rows) if rows else None
+        return None if value is None else repr(value)
 
-def _part_with(parts: Sequence[Sequence[Variable]], read: Sequence[Variable]) -> int | None:
-    return next((i for i, part in enumerate(parts) if set(read) <= set(part)), None)
+    def _groups(
+        self, mention: Mention, keys: list[Variable], parts: list[list[Variable]]
+    ) -> list[list[Group]]:
+        views = self._views
+        rows = views.rows(mention.filters)
+        singles = {own[0].name: list[Group]() for own in parts if len(own) == 1}
+        if len(singles) <= _SOLVES_PER_PASS or (
+            len(cases := rows.groups(keys)) * _SOLVES_PER_PASS >= len(singles)
+        ):
+            return [rows.groups(keys + own) for own in parts]
+        for levels, _ in cases:
+            case = views.rows([*mention.filters, *map(views.network.has_level, keys, levels)])
+            counts = level_counts(case)
+            for name, groups in singles.items():
+                groups += [((*levels, k), count) for k, count in enumerate(counts[name]) if count]
+        return [singles[own[0].name] if len(own) == 1 else rows.groups(keys + own) for own in parts]
 
-
-class _Weights:
-    """Weights are stored in limbs of 18 digits, because DuckDB multiplies BIGNUMs as floats."""
-
-    def __init__(
+    def _store(
         self,
-        rows: Selection,
-        parts: Sequence[Sequence[Variable]],
         table: str,
-        connection: DuckDBPyConnection,
+        weight: str,
+        part: str,
+        parts: Sequence[Sequence[Variable]],
+        groups: Sequence[Sequence[Group]],
     ) -> None:
-        groups = [rows.groups(part) for part in parts]
-        total = sum(count for _, count in groups[0])
-        self._prefix = f"{rows.names.helper_prefix}{table}_"
-        self._limbs = total.bit_length() // 59 + 1
-        self.is_big = total >= _HUGEINT_COUNT
-        for i, (part, found) in enumerate(zip(parts, groups, strict=True)):
-            levels = np.array([key for key, _ in found], np.int8).reshape(len(found), len(part))
-            counts = np.array([count for _, count in found], dtype=object)
-            columns = {rows.names.column[v.name]: levels[:, k].copy() for k, v in enumerate(part)}
-            columns[f"{self._prefix}part"] = np.full(len(found), i)
-            columns[f"{self._prefix}share"] = (counts / max(total, 1)).astype(np.float64)
-            for limb in range(self._limbs):
-                columns[f"{self._prefix}{limb}"] = (counts % _LIMB).astype(np.int64)
-                counts = counts // _LIMB
-            connection.register(f"{table}_{i}", columns)
-        union = " UNION ALL BY NAME ".join(f"FROM {table}_{i}" for i in range(len(parts)))
-        connection.execute(f"CREATE TEMP TABLE {table} AS {union}")
-
-    def aggregate(self, call: exp.Expr, part: int) -> exp.Expr:
-        conditions = [f"{self._column('part')} = {part}"]
-        if isinstance(call, exp.Filter):
-            conditions.append(f"({call.expression.this.sql('duckdb')})")
-            call = call.this
-        if not isinstance(call, WEIGHTED) or isinstance(call.this, exp.Distinct):
-            return _parse(f"{call.sql('duckdb')} FILTER (WHERE {' AND '.join(conditions)})")
-
-        counts_rows = call.this is None or isinstance(call.this, exp.Star)
-        value = "" if counts_rows else f"({call.this.sql('duckdb')})"
-        if value:
-            conditions.append(f"{value} IS NOT NULL")
-        among = f"FILTER (WHERE {' AND '.join(conditions)})"
-        if isinstance(call, exp.Count):
-            return _parse(f"coalesce({self._sum('1', among)}, 0)")
-        if isinstance(call, exp.CountIf):
-            return _parse(self._sum(f"{value}::BOOLEAN::INTEGER", among))
-        # Unlike multiplication, CASE takes a Boolean for a number, and keeps any other type.
-        number = f"(CASE WHEN true THEN {value} ELSE 0 END)"
-        if isinstance(call, exp.Avg):
-            if not self.is_big:
-                return _parse(f"({self._sum(number, among)} / {self._sum('1', among)})")
-            share = self._column("share")
-            return _parse(f"(sum({share} * {number}) {among} / sum({share}) {among})")
-        if self.is_big:
-            refusal = quote_text(f"a sum of fractions over so many rows would be rounded: {value}")
-            whole = f"{number}::HUGEINT"
-            number = f"(CASE WHEN {whole} <> {number} THEN error({refusal}) ELSE {whole} END)"
-        return _parse(self._sum(number, among))
-
-    def _sum(self, number: str, among: str) -> str:
-        if not self.is_big:
-            limbs = (f"{self._column(i)}::HUGEINT * {_LIMB**i}" for i in range(self._limbs))
-            return f"sum(({' + '.join(limbs)}) * {number}) {among}"
-        shifted = (
-            f"(sum({self._column(i)}::HUGEINT * {number}) {among}::VARCHAR"
-            f" || repeat('0', {i * _LIMB_DIGITS}))::BIGNUM"
-            for i in range(self._limbs)
-        )
-        return _balanced_sum(list(shifted))
-
-    def _column(self, name: object) -> str:
-        return quote_name(f"{self._prefix}{name}")
+        sizes, start = [len(found) for found in groups], 0
+        columns = {
+            weight: np.arange(sum(sizes)) + len(self._weights),
+            part: np.repeat(np.arange(len(parts)), sizes),
+        }
+        for variables, found in zip(parts, groups, strict=True):
+            levels = np.array([key for key, _ in found], np.int8).reshape(
+                len(found), len(variables)
+            )
+            for variable, line in zip(variables, levels.T, strict=True):
+                name = self._names.column[variable.name]
+                if name not in columns:
+                    # DuckDB evaluates arguments in other parts too, so fill with a real level.
+                    columns[name] = np.full(sum(sizes), line[0] if found else 0, np.int8)
+                columns[name][start : start + len(found)] = line
+            self._weights += (count for _, count in found)
+            start += len(found)
+        self._connection.register("incoming", columns)
+        self._connection.execute(f"CREATE TEMP TABLE {quote_name(table)} AS FROM incoming")
 
 
-def _balanced_sum(terms: list[str]) -> str:
-    if len(terms) == 1:
-        return terms[0]
-    half = len(terms) // 2
-    return f"({_balanced_sum(terms[:half])} + {_balanced_sum(terms[half:])})"
-
-
-def _parse(sql: str) -> exp.Expr:
-    return exp.Paren(this=sqlglot.parse_one(sql, dialect="duckdb"))
+def _parts(read: list[list[Variable]]) -> tuple[list[list[Variable]], list[int]]:
+    """Sets of variables that cover what each aggregate reads, and the one that each uses."""
+    parts: list[list[Variable]] = []
+    names: list[set[str]] = []
+    part_of = [0] * len(read)
+    for i in sorted(range(len(read)), key=lambda i: -len(read[i])):
+        wanted = {variable.name for variable in read[i]}
+        part_of[i] = next((k for k, has in enumerate(names) if wanted <= has), len(parts))
+        if part_of[i] == len(parts):
+            parts.append(read[i])
+            names.append(wanted)
+    return parts or [[]], part_of

@@ -1,0 +1,111 @@
+"""Let SQL use the model's true names, also those that differ only by case, as wg and WG do."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from fixsql._model.names import Names, fold
+from fixsql._query.sql import tree
+from fixsql._query.sql.parser import Parser
+from fixsql._query.sql.scope import Scope, alias_of, foreign_tables, scoped, stand_in
+from fixsql._query.sql.tree import Node, is_a
+from fixsql._runtime.templates import quote_text
+
+_LISTS_OF_NAMES = ("using_columns", "column_name_alias", "aliases", "exclude_list", "groups")
+
+
+def use_column_names(query: Node, names: Names, parser: Parser, stored: Collection[str]) -> bool:
+    """Spell each such name as its column is, in the statement and in the user's own tables.
+
+    True if that changed anything.
+    """
+    if not names.renamed or not any(_holds_variables(*place) for place in scoped(query, Scope())):
+        return False
+    places = list(_places_of_names(query))
+    spelled = {holder[key] for holder, key in places}
+    unpivots = [node for node in tree.walk(query) if is_a(node, "PIVOT") and node["unpivot_names"]]
+    matches_names = any(
+        node.get("ref_type") == "NATURAL" or node.get("setop_type") == "UNION_BY_NAME"
+        for node in tree.walk(query)
+    )
+    if not (unpivots or matches_names or spelled & names.renamed.keys()):
+        return False
+
+    foreign = {
+        fold(alias_of(table)): _rename_columns(table, names, spelled, parser)
+        for table in list(foreign_tables(query, stored))
+    }
+    not_ours = {
+        id(column["column_names"])
+        for column in tree.columns_in(query)
+        if len(path := tree.path_of(column)) > 1
+        and column["column_names"][-1] not in foreign.get(path[-2], names.renamed)
+    }
+    for holder, key in places:
+        if id(holder) not in not_ours:
+            holder[key] = names.renamed.get(holder[key], holder[key])
+    for unpivot in reversed(unpivots):
+        _restore_values(unpivot, names, parser)
+    return True
+
+
+def with_true_names(headers: list[str], names: Names) -> list[str]:
+    true_name = {column: name for name, column in names.renamed.items()}
+    if not true_name:
+        return headers
+    pattern = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, true_name))})(?!\w)")
+    return [pattern.sub(lambda match: true_name[match[0]], header) for header in headers]
+
+
+def _holds_variables(table: Node, scope: Scope) -> bool:
+    is_subsystem = is_a(table, "BASE_TABLE") and tree.path_of(table)[-1].startswith(b"subsystem_")
+    return is_subsystem or scope.is_fixed_points(table)
+
+
+def _places_of_names(query: Node) -> Iterator[tuple[Any, Any]]:
+    """Wherever a column is named: a list or a dict, and the index into it."""
+    for node in tree.walk(query):
+        if is_a(node, "COLUMN_REF"):
+            yield node["column_names"], -1
+        elif is_a(node, "FUNCTION") and node["schema"]:  # wg.abs()
+            yield from ((node, "schema"), (node["qualified_name"]["path"], -2))
+        yield from ((item, "alias") for item in node.get("select_list", ()))
+        yield from ((node[k], i) for k in _LISTS_OF_NAMES for i in range(len(node.get(k, ()))))
+        yield from ((entry, "key") for entry in node.get("replace_list", ()))
+        yield from ((entry, "column") for entry in node.get("qualified_exclude_list", ()))
+        for entry in node.get("rename_list", ()):
+            yield from ((entry["key"], "column"), (entry, "value"))
+
+
+def _rename_columns(table: Node, names: Names, spelled: set[str], parser: Parser) -> set[str]:
+    """Gives the true names that the table has as columns."""
+    relation = parser.bind(tree.select([tree.star()], table))
+    columns = relation.columns if relation is not None else []
+    true_names = []
+    for i, column in enumerate(columns):
+        # DuckDB reads a header of wg,WG as wg and WG_1.
+        stem = re.sub(r"_\d+$", "", column)
+        is_numbered = stem in names.renamed and fold(stem) in map(fold, columns[:i])
+        true_names.append(stem if is_numbered and column not in spelled else column)
+    found = set(true_names) & names.renamed.keys()
+    if found:
+        renamed = [names.renamed.get(name, name) for name in true_names]
+        stand_in(table, tree.select([tree.star()], tree.copied(table)))
+        table["column_name_alias"] = renamed
+    return found
+
+
+def _restore_values(unpivot: Node, names: Names, parser: Parser) -> None:
+    """UNPIVOT turns the names of columns into values."""
+    [key] = unpivot["pivots"][0]["unpivot_names"]
+    value = tree.column(key)
+    for name, column in names.renamed.items():
+        pattern = quote_text(rf"(^|\W){re.escape(column)}(\W|$)")
+        restored = quote_text(r"\1" + name.replace("\\", r"\\") + r"\2")
+        value = parser.expression(f"regexp_replace($1, {pattern}, {restored}, 'g')", value)
+    item = {**tree.star(), "replace_list": [{"key": key, "value": value}]}
+    aliases = unpivot["column_name_alias"]
+    stand_in(unpivot, tree.select([item], {**unpivot, "column_name_alias": []}))
+    unpivot["column_name_alias"] = aliases
