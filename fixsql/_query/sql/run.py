@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from fixsql._query.levels import constant_levels, level_counts
+from fixsql._query.screens.stored import SCREEN_TABLES, provide_table
 from fixsql._query.selection import Selection
 from fixsql._query.sql import advice, tree
 from fixsql._query.sql.parser import Parser
@@ -61,11 +62,14 @@ def run_sql(
 
 class _Run:
     def __init__(self, database: Database, selection: Selection) -> None:
+        self._database = database
         self._selection = selection
         self._workspace = selection.workspace
         self._connection = database.connection
         self._parser = Parser(database.connection)
         self._tables = {*database.tables, "fixed_points", *_SUMMARIES}
+        if "screen_run" in database.tables:
+            self._tables.update(SCREEN_TABLES)
         self._router: Router | None = None
         self._stores_bignums = False
         self._can_divide = False
@@ -130,6 +134,9 @@ class _Run:
 
     def _add_summaries(self, sql: str) -> None:
         connection, selection = self._connection, self._selection
+        for table in SCREEN_TABLES:
+            if table in self._tables and _mentions(sql, table):
+                provide_table(table, self._database, self._workspace)
         if _mentions(sql, "constant_variables"):
             connection.execute("CREATE TEMP TABLE constant_variables (name VARCHAR, level TINYINT)")
             insert(connection, "constant_variables", constant_levels(selection).items())
