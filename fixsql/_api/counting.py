@@ -9,6 +9,7 @@ from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition, Source
+from fixsql._api.ways_out import offering_calls
 from fixsql._query.cases import count_in_cases
 from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster, open_pool
@@ -25,8 +26,9 @@ def count(
 ) -> int:
     """Count fixed points without writing a database, here or through a Dask ``client``."""
     source, settings = source_and_settings(model, options)
-    with Workspace(settings) as workspace:
-        return count_all(source.where(where), workspace, client)
+    source = source.where(where)
+    with Workspace(settings) as workspace, offering_calls(source, options, workspace):
+        return count_all(source, workspace, client)
 
 
 def count_all(source: Source, workspace: Workspace, cluster: Cluster = None) -> int:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import sys
+from contextlib import nullcontext
 
 import click
 
-from fixsql._api.exporting import Destination, Request, write_rows
+from fixsql._api.exporting import DEFAULT_TABLE, Destination, Request, write_rows
 from fixsql._api.reading import Reading
 from fixsql._api.sources import Condition, Source
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
+from fixsql._cli.ways_out import offering_commands
 from fixsql._runtime.settings import Settings
 
 
@@ -21,7 +23,12 @@ from fixsql._runtime.settings import Settings
 @options.names(
     "--columns", "Write only these variables; there is still a row for each fixed point."
 )
-@click.option("--limit", type=click.IntRange(0), metavar="N", help="Write the first N rows.")
+@click.option(
+    "--limit",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Write the first N rows, even of a model too hard to count. They are no uniform sample.",
+)
 @click.option(
     "--sample", type=click.IntRange(0), metavar="N", help="Write N rows, drawn uniformly."
 )
@@ -33,7 +40,7 @@ from fixsql._runtime.settings import Settings
     help="Refuse to write more rows than this. Default: 10^9, or no limit on a cluster.",
 )
 @click.option(
-    "--table", default="fixed_points", show_default=True, help="The table to make, for a URL."
+    "--table", default=DEFAULT_TABLE, show_default=True, help="The table to make, for a URL."
 )
 @options.force
 @options.resume
@@ -65,13 +72,18 @@ def export(
 
     \b
     Example:
-      fixsql export tcell.duckdb tcell.parquet
-      fixsql export data/cells-228.bnet some.csv --sample 1000 --seed 7
-      fixsql export tcell.duckdb sqlite:///states.db --where NFAT
+      fixsql example tcell
+      fixsql export tcell.poly tcell.parquet
+      fixsql export tcell.poly first.csv --limit 10
+      fixsql export tcell.poly some.csv --sample 1000 --seed 7
+      fixsql export tcell.poly sqlite:///states.db --where NFAT
     """
+    chosen = Source(source, reading).where(where)
     request = Request(columns, limit, sample, seed, max_rows)
     destination = Destination(target, table, force, resume)
     with terminal.working(settings) as workspace:
         if target == "-" and sys.stdout.isatty():
             terminal.progress.stop()
-        write_rows(Source(source, reading).where(where), request, destination, workspace, scheduler)
+        needs_count = limit is None or sample is not None or scheduler is not None
+        with offering_commands(source, workspace) if needs_count else nullcontext():
+            write_rows(chosen, request, destination, workspace, scheduler)

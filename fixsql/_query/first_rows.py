@@ -1,0 +1,56 @@
+"""The first rows of a set of fixed points, whether or not it can be solved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fixsql._query.selection import Selection
+from fixsql._runtime.collector import collecting_rarely
+from fixsql._runtime.errors import QueryError
+from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solver.solver import Solver
+from fixsql._solver.uncounted.first_rows import first_rows
+from fixsql._solver.uncounted.tangle import is_hopeless
+from fixsql._solver.uncounted.trial import Trial
+
+
+@contextmanager
+def for_first_rows(selection: Selection, limit: int) -> Iterator[Selection]:
+    """The set solved, if that is quick, so that its rows have their usual order; or a search."""
+    if limit < 0:
+        raise QueryError("a limit or a sample size cannot be negative")
+    if selection.stored:
+        yield selection
+        return
+    network, workspace = selection.network, selection.workspace
+    with collecting_rarely():
+        is_worth_trying = not is_hopeless(Solver(network, workspace))
+    if is_worth_trying:
+        with Trial(workspace, network) as trial:
+            solved = Selection(network, trial)
+            if trial.finishes(lambda: solved.solution):
+                yield solved
+                return
+    with collecting_rarely():
+        yield _Searched(selection, limit)
+
+
+class _Searched(Selection):
+    """Rows that are found as they are read. Until then, the limit stands for their number."""
+
+    def __init__(self, whole: Selection, limit: int) -> None:
+        super().__init__(whole.extensible_network(), whole.workspace)
+        self._size = limit
+
+    def size(self, limit: int | None = None, sample: int | None = None) -> int:
+        return self._size
+
+    def batches(
+        self, *, limit: int | None = None, sample: int | None = None, seed: int | None = None
+    ) -> Iterator[Bitmaps]:
+        found = 0
+        for batch in first_rows(self.network, self._size, self.workspace):
+            found += batch.rows
+            yield batch
+        self._size = found

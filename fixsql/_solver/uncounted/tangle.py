@@ -1,0 +1,75 @@
+"""Tell, in a fraction of the time that planning the joins takes, that they are hopeless."""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+
+from fixsql._model.network import Network, Variable
+from fixsql._solver.question import Question, System
+from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.system import Core, core_of, simplified
+from fixsql._solver.solver import Solver
+
+_EASY_DEGREE = 20
+_TANGLED_NODES = 300
+"""Published models that can be solved stay below this, and dense random networks are above."""
+_MANY_INPUTS = 40
+"""With fewer, even a tangle may have so few fixed points that the SAT solver lists them all."""
+
+
+def is_tangled(scopes: Iterable[Iterable[int]]) -> bool:
+    """Whether a large part of these equations is left when every cheap join has been made."""
+    neighbours: defaultdict[int, set[int]] = defaultdict(set)
+    for number, scope in enumerate(scopes):
+        for variable in scope:
+            neighbours[~number].add(variable)
+            neighbours[variable].add(~number)
+    easy = sorted((len(near), x) for x, near in neighbours.items() if len(near) <= _EASY_DEGREE)
+    while easy and len(neighbours) > _TANGLED_NODES:
+        degree, node = heapq.heappop(easy)
+        if node in neighbours and len(neighbours[node]) == degree:
+            near = neighbours.pop(node)
+            for other in near:
+                joined = neighbours[other]
+                joined |= near
+                joined -= {other, node}
+                if len(joined) <= _EASY_DEGREE:
+                    heapq.heappush(easy, (len(joined), other))
+    return len(neighbours) > _TANGLED_NODES
+
+
+def has_tangled_rules(network: Network) -> bool:
+    core, _ = Peeler(network.circuit).peel(network, ())
+    equations = [(*v.bits, *(v.rule or ())) for v in core] + [(c,) for c in network.constraints]
+    return is_tangled(map(network.circuit.support, equations))
+
+
+def is_hopeless(solver: Solver) -> bool:
+    """Whether an exact answer is not worth an attempt."""
+    network = solver.network
+    core, _ = solver.peeler.peel(network, ())
+    if sum(v.is_input for v in core) < _MANY_INPUTS or not has_tangled_rules(network):
+        return False
+    if not network.constraints and not any(map(_is_held, core)):
+        return True
+    # A few constants can undo a tangle.
+    system = system_of(solver)[1]
+    parts = system.components if system else ()
+    return is_tangled(scope for part in parts for scope, _ in part.equations)
+
+
+def system_of(solver: Solver) -> tuple[Core, System | None]:
+    """The network after step 2."""
+    question = question_of(solver)
+    core = core_of(solver.network, question, solver.peeler, solver.cutter)
+    return core, simplified(core.variables, core.equations, question)
+
+
+def question_of(solver: Solver) -> Question:
+    return Question(solver.network.circuit, solver.workspace, {}, wants_rows=False)
+
+
+def _is_held(variable: Variable) -> bool:
+    return any(literal >> 1 == 0 for literal in variable.rule or ())
