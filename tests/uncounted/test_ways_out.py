@@ -1,0 +1,33 @@
+import shlex
+
+import pytest
+
+import fixsql
+from fixsql._api.estimating import estimate
+from fixsql._api.exporting import first
+from tests.helpers import independent_inputs, write_bnet
+
+RULES = independent_inputs(5)
+OPTIONS = ["--where", "u2 OR u3", "--where", "NOT Out", "--set", "u0=1", "--threads", 1]
+
+
+@pytest.mark.parametrize("command", [["count", "--by", "u4"], ["export", "all.csv"]])
+def test_the_commands_in_a_timeout_ask_the_same_question(cli, tmp_path, command):
+    path = write_bnet(tmp_path / "it's mine.bnet", RULES)
+    failed = cli(command[0], path, *command[1:], *OPTIONS, "--timeout", 1e-9, status=1)
+    assert "timed out" in failed.err
+    listing, estimating = (shlex.split(line) for line in failed.err.splitlines()[-2:])
+    assert listing[0] == estimating[0] == "fixsql"
+    assert "wrote 6 rows" in cli(*listing[1:]).err
+    assert cli(*estimating[1:]).out == "estimate,low,high,draws\n6,6,6,0\n"
+
+
+@pytest.mark.parametrize("is_file", [True, False])
+def test_the_calls_in_a_timeout_ask_the_same_question(tmp_path, is_file):
+    model = write_bnet(tmp_path / "it's mine.bnet", RULES) if is_file else RULES
+    with pytest.raises(fixsql.LimitError, match="timed out") as failure:
+        fixsql.count(model, "u2 OR u3", set={"u0": 1}, temp_dir=tmp_path, timeout=1e-9)
+    names = {"first": first, "estimate": estimate, "model": RULES}
+    lines = str(failure.value).splitlines()[-2:]
+    rows, [row] = (eval(line.strip().removeprefix("fixsql."), names) for line in lines)
+    assert len(rows) == row["estimate"] == 12
