@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Unpack
@@ -17,7 +16,7 @@ from fixsql._export import export, is_url
 from fixsql._export.parts import export_parts
 from fixsql._export.request import Request
 from fixsql._query.first_rows import for_first_rows
-from fixsql._query.selection import Selection, rows_of
+from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.staging import PathLike
@@ -51,10 +50,8 @@ def first(
     if not isinstance(size, Integral):
         raise CallError(f"the size is a whole number, not {size!r}")
     source, settings = source_and_settings(model, options)
-    with (
-        Workspace(settings) as workspace,
-        for_first_rows(source.where(where).open(workspace), int(size)) as selection,
-    ):
+    with Workspace(settings) as workspace:
+        selection = for_first_rows(source.where(where).open(workspace), int(size))
         batches = Request(limit=int(size)).batches(selection)
         network = selection.network
         return Rows(list(network.by_name), rows_of(batches, network.variables))
@@ -86,8 +83,9 @@ def write_rows(
     selection = source.open(workspace)
     request.variables(selection)
     if cluster is None:
-        with _ready_for(request, selection) as ready:
-            rows = export(ready, target, request, force=force, table=table, inputs=inputs)
+        if request.limit is not None and request.sample is None:
+            selection = for_first_rows(selection, request.limit)
+        rows = export(selection, target, request, force=force, table=table, inputs=inputs)
     else:
         with open_pool(cluster, workspace) as pool:
             resume = destination.resume
@@ -103,9 +101,3 @@ def write_rows(
     if not rows and not source.conditions and 0 not in (request.limit, request.sample):
         listener.note(NO_FIXED_POINTS)
     return rows
-
-
-def _ready_for(request: Request, selection: Selection) -> AbstractContextManager[Selection]:
-    if request.limit is None or request.sample is not None:
-        return nullcontext(selection)
-    return for_first_rows(selection, request.limit)

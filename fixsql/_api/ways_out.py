@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 
 from fixsql._api.sources import Source
+from fixsql._runtime.timeouts import timing_out
 from fixsql._runtime.workspace import Timeout, Workspace
 
 SUGGESTED_ROWS = 1000
@@ -15,22 +16,15 @@ SUGGESTED_ROWS = 1000
 @contextmanager
 def offering(first: str, estimate: str, workspace: Workspace) -> Iterator[None]:
     """End a timeout's message, and the note on a run that is getting nowhere, with these two."""
-    ways = (
+    workspace.ways_out = (
         "\nSome of the fixed points, and an estimate of their number, need no exact count:"
         f"\n  {first}\n  {estimate}"
     )
-    workspace.ways_out = ways  # type: ignore[attr-defined, unused-ignore]
     try:
-        try:
+        with timing_out(workspace):
             yield
-        except Timeout:
-            raise
-        except Exception:
-            # A library that was interrupted at the deadline raises an error of its own.
-            workspace.check()
-            raise
     except Timeout as timeout:
-        raise Timeout(f"{timeout}{ways}") from None
+        raise Timeout(f"{timeout}{workspace.ways_out}") from None
 
 
 def offering_calls(

@@ -11,6 +11,7 @@ from functools import partial
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.collector import collecting_rarely
+from fixsql._runtime.timeouts import timing_out
 from fixsql._runtime.workspace import Timeout
 from fixsql._solver.solver import Solver
 from fixsql._solver.uncounted.first_rows import first_rows
@@ -45,7 +46,7 @@ class Estimator:
         self, *, may_count: bool = True, choose: Callable[[Solver], Sampler] = choose_sampler
     ) -> Interval:
         """At a timeout, gives the interval that it has."""
-        with suppress(Timeout):
+        with suppress(Timeout), timing_out(self._workspace):
             self._list(may_count)
             if may_count and self._least < self._most:
                 self._count()
@@ -68,10 +69,10 @@ class Estimator:
         if is_hopeless(self._solver):
             return
         seconds = _SHARE_FOR_COUNTING * (self._workspace.settings.timeout or math.inf)
-        with Trial(self._workspace, self._network, self._workspace.seconds + seconds) as trial:
-            counted = Selection(self._network, trial)
-            if trial.finishes(lambda: counted.count):
-                self._least = self._most = counted.count
+        trial = Trial(self._workspace, self._network, seconds)
+        counted = Selection(self._network, trial)
+        if trial.finishes(lambda: counted.count):
+            self._least = self._most = counted.count
 
     def _draw(self, sampler: Sampler) -> None:
         """Each round's size follows from the rounds before, so workers do not change the draws."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 
 from fixsql._query.selection import Selection
 from fixsql._runtime.collector import collecting_rarely
@@ -15,25 +14,20 @@ from fixsql._solver.uncounted.tangle import is_hopeless
 from fixsql._solver.uncounted.trial import Trial
 
 
-@contextmanager
-def for_first_rows(selection: Selection, limit: int) -> Iterator[Selection]:
+@collecting_rarely()
+def for_first_rows(selection: Selection, limit: int) -> Selection:
     """The set solved, if that is quick, so that its rows have their usual order; or a search."""
     if limit < 0:
         raise QueryError("a limit or a sample size cannot be negative")
     if selection.stored:
-        yield selection
-        return
+        return selection
     network, workspace = selection.network, selection.workspace
-    with collecting_rarely():
-        is_worth_trying = not is_hopeless(Solver(network, workspace))
-    if is_worth_trying:
-        with Trial(workspace, network) as trial:
-            solved = Selection(network, trial)
-            if trial.finishes(lambda: solved.solution):
-                yield solved
-                return
-    with collecting_rarely():
-        yield _Searched(selection, limit)
+    if not is_hopeless(Solver(network, workspace)):
+        trial = Trial(workspace, network)
+        solved = Selection(network, trial)
+        if trial.finishes(lambda: solved.solution):
+            return solved
+    return _Searched(selection, limit)
 
 
 class _Searched(Selection):

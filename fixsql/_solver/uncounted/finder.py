@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from fixsql._model.circuit import Circuit
 from fixsql._model.cnf import SAT_SOLVER, Cnf, to_cnf
 from fixsql._model.network import Network, nodes_of
+from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._solver.simplify.peel import Peeler
 
@@ -20,6 +21,7 @@ _CONFLICTS_PER_SLICE = 3000
 class Formula:
     """A network's equations as clauses, without the variables that nothing reads."""
 
+    @collecting_rarely()
     def __init__(self, network: Network) -> None:
         core, self.peeled = Peeler(network.circuit).peel(network, ())
         self.circuit: Circuit = network.circuit

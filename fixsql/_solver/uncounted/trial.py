@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.workspace import Timeout, Workspace
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 _STEPS = 15_000
 """A few seconds' work. Unlike seconds, steps end the attempt at the same place on every run."""
@@ -19,14 +24,17 @@ class _OutOfSteps(Exception):
 
 
 class Trial(Workspace):
-    """A workspace within another, which takes each check of the deadline for a step of work."""
+    """A workspace that takes each check of the deadline for a step of work.
+
+    It is never entered or left: its limits, files and connections are those of the outer one.
+    """
 
     def __init__(self, outer: Workspace, network: Network, seconds: float = math.inf) -> None:
         super().__init__(outer.settings, outer.listener)
-        self._started = outer._started
+        self.afterwards = outer.afterwards
         self._outer = outer
         self._steps: float = _STEPS + _STEPS_PER_VARIABLE * len(network.variables)
-        self._ends = seconds
+        self._ends = self.seconds + seconds
 
     def finishes(self, work: Callable[[], object]) -> bool:
         """Afterwards this is a workspace like any other."""
@@ -35,14 +43,23 @@ class Trial(Workspace):
         except Timeout:
             raise
         except (_OutOfSteps, LimitError):
+            if self._scratch:
+                self._scratch.close()
             return False
         finally:
             self._steps = self._ends = math.inf
         return True
 
+    def connect(self) -> DuckDBPyConnection:
+        return self._outer.connect()
+
+    @property
+    def folder(self) -> Path:
+        return self._outer.folder
+
     def check(self) -> None:
         self._outer.status = self.status
-        super().check()
+        self._outer.check()
         self._steps -= 1
         if self._steps < 0 or self.seconds > self._ends:
             raise _OutOfSteps
