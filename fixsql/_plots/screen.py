@@ -21,7 +21,6 @@ from fixsql._query.screens.effects import (
     ranked,
 )
 from fixsql._query.screens.stored import StoredScreen
-from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
@@ -47,8 +46,8 @@ class _Bar(NamedTuple):
     remark: str
 
 
-def draw_screen(canvas: Canvas, database: Database, workspace: Workspace | None = None) -> None:
-    screen = StoredScreen(database, workspace or Workspace(Settings()))
+def draw_screen(canvas: Canvas, database: Database, workspace: Workspace) -> None:
+    screen = StoredScreen(database, workspace)
     if screen.is_of_mutants and screen.phenotypes:
         draw_mutants(canvas, database, screen)
         return
