@@ -55,11 +55,16 @@ def _outside_context_managers(frame: FrameType) -> FrameType:
     return frame
 
 
+def _must_finish(frame: FrameType) -> bool:
+    """A module that is half imported would stay broken, and an exit is already cleaning up."""
+    is_import = frame.f_globals.get("__name__") == "importlib._bootstrap"
+    return is_import or frame.f_code.co_name == "__exit__"
+
+
 def _handle(_number: int, frame: FrameType | None) -> None:
     owners = [alarm.owner for alarm in list(_ringing)]
     _ringing.clear()
-    # A module that is half imported would stay broken.
-    while frame and not frame.f_code.co_filename.startswith("<frozen importlib"):
+    while frame and not _must_finish(frame):
         if frame in owners:
             raise Stopped
         frame = frame.f_back

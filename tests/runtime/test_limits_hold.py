@@ -66,6 +66,15 @@ def test_memory_that_cannot_spill():
     assert "--memory-limit 20MB" in error
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="memory is watched on Linux")
+def test_rows_that_are_held_for_a_table(tmp_path):
+    fixsql.solve({"A": "A"}, tmp_path / "r.duckdb")
+    sql = "SELECT repeat('x', 500) || i FROM range(3000000) AS r(i)"
+    options = ["--format", "table", "--memory-limit", "50MB"]
+    status, error = ending_of(start("query", tmp_path / "r.duckdb", sql, *options))
+    assert (status, error.partition(" while")[0]) == (1, "error: out of memory")
+
+
 def test_a_python_loop_in_a_python_call():
     class Endless:
         def __str__(self):
