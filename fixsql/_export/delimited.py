@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -34,7 +34,14 @@ def write_delimited(
     quoting: Any = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
     csv.writer(line, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(header)
     file.write(line.getvalue().encode())
+    for some in lines_of(batches, variables, delimiter):
+        file.write(some)
 
+
+def lines_of(
+    batches: Iterable[Bitmaps], variables: Sequence[Variable], delimiter: str
+) -> Iterator[memoryview]:
+    """The rows as text, many whole lines at a time."""
     has_one_digit = all(variable.max_level < 10 for variable in variables)
     # A level and the character after it are one 16-bit value.
     cells = np.full(len(variables), ord(delimiter) << 8 | ord("0"), dtype="<u2")
@@ -45,8 +52,10 @@ def write_delimited(
         for piece in batch.pieces(chunk):
             levels = np.stack([piece.levels(variable) for variable in variables]).view(np.uint8)
             if not has_one_digit:
-                np.savetxt(file, levels.T, fmt="%d", delimiter=delimiter)
+                text = io.BytesIO()
+                np.savetxt(text, levels.T, fmt="%d", delimiter=delimiter)
+                yield text.getbuffer()
                 continue
             for first in range(0, piece.rows, step):
                 rows = np.ascontiguousarray(levels[:, first : first + step].T)
-                file.write((rows + cells).astype("<u2", copy=False).data)
+                yield (rows + cells).astype("<u2", copy=False).data.cast("B")

@@ -36,7 +36,9 @@ def postgres(_folder, scratch):
         return time.perf_counter() - started
 
     def export_in_python(size):
-        fixsql.open(result).export(url, limit=size, table="by_fixsql", force=True)
+        opened, started = fixsql.open(result), time.perf_counter()
+        opened.export(url, limit=size, table="by_fixsql", force=True)
+        return time.perf_counter() - started
 
     for library in ("duckdb", "psycopg", "sqlalchemy.dialects.postgresql"):
         import_module(library)
@@ -46,7 +48,7 @@ def postgres(_folder, scratch):
         command("export", result, rows, "--limit", size, "--force")
         export = ["export", result, url, "--limit", size, "--table", "by_fixsql", "--force"]
         runs = [
-            (command(*export).seconds, timed(export_in_python, size).seconds, copy_by_psql())
+            (command(*export).seconds, timed(export_in_python, size).answer, copy_by_psql())
             for _ in range(3)
         ]
         whole, call, theirs = map(min, zip(*runs, strict=True))

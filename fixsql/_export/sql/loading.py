@@ -5,23 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import numpy as np
-
+from fixsql._export.delimited import lines_of
+from fixsql._export.request import Request
 from fixsql._model.network import Variable
-from fixsql._query.selection import rows_of
+from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.templates import quote_name
 from fixsql._solver.rows.bitmaps import Bitmaps
+
+_INSERTED_VALUES = 200_000
+_BULK_VALUES = 1 << 23
 
 
 def load(
     connection: sqlalchemy.Connection,
     table: sqlalchemy.Table,
-    batches: Iterable[Bitmaps],
-    variables: Sequence[Variable],
+    selection: Selection,
+    request: Request,
 ) -> None:
-    loader = _LOADERS.get(connection.dialect.driver, _insert)
-    loader(connection, table, batches, variables)
+    variables = request.variables(selection)
+    bulk = {"psycopg": _copy, "fixsql": _scan}.get(connection.dialect.driver)
+    rows = max(8, (_BULK_VALUES if bulk else _INSERTED_VALUES) // len(variables) // 8 * 8)
+    (bulk or _insert)(connection, table, request.batches(selection, rows), variables)
 
 
 def _insert(
@@ -36,30 +41,18 @@ def _insert(
         connection.execute(table.insert(), rows)
 
 
-_COPY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
-_COPY_TRAILER = b"\xff\xff"
-
-
 def _copy(
     connection: sqlalchemy.Connection,
     table: sqlalchemy.Table,
     batches: Iterable[Bitmaps],
     variables: Sequence[Variable],
 ) -> None:
-    """PostgreSQL's binary COPY, which spares the server the parsing of digits.
-
-    In 16-bit words, a row is its number of fields and then, for each, the length 0 2 and the level.
-    """
+    """PostgreSQL's COPY. Its binary form is three times as long as text, and loads no faster."""
     driver: Any = connection.connection.driver_connection
-    statement = f"COPY {quote_name(table.name)} FROM STDIN (FORMAT binary)"
+    statement = f"COPY {quote_name(table.name)} FROM STDIN"
     with driver.cursor() as cursor, cursor.copy(statement) as copy:
-        copy.write(_COPY_HEADER)
-        for batch in batches:
-            words = np.zeros((batch.rows, 1 + 3 * len(variables)), dtype=">i2")
-            words[:, 0], words[:, 2::3] = len(variables), 2
-            words[:, 3::3] = np.stack([batch.levels(variable) for variable in variables]).T
-            copy.write(words.tobytes())
-        copy.write(_COPY_TRAILER)
+        for lines in lines_of(batches, variables, "\t"):
+            copy.write(lines)
 
 
 def _scan(
@@ -75,6 +68,3 @@ def _scan(
         view = f"{table.name} batch"
         driver.register(view, arrays)
         connection.exec_driver_sql(f"INSERT INTO {quote_name(table.name)} FROM {quote_name(view)}")
-
-
-_LOADERS = {"psycopg": _copy, "fixsql": _scan}

@@ -16,7 +16,6 @@ from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.staging import PathLike, refuse_input
 from fixsql._runtime.workspace import Workspace
 
-_BATCH_VALUES = 200_000
 _LONGEST_WAIT_SECONDS = 2e6
 """PostgreSQL keeps milliseconds in 31 bits."""
 _FILE_OF = {
@@ -62,7 +61,7 @@ def write_table(
     _check_limits(engine.dialect, table)
     if not url.host and url.database:
         refuse_input(url.database, inputs)
-    batches = request.batches(selection, 1 + _BATCH_VALUES // len(variables))
+    request.size(selection)  # Solves, or refuses, before any table is locked.
     try:
         workspace.report(f"connecting to {shown}")
         with engine.connect() as connection:
@@ -75,7 +74,7 @@ def write_table(
                 table.drop(connection)
             table.create(connection)
             workspace.report("writing rows")
-            load(connection, table, batches, variables)
+            load(connection, table, selection, request)
             connection.commit()
     except (sqlalchemy.exc.SQLAlchemyError, engine.dialect.loaded_dbapi.Error) as error:
         workspace.check()
