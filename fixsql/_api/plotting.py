@@ -24,12 +24,11 @@ __all__ = ["COLOURS", "KINDS", "Picture", "plot"]
 def plot(
     source: Source,
     target: PathLike | None,
-    picture: Picture | str | None,
+    picture: Picture,
     workspace: Workspace,
     *,
     force: bool,
 ) -> Figure | None:
-    picture = picture if isinstance(picture, Picture) else Picture(picture)
     kind = picture.kind_for(target)
     picture_format = format_of(target, kind)
     condition = text_of(source.conditions) if source.conditions else None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from fixsql._model.network import Network, Variable
 
 
@@ -10,10 +12,18 @@ def inputs_of(network: Network) -> list[Variable]:
 
 
 def outputs_of(network: Network) -> list[Variable]:
-    """Variables with regulators, which no other rule reads. One may well sustain itself."""
+    """A lone output often only sums up the real ones, so those that only it reads come too."""
+    outputs = _unread(network, network.variables)
+    if len(outputs) != 1:
+        return outputs
+    return [*_unread(network, [v for v in network.variables if v is not outputs[0]]), *outputs]
+
+
+def _unread(network: Network, variables: Sequence[Variable]) -> list[Variable]:
+    """Those with regulators, which none of the others reads. One may well sustain itself."""
     read: set[int] = set()
     regulated = []
-    for variable in network.variables:
+    for variable in variables:
         others = set(network.circuit.support(variable.rule or ())) - {b >> 1 for b in variable.bits}
         read |= others
         regulated += [variable] if others else []

@@ -9,7 +9,7 @@ from math import prod
 
 import numpy as np
 
-from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._model.network import Variable, nodes_of
 from fixsql._model.roles import inputs_of, outputs_of
 from fixsql._query.selection import Group, Selection, decode_groups
 from fixsql._solver.factored import Split
@@ -37,7 +37,7 @@ class Fates:
 
 
 def fates_of(selection: Selection) -> Fates:
-    inputs, outputs = inputs_of(selection.network), _readouts(selection.network)
+    inputs, outputs = inputs_of(selection.network), outputs_of(selection.network)
     both = _groups(selection, [*inputs, *outputs])
     by_inputs: list[Group] | None
     by_outputs: list[Group] | None
@@ -47,15 +47,6 @@ def fates_of(selection: Selection) -> Fates:
         by_inputs = _summed(both, slice(len(inputs)))
         by_outputs = _summed(both, slice(len(inputs), None))
     return Fates(inputs, outputs, both, by_outputs, None if by_inputs is None else len(by_inputs))
-
-
-def _readouts(network: Network) -> list[Variable]:
-    """A lone output often only sums up the real ones, so those that only it reads come too."""
-    outputs = outputs_of(network)
-    if len(outputs) != 1:
-        return outputs
-    rest = tuple(variable for variable in network.variables if variable is not outputs[0])
-    return [*outputs_of(Network(network.circuit, rest, (), network.origin)), *outputs]
 
 
 def _groups(selection: Selection, variables: Sequence[Variable]) -> list[Group] | None:
