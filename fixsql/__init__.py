@@ -14,8 +14,10 @@ from fixsql._version import VERSION as __version__
 if TYPE_CHECKING:
     from fixsql._api.converting import convert, generate
     from fixsql._api.counting import count
+    from fixsql._api.estimating import estimate
     from fixsql._api.examples import example
     from fixsql._api.explaining import explain
+    from fixsql._api.exporting import first
     from fixsql._api.fixed_points import FixedPoints
     from fixsql._api.intervening import intervene
     from fixsql._api.results import Result, open, solve
@@ -29,8 +31,10 @@ _MODULE_OF = {
     "Rows": "rows",
     "convert": "converting",
     "count": "counting",
+    "estimate": "estimating",
     "example": "examples",
     "explain": "explaining",
+    "first": "exporting",
     "generate": "converting",
     "intervene": "intervening",
     "open": "results",
@@ -49,8 +53,10 @@ __all__ = [
     "__version__",
     "convert",
     "count",
+    "estimate",
     "example",
     "explain",
+    "first",
     "generate",
     "intervene",
     "open",

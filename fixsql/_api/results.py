@@ -14,6 +14,7 @@ from fixsql._api.keywords import Limits, ModelOptions, Stored, settings_of, sour
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Snapshot
+from fixsql._api.ways_out import offering_calls
 from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
@@ -64,7 +65,7 @@ def solve(
     source, settings = source_and_settings(model, options)
 
     def store(target: PathLike) -> Result:
-        with Workspace(settings) as workspace:
+        with Workspace(settings) as workspace, offering_calls(source, options, workspace):
             solving.store(source, target, workspace, materialize=materialize, force=force)
         return Result(target, settings)
 

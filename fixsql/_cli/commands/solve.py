@@ -14,6 +14,7 @@ from fixsql._api.summary import Summary, summarise
 from fixsql._cli import options
 from fixsql._cli.summary import print_summary
 from fixsql._cli.terminal import Terminal
+from fixsql._cli.ways_out import offering_commands
 from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
 
 
@@ -43,7 +44,7 @@ def solve(
       fixsql solve tlgl.poly --set IL15=0 -o no-il15.duckdb
     """
     output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
-    with terminal.working(settings) as workspace:
+    with terminal.working(settings) as workspace, offering_commands(model, workspace):
         source = Source(model, reading)
         solved = store(source, output, workspace, materialize=materialize, force=force)
         summary = summarise(solved, [("Database", output)])
