@@ -38,7 +38,8 @@ CALLS = {
     "(- ({}))": operator.neg,
     "greatest({}, {})": max,
     "least({}, {}, {})": min,
-    "coalesce({}, {})": lambda x, _: x,
+    "coalesce(nullif({}, 0), {})": lambda x, y: x or y,
+    "power({}, 2)": lambda x: x * x,
     "CASE {} WHEN 1 THEN {} ELSE {} END": lambda x, y, z: y if x == 1 else z,
 }
 
@@ -126,6 +127,8 @@ class Writer:
             ]
         )
         (a, f), (b, g) = (self.at(inner, self.truth, depth) for _ in range(2))
+        if rank == XOR and b[0].isdigit():
+            b = f"({b})"  # Otherwise it looks like an exponent, and is refused.
         return f"{a} {self.pick(spellings)} {b}", rank, lambda s: apply(bool(f(s)), bool(g(s)))
 
     def negation(self, depth):

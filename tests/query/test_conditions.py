@@ -1,3 +1,4 @@
+import numpy
 import pytest
 
 import fixsql
@@ -91,6 +92,12 @@ AND_GATE = {"A": "A", "B": "B", "C": "A & B"}
         ("xor(A, B) -- exactly one", 2),
         ("(A + B) / 2 >= 0.5", 3),
         ("1 = 1", 4),
+        ("A = 1 & B = 0 => C", 3),
+        ("coalesce(A / B, 0) = 1", 1),
+        ("A / B IS NULL", 2),
+        ("A in (1,)", 2),
+        ("round((A + B) / 3, 1) = 0.3", 2),
+        ("xor(A, B, C)", 3),
     ],
 )
 def test_what_a_modeller_means(condition, count):
@@ -111,6 +118,17 @@ def test_what_a_modeller_means(condition, count):
         ("A -| B", "A & !B"),
         ("A ~= B", "comparisons are"),
         ("A = 0 OR 1", r"A IN \(0, 1\)"),
+        ("A = 1 AND B => 1 AND C = 0", ">= for 'at least'"),
+        ("A AND B = 0 OR 1", "several levels"),
+        ("A = 0 OR 1 AND B", "several levels"),
+        ("A == (0 | 1)", "several levels"),
+        ("A IN (0-1)", "several levels"),
+        ("A = 0/1", "several levels"),
+        ("A/2", "no variable is called 'A/2'"),
+        ("A =! 1", "comparisons are"),
+        ("A -- B", "is unclear"),
+        ("A ^ 2 = 1", "for a power"),
+        ("A = " + "1" * 5000, "no variable"),
         ("A ^ 2", "neither true nor false"),
         ("A-2", "no variable is called 'A-2'"),
         ("A=1, B=1", "such as AND"),
@@ -137,7 +155,14 @@ def test_a_name_that_is_a_number_needs_quotes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("condition", "count", "warning"), [("A + B", 3, "not 0"), ("A = 2", 0, "levels 0 to 1")]
+    ("condition", "count", "warning"),
+    [
+        ("A + B", 3, "not 0"),
+        ("A = 2", 0, "levels 0 to 1"),
+        ("A = -1", 0, "levels 0 to 1"),
+        ("(A, B) IN ((1, 2))", 0, "levels 0 to 1"),
+        ("A-2 = 1", 0, "read as arithmetic"),
+    ],
 )
 def test_a_likely_slip_gets_a_warning(condition, count, warning):
     with pytest.warns(UserWarning, match=warning):
@@ -147,3 +172,21 @@ def test_a_likely_slip_gets_a_warning(condition, count, warning):
 def test_long_conditions():
     rules = independent_inputs(1500)
     assert fixsql.count(rules, " & ".join(f"u{i}" for i in range(1500))) == 1
+
+
+def test_true_is_not_a_level_of_a_multi_valued_gene():
+    with pytest.warns(UserWarning, match="level 1 alone"):
+        assert fixsql.count(CASES / "levels.ginml", "Sig == True") == 1
+    with pytest.raises(fixsql.QueryError, match="as a number"):
+        fixsql.count(CASES / "levels.ginml", {"Sig": True})
+
+
+def test_levels_as_a_data_frame_holds_them():
+    assert fixsql.count(AND_GATE, {"A": numpy.True_, "B": numpy.float64(0)}) == 1
+
+
+def test_an_arrow_after_a_name_that_ends_in_a_minus(tmp_path):
+    (tmp_path / "m.txt").write_text("CD4* = CD4\nCD4-* = CD4-\nRas* = Ras\n")
+    assert fixsql.count(tmp_path / "m.txt", "CD4 ->Ras") == 6
+    with pytest.raises(fixsql.QueryError, match="put a space"):
+        fixsql.count(tmp_path / "m.txt", "CD4->Ras")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from numbers import Integral
 from unicodedata import normalize
 
 from fixsql._model.names import Names
@@ -40,8 +39,10 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
     literals: list[int] = []
     for name, level in condition.items():
         variable = names.require(str(name))
-        if not isinstance(level, Integral) or not 0 <= int(level) <= variable.max_level:
+        if level not in range(variable.max_level + 1):
             raise QueryError(f"'{name}' has levels 0 to {variable.max_level}, not {level!r}")
+        if variable.max_level > 1 and str(level) == "True":
+            raise QueryError(f"'{name}' has levels 0 to {variable.max_level}; give one as a number")
         literals.append(network.has_level(variable, int(level)))
     return network.circuit.all_of(literals)
 

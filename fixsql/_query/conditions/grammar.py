@@ -45,7 +45,7 @@ class _Parser:
         right = self._connectives()
         if at.peek() in _ARROWS:
             raise at.error("several arrows need brackets, as in (A -> B) & (B -> C)")
-        if arrow == "=>" and any(map(_may_be_a_level, (left, right))):
+        if arrow == "=>" and any(map(_may_be_a_level, (left.edge(-1), right.edge(0)))):
             raise at.error("'=>' is unclear here; write >= for 'at least', or -> for 'implies'")
         return at.node("xor" if arrow == "<->" else "or", start, at.node("not", start, left), right)
 
@@ -96,7 +96,7 @@ class _Parser:
             elif at.peek() in _CONSTANTS:
                 negations += 2 - (at.advance().value.lower() == "false")
             elif at.take("null"):
-                node = at.node("compare", start, node, node, operators=("!=",))
+                node = at.node("call", start, node, operators=("is null",))
             else:
                 raise at.error("IS goes with TRUE or FALSE; to compare, write A = 1")
             node = self._negated(node, negations, start)
@@ -183,7 +183,7 @@ class _Parser:
         spelled = self._at.since(token.start)
         if token.value.lower() in _CONSTANTS:
             return Node("number", spelled, number=_CONSTANTS[token.value.lower()])
-        if token.kind == "text" and not re.fullmatch("[0-9]+", token.value):
+        if token.kind == "text" and not re.fullmatch("[0-9]{1,99}", token.value):
             raise QueryError(
                 f"cannot evaluate {spelled}: levels are numbers, as in A = 1, and a name takes "
                 "double quotes or none"
@@ -193,7 +193,7 @@ class _Parser:
     def _list(self, opening: str, closing: str) -> list[Node]:
         self._at.expect(opening)
         items = [self.condition()]
-        while self._at.take(","):
+        while self._at.take(",") and self._at.peek() != closing:
             items.append(self.condition())
         self._at.expect(closing)
         return items
@@ -207,13 +207,13 @@ class _Parser:
             node = self._cast(operand, start)
             at.expect(")")
             return node
-        arities = {"if": 3, "xor": 2} | {known: f.arity for known, f in FUNCTIONS.items()}
+        arities = {"if": (3,), "xor": None} | {known: f.arities for known, f in FUNCTIONS.items()}
         if name not in arities:
             known = ", ".join(sorted(arities))
             raise QueryError(f"{name}() cannot be part of a filter; the functions are {known}")
         arguments = self._list("(", ")")
-        if arities[name] not in (None, len(arguments)):
-            raise at.error(f"{name}() takes {arities[name]} in its brackets, not {len(arguments)}")
+        if len(arguments) not in (allowed := arities[name] or (len(arguments),)):
+            raise at.error(f"{name}() takes {allowed[0]} in its brackets, not {len(arguments)}")
         kind = {"if": "case", "xor": "xor"}.get(name, "call")
         return at.node(kind, start, *arguments, operators=(name,))
 

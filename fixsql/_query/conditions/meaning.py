@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import pairwise, product
 from math import prod
 from typing import NamedTuple
@@ -11,8 +11,8 @@ from typing import NamedTuple
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.cnf import satisfiable
 from fixsql._model.network import Network
-from fixsql._query.conditions.operations import ARITHMETIC, CASTS, COMPARISONS, FUNCTIONS
-from fixsql._query.conditions.syntax import Node, Number
+from fixsql._query.conditions.operations import ARITHMETIC, CALLS, COMPARISONS
+from fixsql._query.conditions.syntax import CONNECTIVES, Node, Number
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.workspace import Workspace
 
@@ -20,7 +20,7 @@ _Values = dict[Number | None, int]
 """For each value that an expression can take, the literal that says it does."""
 
 _MOST_VALUE_PAIRS = 1 << 16
-_LOGICAL = ("not", "and", "or", "xor", "compare")
+_LOGICAL = (*CONNECTIVES, "compare")
 
 
 class _Truth(NamedTuple):
@@ -104,15 +104,12 @@ class Compiler:
             return self._chosen(node.operands)
         first, *others = map(self._values, node.operands)
         if node.kind == "arithmetic":
-            functions = [ARITHMETIC[symbol] for symbol in node.operators]
-        else:
-            arity, function = (FUNCTIONS | CASTS)[node.operators[0]]
-            if arity == 1:
-                return self._apply(function, first)
-            functions = [function] * len(others)
-        for function, other in zip(functions, others, strict=True):
-            first = self._apply(function, first, other)
-        return first
+            for symbol, other in zip(node.operators, others, strict=True):
+                first = self._apply(ARITHMETIC[symbol], first, other)
+            return first
+        arities, function, takes_gaps = CALLS[node.operators[0]]
+        apply = partial(self._apply, function, takes_gaps=takes_gaps)
+        return apply(first, *others) if arities else reduce(apply, others, first)
 
     def _chosen(self, parts: Sequence[Node]) -> _Values:
         circuit, undecided = self._circuit, TRUE
@@ -130,14 +127,16 @@ class Compiler:
                 result[number] = circuit.or_(result.get(number, FALSE), both)
         return _possible(result)
 
-    def _apply(self, function: Callable[..., Number | None], *operands: _Values) -> _Values:
+    def _apply(
+        self, function: Callable[..., Number | None], *operands: _Values, takes_gaps: bool = False
+    ) -> _Values:
         self._workspace.check()
         if prod(map(len, operands)) > _MOST_VALUE_PAIRS:
             raise QueryError("the condition's arithmetic takes too many different values")
         result: _Values = {}
         for choice in product(*(operand.items() for operand in operands)):
             numbers, literals = zip(*choice, strict=True)
-            value = None if None in numbers else function(*numbers)
+            value = None if None in numbers and not takes_gaps else function(*numbers)
             result[value] = self._circuit.or_(
                 result.get(value, FALSE), self._circuit.all_of(literals)
             )

@@ -7,28 +7,33 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fixsql._model.names import Names
-from fixsql._query.conditions.syntax import Node
+from fixsql._query.conditions.syntax import CONNECTIVES, Node
 from fixsql._runtime.errors import QueryError
 
-_CONNECTIVES = ("not", "and", "or", "xor")
+_LIKE_A_NAME = re.compile(r"\w*-[\w-]+|\w+/[\w/]+")
+_TWO_LEVELS = re.compile(r"\d+[-/]\d+")
 
 
 def slips(node: Node, names: Names, *, is_truth: bool = True) -> Iterator[str]:
     """Gives warnings, and raises where no reading is likely to be the one that was meant."""
     if is_truth:
         yield from _as_truth(node, names)
+    elif node.kind == "arithmetic" and re.fullmatch(r"[^\W\d]\w*[-/]\d+", node.text):
+        yield f"no variable is called '{node.text}', so it is read as arithmetic"
     if node.kind == "compare":
-        yield from _in_comparison(node, names)
+        if not any(node.variables()):
+            _refuse_a_name(node.operands[0], names)
+        for (a, b), symbol in zip(pairwise(node.operands), node.operators, strict=True):
+            yield from _of_a_level(a, b, symbol)
+            yield from _of_a_level(b, a, symbol)
     if node.kind == "or":
-        for test, other in pairwise(node.operands):
-            if test.kind == "compare" and other.kind == "number" and other.text.isdecimal():
-                subject, level = test.operands[0].text, test.operands[-1].text
-                raise QueryError(
-                    f"'{other.text}' stands alone in '{node.text}'; for either of two levels, "
-                    f"write {subject} IN ({level}, {other.text})"
-                )
+        for before, after in pairwise(node.operands):
+            if before.edge(-1).kind == "compare" and after.edge(0).text.isdecimal():
+                raise _several_levels(node)
+    if node.kind == "xor" and any(_is_an_exponent(x, node) for x in node.operands[1:]):
+        raise QueryError(f"^ is XOR in '{node.text}'; for a power, write power(A, 2)")
     for operand in node.operands:
-        yield from slips(operand, names, is_truth=node.kind in _CONNECTIVES)
+        yield from slips(operand, names, is_truth=node.kind in CONNECTIVES)
 
 
 def _as_truth(node: Node, names: Names) -> Iterator[str]:
@@ -36,24 +41,40 @@ def _as_truth(node: Node, names: Names) -> Iterator[str]:
         _refuse_a_name(node, names)
         if node.number not in (0, 1):
             raise QueryError(f"the number {node.text} is neither true nor false; compare it")
-    if node.kind == "arithmetic" and node.operators[0] in "+-":
-        if re.fullmatch(r"\w*-[\w-]+", node.text):
-            # Far more often a gene's name, or a negation, than a subtraction.
-            names.require(node.text)
+    if node.kind == "arithmetic" and _LIKE_A_NAME.fullmatch(node.text):
+        # Far more often a gene's name, or a negation, than a subtraction or a division.
+        names.require(node.text)
+    if node.kind == "arithmetic" and node.operators[0] in "+-/":
         yield (
             f"'{node.text}' is taken as true wherever it is not 0; compare it, as in A + B >= 1, "
             "or write | for OR, ^ for XOR and ! for NOT"
         )
 
 
-def _in_comparison(node: Node, names: Names) -> Iterator[str]:
-    if not any(node.variables()):
-        _refuse_a_name(node.operands[0], names)
-    for pair in pairwise(node.operands):
-        for gene, level in (pair, pair[::-1]):
-            variable = gene.variable
-            if variable and level.kind == "number" and level.number > variable.max_level:
-                yield f"'{variable.name}' has levels 0 to {variable.max_level}, not {level.text}"
+def _of_a_level(gene: Node, level: Node, symbol: str) -> Iterator[str]:
+    if gene.kind == level.kind == "list":
+        for part, its_level in zip(gene.operands, level.operands, strict=False):
+            yield from _of_a_level(part, its_level, symbol)
+    if not (variable := gene.variable) or any(level.variables()):
+        return
+    is_exact = symbol in ("=", "!=")
+    if is_exact and (level.kind in CONNECTIVES or _TWO_LEVELS.fullmatch(level.text)):
+        raise _several_levels(level)
+    is_no_level = level.number % 1 or level.text.startswith("-")
+    if level.number > variable.max_level or (is_exact and is_no_level):
+        yield f"'{variable.name}' has levels 0 to {variable.max_level}, not {level.text}"
+    if level.text.lower() == "true" and variable.max_level > 1:
+        yield f"TRUE is level 1 alone; for '{variable.name}' at any level, write just its name"
+
+
+def _is_an_exponent(operand: Node, whole: Node) -> bool:
+    """As in A ^ 2 = 4, which would otherwise be A XOR (2 = 4)."""
+    is_bare = re.search(rf"\^\s*(?=\d){re.escape(operand.text)}", whole.text) is not None
+    return is_bare and operand.kind == "compare" and operand.operands[0].kind != "variable"
+
+
+def _several_levels(node: Node) -> QueryError:
+    return QueryError(f"'{node.text}' is unclear; for one of several levels, write A IN (0, 1)")
 
 
 def _refuse_a_name(node: Node, names: Names) -> None:

@@ -9,6 +9,7 @@ from fractions import Fraction
 from fixsql._model.network import Variable
 
 Number = int | Fraction
+CONNECTIVES = ("not", "and", "or", "xor")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,10 @@ class Node:
     """Those between the operands of a comparison or of arithmetic, or a function's name."""
     variable: Variable | None = None
     number: Number = 0
+
+    def edge(self, side: int) -> Node:
+        """The first (0) or last (-1) of the parts that connectives join."""
+        return self.operands[side].edge(side) if self.kind in CONNECTIVES else self
 
     def variables(self) -> Iterator[Variable]:
         if self.variable:

@@ -25,14 +25,17 @@ _SPELLINGS = {
 _MEANING = {spelling: meaning for meaning, group in _SPELLINGS.items() for spelling in group}
 _MISLEADING = {
     r"<-(?![\d>-])": "for an implication, put the cause first: B -> A",
-    r"~=|=<": "the comparisons are = != < <= > >=",
+    r"~=|=<|=!(?=[\s\d])": "the comparisons are = != < <= > >=",
     r"--(?!>)|-\|": "for 'A is on and B is off', write A & !B",
 }
-_BLANK = re.compile(r"(?:\s|--(?:\s.*|$)|/\*(?s:.*?)\*/)*")
+# A comment has several words, so that A -- B is not taken for one.
+_BLANK = re.compile(r"(?:\s|(?<!\S)--\s+\S+[ \t]+\S.*|/\*(?s:.*?)\*/)*")
 _TABLE = re.compile(r'(?i)(?:main\.)?"?fixed_points"?\.')
 _SYMBOL = re.compile("|".join(map(re.escape, sorted(_MEANING, key=len, reverse=True))))
 _QUOTED = re.compile(r""""(?:[^"]|"")*"|`[^`]*`|'[^']*'""")
-_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?(?![\w.])")
+_NUMBER = re.compile(
+    r"(?:[0-9]{1,99}(?:\.[0-9]{0,99})?|\.[0-9]{1,99})(?:[eE][-+]?[0-9]{1,3})?(?![\w.])"
+)
 _WORD = re.compile(r"[\w.]+")
 
 
@@ -53,6 +56,8 @@ def tokens_of(text: str, names: Names) -> Iterator[Token]:
     position = 0
     while (position := _after(_BLANK, text, position)) < len(text):
         token = _token(text, _after(_TABLE, text, position), awkward_name)
+        if re.match("->(?!=)", text[token.stop - 1 : token.stop + 2]) and token.kind == "name":
+            raise unreadable(text, f"put a space before '->', or after the name {token.value}")
         yield token
         position = token.stop
     yield Token("end", "", position, position)
