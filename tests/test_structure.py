@@ -16,8 +16,6 @@ OPEN_TO_THE_COMMAND_LINE = {"_version", "_runtime", "_api", "_cli"}
 LAZY_BOUNDARIES = {
     "_formats/__init__.py",
     "_plots/__init__.py",
-    "_query/sql/run.py",
-    "_query/sql/statement.py",
     "_workers/__init__.py",
 }
 MODULES = {
