@@ -6,13 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Unpack
 
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.keywords import Limits, ModelOptions, Stored, settings_of, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.sources import Source
 from fixsql._formats import format_of_target, read_rules, write_model
 from fixsql._model.generate import KINDS, MOST_IN_DEGREE, MOST_NODES, generate_rules
 from fixsql._model.network import Network
-from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._runtime.workspace import Workspace
 
@@ -60,10 +59,11 @@ def generate(
     in_degree: int | None = None,
     community_size: int = 15,
     force: bool = False,
+    **limits: Unpack[Limits],
 ) -> None:
     """Write a seeded network: ``kind`` is "random", "communities" or "chain"."""
     recipe = Recipe(kind, nodes, seed, in_degree, community_size)
-    with Workspace(Settings()) as workspace:
+    with Workspace(settings_of(limits)) as workspace:
         write_generated(recipe, target, workspace, force=force)
 
 

@@ -13,7 +13,7 @@ from fixsql._model.circuit import Circuit
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._query.conditions import Condition, literal_of
-from fixsql._runtime.errors import QueryError
+from fixsql._runtime.errors import LimitError, QueryError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
@@ -30,6 +30,8 @@ Group = tuple[tuple[int, ...], int]
 
 _PROBE_ROWS = 1 << 14
 _LISTED_VALUES = 1 << 18
+_BYTES_PER_DRAW = 100
+_ALWAYS_ALLOWED_BYTES = 200_000_000
 
 
 class Selection:
@@ -105,6 +107,13 @@ class Selection:
         lister = Lister(self.solution, len(self.network.variables), self.workspace)
         count, size = self.solution.count, self.size(limit, sample)
         if sample is not None:
+            self.workspace.report("drawing the sample")
+            allowed = self.workspace.settings.memory_bytes
+            if allowed and _BYTES_PER_DRAW * size > allowed + _ALWAYS_ALLOWED_BYTES:
+                raise LimitError(
+                    f"a sample of {size} rows needs more than --memory-limit; raise it, or take "
+                    "fewer rows"
+                )
             return lister.at(draw_ranks(count, size, seed))
         return lister.everything() if size == count else lister.first(size)
 

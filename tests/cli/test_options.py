@@ -3,7 +3,7 @@
 import pytest
 
 import fixsql
-from tests.helpers import csv_rows, write_bnet
+from tests.helpers import DATA, csv_rows, write_bnet
 
 NAMES = ["PI(4,5)P2", "Ras, active", "Erk"]
 
@@ -36,3 +36,11 @@ def test_names_that_hold_commas(cli, tmp_path):
     for spelling in (",".join(NAMES), ", ".join(f'"{name}"' for name in NAMES)):
         assert csv_rows(cli("count", "m.ginml", "--by", spelling).out)[0] == [*NAMES, "count"]
     assert cli("count", "m.ginml", "--where", "PI(4,5)P2 & !Ras, active").out == "2\n"
+
+
+def test_limits_hold_for_a_sample_and_for_a_generated_model(cli, tmp_path):
+    sample = "export", DATA / "cells-228.bnet", "x.csv", "--sample", 20_000_000
+    assert "--memory-limit" in cli(*sample, "--memory-limit", "100MB", status=1).err
+    generate = "generate", "g.bnet", "--nodes", 1_000_000, "--in-degree", 9
+    assert "timed out" in cli(*generate, "--timeout", 0.01, status=1).err
+    assert list(tmp_path.iterdir()) == []

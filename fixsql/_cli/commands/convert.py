@@ -20,6 +20,7 @@ from fixsql._runtime.settings import Settings
 )
 @options.force
 @options.reading
+@options.limits
 @options.terminal
 def convert(
     model: str,
@@ -27,6 +28,7 @@ def convert(
     single_equation: bool,
     force: bool,
     reading: Reading,
+    settings: Settings,
     terminal: Terminal,
 ) -> None:
     """Write a model in another format.
@@ -39,6 +41,6 @@ def convert(
       fixsql convert tlgl.poly tlgl.sbml
       fixsql convert tlgl.poly one.poly --single-equation
     """
-    with terminal.working(Settings()) as workspace:
+    with terminal.working(settings) as workspace:
         source = Source(model, reading)
         write_converted(source, target, workspace, single_equation=single_equation, force=force)

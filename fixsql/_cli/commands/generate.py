@@ -31,6 +31,7 @@ from fixsql._runtime.settings import Settings
     "--community-size", type=click.IntRange(1), default=15, show_default=True, metavar="N"
 )
 @options.force
+@options.limits
 @options.terminal
 def generate(
     target: str,
@@ -40,6 +41,7 @@ def generate(
     in_degree: int | None,
     community_size: int,
     force: bool,
+    settings: Settings,
     terminal: Terminal,
 ) -> None:
     """Make a random or community-like network.
@@ -50,5 +52,5 @@ def generate(
       fixsql generate large.bnet --nodes 4500 --kind communities --seed 1
     """
     recipe = Recipe(kind, nodes, seed, in_degree, community_size)
-    with terminal.working(Settings()) as workspace:
+    with terminal.working(settings) as workspace:
         write_generated(recipe, target, workspace, force=force)
