@@ -44,7 +44,8 @@ def test_stored_counts_stay_exact(tmp_path):
 
 def test_resume_after_a_kill(cli, tmp_path):
     model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 24, seed=2, in_degree=2))
-    command = ["screen", model, "--depth", "3", "--where", "x1", "--threads", "1"]
+    shallow = ["screen", model, "--where", "x1", "--threads", "1"]
+    command = [*shallow, "--depth", "3"]
     journal, process = tmp_path / "s.duckdb.resume", start(*command, "-o", "s.duckdb")
     wait_until(lambda: journal.exists() and journal.read_text().count("\n") > 50)
     process.kill()
@@ -54,8 +55,9 @@ def test_resume_after_a_kill(cli, tmp_path):
     journal.write_bytes(journal.read_bytes()[:-3])
 
     assert "--resume" in cli(*command, "-o", "s.duckdb", status=1).err
-    for other in (["--where", "x2"], ["--set", "x3=1"], ["--depth", "1"], ["--threshold", "9"]):
-        error = cli(*command, *other, "-o", "s.duckdb", "--resume", status=1).err
+    changes = (["--where", "x2"], ["--set", "x3=1"], ["--threshold", "9"], ["--phenotype", "p=x2"])
+    for other in (shallow, *([*command, *change] for change in changes)):
+        error = cli(*other, "-o", "s.duckdb", "--resume", status=1).err
         assert "another model or other settings" in error
     resumed = cli(*command, "-o", "s.duckdb", "--resume")
     assert "cases already solved" in resumed.err
