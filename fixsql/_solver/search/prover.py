@@ -10,8 +10,8 @@ from fixsql._runtime.errors import LimitError
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 
-_CONFLICTS_PER_SLICE = 2000
-"""The solver returns this often, so that a timeout or Ctrl-C is noticed."""
+_WORK_PER_SLICE = 15_000_000
+"""Conflicts times variables. The solver returns this often, so that a timeout is noticed."""
 _BYTES_PER_GATE = 1000
 """About what a gate takes in the circuit and the solver together."""
 
@@ -46,7 +46,7 @@ class Prover:
         """None if a short search does not decide."""
         self._workspace.check()
         numbers = self._encoded(assumed)
-        self._solver.conf_budget(_CONFLICTS_PER_SLICE)
+        self._solver.conf_budget(min(2000, 20 + _WORK_PER_SLICE // len(self._number)))
         outcome: bool | None = self._solver.solve_limited(assumptions=numbers)
         return outcome
 
