@@ -66,6 +66,7 @@ def test_ways_to_save_the_same_samples(read, way):
             [("1", {"Akt": 1, "Myc": 1}), ("2", {}), ("3", {"Akt": 0, "Myc": 0})],
         ),
         ("Akt\n1\n0\n", [("1", {"Akt": 1}), ("2", {"Akt": 0})]),
+        ("Batch 1\nT,Akt\n0,1\n", [("1", {"Akt": 1})]),
         ("gene,a,b\nAkt,1,0\n", [("a", {"Akt": 1}), ("b", {"Akt": 0})]),
         ("sample,wg,WG\n007,1,0\n", [("007", {"wg": 1, "WG": 0})]),
         ("sample,Akt,p53\nMyc,1,0\nAkt,0,0\n", [("Myc", FIRST), ("Akt", {"Akt": 0, "p53": 0})]),

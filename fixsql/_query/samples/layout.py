@@ -76,7 +76,10 @@ def layout_of(grid: Grid, genes: Genes) -> Layout:
     elif count(across) or count(down):
         genes_in_rows = bool(count(down))
     else:
-        genes_in_rows = row > 0 and bool(across) and any(map(is_value, across))
+        # There is only one gene, and its values are either below it or beside it.
+        below = [cell for cell in columns[column][row + 1 :] if cell]
+        is_header = row == 0 or (bool(below) and all(map(is_value, below)))
+        genes_in_rows = not is_header and any(map(is_value, across))
     if genes_in_rows:
         return _genes_in_rows(grid, genes, column)
     return _samples_in_rows(grid, genes, row)
