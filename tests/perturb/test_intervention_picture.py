@@ -1,22 +1,17 @@
+import warnings
 import xml.etree.ElementTree as ET
 
 import pytest
 
-from fixsql._api.intervening import intervene
-from fixsql._runtime.settings import Settings
-from fixsql._runtime.workspace import Workspace
-from fixsql._store.database import Database
+import fixsql
 
-canvases = pytest.importorskip("fixsql._plots.canvas")
-pictures = pytest.importorskip("fixsql._plots.interventions")
+pytest.importorskip("matplotlib")
 
 
 def texts(folder, rules, where):
-    intervene(rules, where, output=folder / "i.duckdb")
-    with Workspace(Settings()) as workspace, canvases.open_canvas(None) as canvas:
-        pictures.draw_interventions(canvas, Database(folder / "i.duckdb", workspace))
-        canvas.finish()
-        canvas.save(folder / "i.svg", "svg")
+    fixsql.intervene(rules, where, output=folder / "i.duckdb")
+    with warnings.catch_warnings(action="ignore"):
+        fixsql.open(folder / "i.duckdb").plot(folder / "i.svg")
     return [node.text for node in ET.parse(folder / "i.svg").iterfind(".//{*}text")]
 
 

@@ -8,7 +8,7 @@ import warnings
 import pytest
 
 import fixsql
-from fixsql._api.intervening import intervene
+from fixsql import intervene
 from fixsql._formats import read_model
 from fixsql._perturb.interventions.search import Search
 from fixsql._runtime.workspace import Workspace
