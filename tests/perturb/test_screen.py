@@ -75,6 +75,13 @@ def test_resume_what_the_first_release_began(cli, tmp_path):
     assert resumed.out == cli(*command).out
 
 
+@pytest.mark.parametrize("flag", ["--force", "--resume"])
+def test_a_file_that_is_no_journal_is_left_alone(cli, tmp_path, flag):
+    (tmp_path / "s.duckdb.resume").write_text("mine")
+    assert "in the way" in cli("screen", DATA / "tlgl.poly", "-o", "s.duckdb", flag, status=1).err
+    assert (tmp_path / "s.duckdb.resume").read_text() == "mine"
+
+
 def test_exclude_and_only(cli):
     options = "--genes", "Fas,JAK,S1P", "--exclude", "jak", "--only", "knock-outs"
     rows = csv_rows(cli("screen", DATA / "tlgl.poly", *options).out)

@@ -12,6 +12,8 @@ from typing import TextIO
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike
 
+_KIND = "fixsql-screen-1"
+
 
 class Journal:
     """A header line, then a line for each case: its checksum, number and counts in hexadecimal."""
@@ -34,6 +36,10 @@ class Journal:
 
     @contextmanager
     def opened(self, *, resume: bool, force: bool) -> Iterator[None]:
+        if self.exists and not _KIND.startswith(self._header()[: len(_KIND)]):
+            raise FixsqlError(
+                f"{self._path} is in the way, and is not fixsql's; choose another name"
+            )
         is_continued = resume and self.exists and self._has_header()
         if self.exists and not resume and not force:
             raise FixsqlError(
@@ -41,7 +47,7 @@ class Journal:
                 "or --force to start again"
             )
         with open(self._path, "a" if is_continued else "w", buffering=1) as self._file:
-            header = f"fixsql-screen-1 {self._fingerprint}{' force' * force}\n"
+            header = f"{_KIND} {self._fingerprint}{' force' * force}\n"
             self._file.write("\n" if is_continued else header)
             yield
 
@@ -70,7 +76,7 @@ class Journal:
         header = self._header()
         if not header.endswith("\n"):
             return False
-        if header.split()[:2] != ["fixsql-screen-1", self._fingerprint]:
+        if header.split()[:2] != [_KIND, self._fingerprint]:
             raise FixsqlError(
                 f"cannot resume {self._target}: it was started with another model or other settings"
             )
