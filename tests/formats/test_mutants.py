@@ -6,7 +6,7 @@ import pytest
 
 from fixsql._formats import read_model, read_mutants
 from fixsql._runtime.errors import ModelError
-from tests.formats.support import CASES
+from tests.formats.support import CASES, archive
 from tests.helpers import CORPUS, needs_corpus
 
 MUTANTS = """
@@ -38,6 +38,12 @@ def test_fixed_levels_are_given_and_the_rest_is_named(tmp_path, entry, layout):
 def test_an_archive_with_none_says_so():
     with pytest.raises(ModelError, match="no mutants"):
         read_mutants(CASES / "parameters.zginml")
+
+
+def test_an_empty_entry_is_broken_xml(tmp_path):
+    (tmp_path / "m.zginml").write_bytes(archive("", "mutant"))
+    with pytest.raises(ModelError, match="broken XML"):
+        read_mutants(tmp_path / "m.zginml")
 
 
 @needs_corpus

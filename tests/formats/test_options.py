@@ -100,3 +100,11 @@ def test_a_config_that_cannot_apply_is_refused(cli):
     for config in ("a.cfg", 3):
         with pytest.raises(fixsql.FixsqlError, match="config is"):
             fixsql.count({"a": "a"}, config=config)
+
+
+@pytest.mark.parametrize("options", [(), ("--config", "m.cfg")])
+def test_no_output_replaces_a_config(cli, tmp_path, options):
+    (tmp_path / "m.bnd").write_text("node a { rate_up = $k; }")
+    (tmp_path / "m.cfg").write_text("$k = 0;")
+    cli("solve", "m.bnd", *options, "-o", "m.cfg", "--force", status=1)
+    assert (tmp_path / "m.cfg").read_text() == "$k = 0;"

@@ -104,8 +104,9 @@ class NetworkBuilder:
         """
         self.check_time()
         self._reserved_gates += coming_gates
-        if max(self._reserved_gates, len(self.circuit.gates) + coming_gates) > limits.MAX_GATES:
-            raise self.error(f"the rules need more than the limit of {limits.MAX_GATES:,} gates")
+        most = limits.MAX_GATES
+        if self._reserved_gates > most or len(self.circuit.gates) + coming_gates > most:
+            raise self.error(f"the rules need more than the limit of {most:,} gates")
 
     def warn_of_slips(self) -> None:
         """For formats in which writing a name is enough to create a variable."""

@@ -99,8 +99,11 @@ class _NodeReader:
     def _moves(self, name: str, rate: str, when_logic_is: int) -> int:
         if rate in self.values:
             # A rate counts only in the state that it leads out of.
-            in_use = self.builder.literal(name) ^ when_logic_is
-            if satisfiable(self.builder.circuit, [self.values[rate].negative, in_use]):
+            negative, in_use = (
+                self.values[rate].negative,
+                self.builder.literal(name) ^ when_logic_is,
+            )
+            if negative and satisfiable(self.builder.circuit, [negative, in_use]):
                 raise self.builder.error(f"the {rate[1:]} of {quoted(name)} is not 0 or above")
             return self.values[rate].nonzero
         if "@logic" in self.values:

@@ -6,7 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -43,6 +43,7 @@ def constant(number: float) -> Value:
     return Value(TRUE if number else FALSE, ((number, TRUE),), FALSE if number >= 0 else TRUE)
 
 
+@lru_cache(maxsize=4096)
 def zero_or_one(literal: int) -> Value:
     if literal <= TRUE:
         return constant(float(literal))
@@ -98,7 +99,7 @@ class Arithmetic:
                 logicals(circuit.or_, "or", "|", "||"),
                 logicals(circuit.xor, "xor", "^"),
             ),
-            prefix=logicals(lambda literal: literal ^ 1, "not", "!")
+            prefix=dict.fromkeys(("!", *in_any_case("not")), self._not)
             | numerics({"-": operator.neg, "+": operator.pos}),
             calls={
                 "exp": lambda arguments: self._numeric("exp", math.exp, *arguments),
@@ -108,8 +109,11 @@ class Arithmetic:
             explain=_explain,
         )
 
-    def _logical(self, gate: Callable[..., int], *values: Value) -> Value:
-        return zero_or_one(gate(*map(self.truth, values)))
+    def _logical(self, gate: Callable[[int, int], int], left: Value, right: Value) -> Value:
+        return zero_or_one(gate(self.truth(left), self.truth(right)))
+
+    def _not(self, value: Value) -> Value:
+        return zero_or_one(self.truth(value) ^ 1)
 
     def _numeric(self, symbol: str, function: Callable[..., float], *values: Value) -> Value:
         for value in values:

@@ -173,7 +173,7 @@ class MathReader:
                 )
             return quantity if isinstance(quantity, str) else quantity.level
         number = _INTEGER.fullmatch(element.text)
-        if number is None or element.get("base", "10") != "10":
+        if number is None or element.attributes.get("base", "10").strip() != "10":
             raise self._error(element, f"{quoted(element.text)} is not a decimal integer")
         return int(number[1])
 

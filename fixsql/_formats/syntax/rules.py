@@ -20,7 +20,7 @@ NAME = r"\w(?:[/;.:]*+[\w+\-\u2010-\u2013\u2212]++)*+"
 
 _NAME = re.compile(NAME).fullmatch
 _FRACTION = re.compile(r"[0-9]++(?:[./][0-9]++|(?:\.[0-9]++)?[eE][-+][0-9]++)").fullmatch
-_SYNONYMS = (("&&", "&"), ("||", "|"), ("~", "!"), ("\xac", "!"), ("\u2227", "&"), ("\u2228", "|"))
+_SIGNS = str.maketrans("~\xac\u2227\u2228", "!!&|")
 _SPACED = (("(", " ( "), (")", " ) "), ("&", " & "), ("|", " | "), (",", " , "), ("!", " !"))
 _WORDS_AFTER_NOT = re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)}|not)\s)")
 _AND, _OR, _NOT = map(in_any_case, OPERATOR_WORDS)
@@ -122,9 +122,9 @@ class RuleReader:
 
 def _tokenize(text: str) -> list[str]:
     """Spacing and splitting is several times faster than a pattern. ``!a`` stays one token."""
-    for synonym, symbol in _SYNONYMS:
-        if synonym in text:
-            text = text.replace(synonym, symbol)
+    if "~" in text or not text.isascii():
+        text = text.translate(_SIGNS)
+    text = text.replace("&&", "&").replace("||", "|")
     for symbol, spaced in _SPACED:
         text = text.replace(symbol, spaced)
     if "!" in text:

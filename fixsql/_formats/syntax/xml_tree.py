@@ -13,7 +13,7 @@ from fixsql._formats.syntax.text import quoted, whole_number
 
 _SKIPPED_TAGS = frozenset({"notes", "annotation", "listOfLayouts"})
 _TEXT_TAGS = frozenset({"ci", "cn"})
-_CHARACTERS_BETWEEN_CHECKS = 2**20
+_CHARACTERS_BETWEEN_CHECKS = 2**23
 _EXTERNAL_DOCTYPE = re.compile(r"<!DOCTYPE[^\[<>]*>")
 
 
@@ -63,20 +63,20 @@ def level_attribute(
 def parse_xml(builder: NetworkBuilder) -> Element:
     """The root element, without notes, annotations and drawings."""
     text = builder.origin.text
-    if text.count("<") - text.count("</") > limits.MAX_XML_ELEMENTS:
-        raise builder.error(
-            f"there are more XML elements than the limit of {limits.MAX_XML_ELEMENTS:,}"
-        )
+    most = limits.MAX_XML_ELEMENTS
+    if len(text) > most and text.count("<") - text.count("</") > most:
+        raise builder.error(f"there are more XML elements than the limit of {most:,}")
     document = text.lstrip()
     lines_above = text.count("\n", 0, len(text) - len(document))
     # With an unread DTD, expat would drop an unknown entity from an attribute in silence.
-    document = _EXTERNAL_DOCTYPE.sub(lambda doctype: "\n" * doctype[0].count("\n"), document, 1)
+    if "<!DOCTYPE" in document:
+        document = _EXTERNAL_DOCTYPE.sub(lambda found: "\n" * found[0].count("\n"), document, 1)
     tree = _TreeBuilder(builder, lines_above)
     try:
-        for start in range(0, len(document), _CHARACTERS_BETWEEN_CHECKS):
+        for start in range(0, len(document) + 1, _CHARACTERS_BETWEEN_CHECKS):
             builder.check_time()
-            tree.parser.Parse(document[start : start + _CHARACTERS_BETWEEN_CHECKS], False)
-        tree.parser.Parse("", True)
+            end = start + _CHARACTERS_BETWEEN_CHECKS
+            tree.parser.Parse(document[start:end], end > len(document))
     except expat.ExpatError as failure:
         builder.line = failure.lineno + lines_above
         place = document.split("\n", failure.lineno)[failure.lineno - 1][failure.offset :]
@@ -101,20 +101,24 @@ class _TreeBuilder:
         self.parser.StartDoctypeDeclHandler = self._refuse_definitions
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        if len(self.open) + self.skipped_depth > limits.MAX_NESTING:
+        ancestors = self.open
+        if len(ancestors) + self.skipped_depth > limits.MAX_NESTING:
             self._refuse(
                 f"the XML is nested deeper than the limit of {limits.MAX_NESTING:,} levels"
             )
-        if name not in self.names:
-            self.names[name] = name.rpartition(" ")[::2]
-        namespace, tag = self.names[name]
-        if self.skipped_depth or (tag in _SKIPPED_TAGS and len(self.open) > 1):
+        if self.skipped_depth:
             self.skipped_depth += 1
+            return
+        if (parts := self.names.get(name)) is None:
+            parts = self.names[name] = name.rpartition(" ")[::2]
+        namespace, tag = parts
+        if tag in _SKIPPED_TAGS and len(ancestors) > 1:
+            self.skipped_depth = 1
             return
         line = self.parser.CurrentLineNumber + self.lines_above
         element = Element(namespace, tag, attributes, line, [])
-        self.open[-1].children.append(element)
-        self.open.append(element)
+        ancestors[-1].children.append(element)
+        ancestors.append(element)
         if tag in _TEXT_TAGS:
             self.parser.CharacterDataHandler = self.pieces.append
 
