@@ -10,11 +10,15 @@ from collections.abc import Callable, Iterable
 from functools import cache, lru_cache, wraps
 from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
+import numpy as np
+
 from fixsql._model.circuit import Circuit
 
 Scope = tuple[int, ...]
 Equation = tuple[Scope, int]
 """Variables and table. A plain tuple, because the solver makes millions of them."""
+
+_BYTEWISE_WIDTH = 13
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -55,6 +59,14 @@ def halves(table: int, width: int, position: int) -> tuple[int, int]:
 
 def squeeze(half: int, width: int, position: int) -> int:
     """Turn one of ``halves`` into a table over the other variables."""
+    if width >= _BYTEWISE_WIDTH and position < width - 3:
+        # Once a variable selects whole bytes, dropping it is one strided copy.
+        for above, column in enumerate(columns(width)[position + 1 : 4], position):
+            moved = half & column
+            half ^= moved ^ (moved >> (1 << above))
+        states = np.frombuffer(half.to_bytes(1 << (width - 3), "little"), dtype=np.uint8)
+        kept = states.reshape(-1, 2, 1 << max(position - 3, 0))[:, 0]
+        return int.from_bytes(kept.tobytes(), "little")
     for above, column in enumerate(columns(width)[position + 1 :], position):
         moved = half & column
         half ^= moved ^ (moved >> (1 << above))
@@ -66,6 +78,12 @@ def cofactors(table: int, width: int, position: int) -> tuple[int, int]:
     """The tables over the other variables when this one is 0 and when it is 1."""
     low, high = halves(table, width, position)
     return squeeze(low, width, position), squeeze(high, width, position)
+
+
+@memoised
+def _without(table: int, width: int, position: int, value: int | None) -> int:
+    low, high = halves(table, width, position)
+    return squeeze(low | high if value is None else high if value else low, width, position)
 
 
 @memoised
@@ -107,6 +125,13 @@ def branches(equation: Equation, variable: int) -> tuple[Scope, int, int]:
     return scope[:position] + scope[position + 1 :], *cofactors(table, len(scope), position)
 
 
+def without(equation: Equation, variable: int, value: int | None = None) -> Equation:
+    """What the other variables must satisfy with this one at a value, or at whichever suits."""
+    scope, table = equation
+    position = scope.index(variable)
+    return scope[:position] + scope[position + 1 :], _without(table, len(scope), position, value)
+
+
 def holding(variable: int, value: int) -> Equation:
     return (variable,), 1 << value
 
@@ -141,27 +166,24 @@ class Facts(NamedTuple):
 
 @memoised
 def facts(table: int, width: int) -> Facts:
-    ignored, forced = [], []
-    for position in range(width):
-        low, high = halves(table, width, position)
-        if low == high:
+    ignored, forced, copy = [], [], None
+    # A list, because comparing long integers stops early and hashing them does not.
+    seen: list[int] = []
+    for position, column in enumerate(columns(width)):
+        on = table & column
+        off = table ^ on
+        if not on or not off:
+            forced.append((position, int(not off)))
+        elif on.bit_length() - off.bit_length() == 1 << position and on >> (1 << position) == off:
             ignored.append(position)
-        elif not low or not high:
-            forced.append((position, int(not low)))
-    return Facts(tuple(ignored), tuple(forced), _copy(table, width))
+        if copy is None and on in seen:
+            earlier, negated = divmod(seen.index(on), 2)
+            copy = earlier, position, negated
+        seen += on, off
+    return Facts(tuple(ignored), tuple(forced), copy)
 
 
 def determines(table: int, width: int, position: int) -> bool:
     """Whether the variable has at most one value, given the others."""
     low, high = halves(table, width, position)
     return not low & high
-
-
-def _copy(table: int, width: int) -> tuple[int, int, int] | None:
-    seen: dict[int, tuple[int, int]] = {}
-    for position, column in enumerate(columns(width)):
-        on = table & column
-        if on in seen:
-            return seen[on][0], position, seen[on][1]
-        seen[on], seen[table ^ on] = (position, 0), (position, 1)
-    return None

@@ -21,6 +21,7 @@ from fixsql._solver.truth import (
     copying,
     determines,
     facts,
+    without,
 )
 
 _MOST_READERS = 6
@@ -129,7 +130,7 @@ class _System:
         ignored, forced, copy = facts(table, len(scope))
         if ignored:
             for position in reversed(ignored):
-                scope, table, _ = branches((scope, table), scope[position])
+                scope, table = without((scope, table), scope[position], 0)
             self.remove(key)
             self.add((scope, table))
             return True
@@ -138,8 +139,7 @@ class _System:
             variable = scope[position]
             self.substitutions.append(Substitution(variable, (), value))
             for reader in list(self.readers[variable]):
-                rest, *tables = branches(self.remove(reader), variable)
-                self.add((rest, tables[value]))
+                self.add(without(self.remove(reader), variable, value))
             return True
         if copy:
             # Removing the one with fewer readers keeps a long chain of copies linear.
@@ -187,8 +187,7 @@ class _System:
         self.substitutions.append(Substitution(variable, scope, high))
         self.add((scope, low | high))
         for reader in list(self.readers[variable]):
-            rest, low, high = branches(conjoin(self.remove(reader), definition), variable)
-            self.add((rest, low | high))
+            self.add(without(conjoin(self.remove(reader), definition), variable))
 
 
 def components(equations: Iterable[Equation]) -> list[list[Equation]]:
