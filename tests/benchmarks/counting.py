@@ -1,17 +1,23 @@
-"""Counting every model in a folder, beside the peers."""
+"""Counting every model in a folder, beside the first release, Ganak, AEON.py and clingo."""
 
 import math
 import random
 import re
+from contextlib import ExitStack
 
 import fixsql
 from fixsql._runtime.settings import Settings
 from fixsql._solver.factored import Split
 from tests.benchmarks import peers
 from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
+from tests.benchmarks.timer import timer
 from tests.helpers import CORPUS, expected_counts, selected, store
+from tests.release import FIRST_RELEASE, unpack_release
 
-HARD = ["bbm/004", "bbm/122", "bbm/146", "bbm/243", "bbm/251", "bbm/252", "selected/alzheimer"]
+HARD = [*(f"bbm/{number}" for number in (252, 256, 258, 261, 263)), "selected/yeast-pheromone"]
+BEYOND_GANAK = "bbm/248"
+BEYOND_EVERY_TOOL = "selected/cell-cycle"
+"""In the corpus, waiting for these to time out would only add minutes."""
 
 
 def counting(folder, scratch):
@@ -20,6 +26,15 @@ def counting(folder, scratch):
 
 def shuffled(folder, scratch):
     _compare(folder, scratch, shuffle=True)
+
+
+def _models(folder):
+    """Each model's name, its path, and its count where that is known."""
+    expected = expected_counts() if folder.resolve() == CORPUS.resolve() else {}
+    for path in sorted(folder.rglob("*.bnet")):
+        name = path.relative_to(folder).with_suffix("").as_posix()
+        if path.parent.name != "paper" and name != BEYOND_EVERY_TOOL:
+            yield name, path, expected.get(f"{name}.bnet")
 
 
 def _shuffle(path, target):
@@ -36,78 +51,102 @@ def _shuffle(path, target):
     return target
 
 
+def _compare(folder, scratch, shuffle):
+    table = {}
+    with ExitStack() as stack:
+        ours = stack.enter_context(timer("fixsql.count", scratch))
+        release = stack.enter_context(timer("fixsql.count", scratch, unpack_release(scratch)))
+        ganak = stack.enter_context(timer("tests.benchmarks.peers.ganak", scratch))
+        _print_row("seconds", ["fixsql", FIRST_RELEASE, "ganak"])
+        for name, original, expected in _models(folder):
+            path = _shuffle(original, scratch / "shuffled.bnet") if shuffle else original
+            runs = [ours(path), release(path), UNFINISHED if name == BEYOND_GANAK else ganak(path)]
+            answers = {run.answer for run in runs} | {expected}
+            check(len(answers - {None}) <= 1, f"answers differ on {name}: {runs}")
+            table[name] = row = dict(zip(("now", "then", "ganak"), _seconds(runs), strict=True))
+            row["slowdown"] = _slowdown(row["now"], row["then"])
+            if 1 < row["slowdown"] < math.inf:
+                # One run of milliseconds can be unlucky, so each side gets its best of four.
+                again = [_seconds([ours(path), release(path)]) for _ in range(3)]
+                row["slowdown"] = _slowdown(*map(min, (row["now"], row["then"]), *again))
+            _print_row(name, _seconds(runs))
+    _summarise(table)
+
+
+def _seconds(runs):
+    return [run.seconds for run in runs]
+
+
+def _slowdown(now, then):
+    return 0 if then == math.inf else now / (1.2 * then + 0.02)
+
+
+def _print_row(name, cells):
+    texts = [c if isinstance(c, str) else f"{c:.3f}" if c < math.inf else "-" for c in cells]
+    print(f"  {name:<28}{''.join(f'{text:>9}' for text in texts)}", flush=True)
+
+
+def _summarise(table):
+    def ratio(label, names, peer, target=""):
+        ours, theirs = (sum(table[name][tool] for name in names) for tool in ("now", peer))
+        report(label, f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.2f}", target)
+
+    for tool, label in (("now", "fixsql"), ("then", FIRST_RELEASE), ("ganak", "Ganak")):
+        finished = sum(row[tool] < math.inf for row in table.values())
+        report(f"counted by {label} within {LIMIT} s", f"{finished} of {len(table)}")
+    common = [name for name, row in table.items() if row["ganak"] < math.inf]
+    ratio(f"total against Ganak, on its {len(common)}", common, "ganak", "at most 0.2")
+    if hard := [name for name in HARD if name in common]:
+        ratio(f"{len(hard)} of the six hard models against Ganak", hard, "ganak", "at most 0.2")
+    ratio(f"total against {FIRST_RELEASE}, on Ganak's {len(common)}", common, "then")
+    if BEYOND_GANAK in table:
+        ratio(f"BBM 248 against {FIRST_RELEASE}", [BEYOND_GANAK], "then", "at most 0.33")
+    slowdowns = {name: row["slowdown"] for name, row in table.items()}
+    _report_worst(f"worst times / (1.2 x {FIRST_RELEASE} + 20 ms)", slowdowns)
+
+
+def _report_worst(label, share):
+    names = sorted(share, key=share.get, reverse=True)[:2]
+    report(label, ", ".join(f"{share[name]:.2f} on {name}" for name in names), "at most 1")
+
+
+def other_counters(folder, scratch):
+    """AEON.py and clingo, which stop once they have lost, and the cost of storing a result."""
+    database, cores = scratch / "result.duckdb", Settings().cores
+    against_peer, against_count, needs, wins = {}, {}, [], 0
+    _print_row("seconds", ["fixsql", "solve", "aeon", "clingo"])
+    for name, path, expected in _models(folder):
+        ours = timed(fixsql.count, path)
+        if ours.answer is None:
+            _print_row(name, [math.inf])
+            continue
+        limit = ours.seconds + 0.05
+        aeon = timed(peers.aeon_count, peers.as_bnet(path), limit=limit)
+        clingo = timed(peers.clingo_count, path, cores, limit=limit)
+        solve = timed(store, path, database, limit=2 * LIMIT)
+        runs = [ours, aeon, clingo, timed(fixsql.count, database)]
+        answers = {run.answer for run in runs} | {expected}
+        check(len(answers - {None}) == 1, f"answers differ on {name}: {runs}")
+        _print_row(name, _seconds([ours, solve, aeon, clingo]))
+        best = min(aeon.seconds, clingo.seconds)
+        wins += best < ours.seconds
+        against_peer[name] = ours.seconds / (3 * best + 0.5)
+        against_count[name] = solve.seconds / (2 * ours.seconds + 1)
+        needs.append(timed(_needs, path).answer)
+    report("models on which AEON.py or clingo is faster", f"{wins} of {len(needs)}")
+    _report_worst("worst times / (3 x the faster of the two + 0.5 s)", against_peer)
+    _report_worst("worst solve / (2 x its count + 1 s)", against_count)
+    report("models whose solve needed SAT", sum(sat for sat, _ in needs))
+    report("models whose solve needed a split", sum(split for _, split in needs))
+
+
 def _needs(path):
     with selected(path) as selection:
         parts = [part for part, _ in selection.solution.parts()]
     splits = [part for part in parts if isinstance(part, Split)]
     listed = [p for p in parts if p not in splits and p.combination.subsystems[0].method == "SAT"]
-    return any(split.variable for split in splits), bool(listed) or any(
-        split.method != "substitution" for split in splits
-    )
+    needed_sat = bool(listed) or any(split.method != "substitution" for split in splits)
+    return needed_sat, any(split.variable for split in splits)
 
 
-def _compare(folder, scratch, shuffle):
-    has_references = folder.resolve() == CORPUS.resolve()
-    expected = expected_counts() if has_references else {}
-    paths = [path for path in sorted(folder.rglob("*.bnet")) if path.parent.name != "paper"]
-    columns = ["fixsql", "solve", "ganak", "aeon", "clingo"]
-    print(f"  {'seconds':<28}{''.join(f'{column:>9}' for column in columns)}")
-    table, needs = {}, []
-    for original in paths:
-        name = original.relative_to(folder).with_suffix("").as_posix()
-        path = _shuffle(original, scratch / "shuffled.bnet") if shuffle else original
-        row = dict.fromkeys(columns, UNFINISHED)
-        row["fixsql"], row["ganak"] = timed(fixsql.count, path), timed(peers.ganak, path)
-        # Only the fastest peer matters, so the others stop once they have lost.
-        limit = min(row["ganak"].seconds, LIMIT / 6) + 0.1
-        row["aeon"] = timed(peers.aeon_count, peers.as_bnet(path), limit=limit)
-        row["clingo"] = timed(peers.clingo_count, path, Settings().cores, limit=limit)
-        answers = {result.answer for result in row.values()} | {expected.get(f"{name}.bnet")}
-        if row["fixsql"].answer is not None and not shuffle:
-            row["solve"] = timed(store, path, scratch / "result.duckdb", limit=2 * LIMIT)
-            answers.add(timed(fixsql.count, scratch / "result.duckdb").answer)
-            needs.append(timed(_needs, path).answer)
-        check(len(answers - {None}) <= 1, f"answers differ on {name}: {row}")
-        table[name] = {column: result.seconds for column, result in row.items()}
-        cells = (f"{s:9.3f}" if s < math.inf else f"{'-':>9}" for s in table[name].values())
-        print(f"  {name:<28}{''.join(cells)}", flush=True)
-    _summarise(table, needs)
-
-
-def _summarise(table, needs):
-    def against_ganak(label, names):
-        ours, theirs = (sum(table[n][tool] for n in names) for tool in ("fixsql", "ganak"))
-        report(label, f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.2f}", "at most 0.5")
-
-    def worst(label, share):
-        names = sorted(share, key=share.get, reverse=True)[:2]
-        report(label, ", ".join(f"{share[name]:.2f} on {name}" for name in names), "at most 1")
-
-    for tool in ("fixsql", "ganak"):
-        finished = sum(row[tool] < math.inf for row in table.values())
-        report(f"counted by {tool} within {LIMIT} s", f"{finished} of {len(table)}")
-    common = [name for name, row in table.items() if row["ganak"] < math.inf]
-    against_ganak("total against Ganak, where it finishes", common)
-    if set(HARD) <= set(common):
-        against_ganak("the seven hard models against Ganak", HARD)
-    best = {n: min(row[peer] for peer in ("ganak", "aeon", "clingo")) for n, row in table.items()}
-    best = {name: seconds for name, seconds in best.items() if seconds < math.inf}
-    report("models on which a peer is faster", sum(best[n] < table[n]["fixsql"] for n in best))
-    worst(
-        "worst times / (3 x the fastest peer + 0.5 s)",
-        {name: table[name]["fixsql"] / (3 * best[name] + 0.5) for name in best},
-    )
-    if needs:
-        worst(
-            "worst solve / (2 x its count + 1 s)",
-            {
-                n: r["solve"] / (2 * r["fixsql"] + 1)
-                for n, r in table.items()
-                if r["fixsql"] < math.inf
-            },
-        )
-        report("models that needed SAT", sum(sat for _, sat in needs))
-        report("models that needed a split", sum(split for split, _ in needs))
-
-
-SECTIONS = [counting, shuffled]
+SECTIONS = [counting, shuffled, other_counters]
