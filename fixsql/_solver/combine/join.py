@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from math import prod
 
@@ -21,6 +22,8 @@ from fixsql._solver.combine.weights import BIGINT_LIMIT, HUGEINT_LIMIT, from_res
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.table import Table, masks, numbering, shared_keys, tally
 
+_OPTIMISED_ROWS = 100_000
+"""Optimising takes about a millisecond, and a join of this many rows about ten."""
 _LARGE_ROWS = 150_000
 """DuckDB shares out work in groups of 122,880 rows, so smaller joins gain nothing from cores."""
 
@@ -116,15 +119,16 @@ class Combination:
         has_residues = heaviest >= HUGEINT_LIMIT or left.has_residues or right.has_residues
         if has_residues:
             self._choose_moduli(live)
+            # A sum of products has room in a HUGEINT, so one remainder serves a whole group.
             weights = [
-                (f"weight{i}", f"left_weight{i} * right_weight{i} % {p}", f" % {p}")
+                (f"weight{i}", f"left_weight{i} * right_weight{i}", f" % {p}")
                 for i, p in enumerate(self._moduli)
             ]
         else:
             weights = [("weight", "left_weight * right_weight", "")]
         kind = "HUGEINT" if heaviest >= BIGINT_LIMIT and not has_residues else "BIGINT"
         columns = self._combined(left, right, merge.needed) + [
-            f"(sum({product}){modulo})::{kind} AS {name}" if summed else f"{product} AS {name}"
+            (f"(sum({product}){modulo})::{kind}" if summed else product + modulo) + f" AS {name}"
             for name, product, modulo in weights
         ]
         name = self._workspace.new_name("join")
@@ -139,10 +143,21 @@ class Combination:
             grouping=("GROUP BY ALL" if merge.needed else "HAVING count(*) > 0") if summed else "",
         )
         started = time.perf_counter()
-        with self._workspace.all_cores(max(joined_rows, left.rows) > _LARGE_ROWS):
+        with self._suited_to(max(joined_rows, left.rows)):
             [(rows,)] = self._workspace.scratch.execute(sql).fetchall()
         join = Join(left, right, sql, time.perf_counter() - started)
         return WorkingTable(name, merge.needed, rows, heaviest, join, has_residues)
+
+    @contextmanager
+    def _suited_to(self, rows: float) -> Iterator[None]:
+        """The optimiser and the other cores, for a statement long enough to hide their cost."""
+        connection, is_optimised = self._workspace.scratch, rows > _OPTIMISED_ROWS
+        if is_optimised:
+            connection.execute("SET enable_optimizer = true")
+        with self._workspace.all_cores(rows > _LARGE_ROWS):
+            yield
+        if is_optimised:
+            connection.execute("SET enable_optimizer = false")
 
     def _size(self, left: WorkingTable, right: WorkingTable, estimate: float) -> float:
         """The join's rows, counted first wherever they could be over the budget."""
@@ -156,7 +171,8 @@ class Combination:
         sql = render(
             "join_size", shared=", ".join(self._keys(left, right)), left=left.name, right=right.name
         )
-        [(rows,)] = self._workspace.scratch.execute(sql).fetchall()
+        with self._suited_to(left.rows):
+            [(rows,)] = self._workspace.scratch.execute(sql).fetchall()
         if rows > budget:
             raise TooWide
         return float(rows)
@@ -178,11 +194,13 @@ class Combination:
     def _weights(self, table: WorkingTable, side: str, kind: str, as_residues: bool) -> list[str]:
         if not as_residues:
             return [f"weight::{kind} AS {side}_weight"]
-        return [
-            (f"weight{i}" if table.has_residues else f"(weight % {p})::BIGINT")
-            + f" AS {side}_weight{i}"
-            for i, p in enumerate(self._moduli)
-        ]
+        if table.has_residues:
+            residues = [f"weight{i}" for i in range(len(self._moduli))]
+        elif table.heaviest < min(self._moduli):
+            residues = ["weight::BIGINT"] * len(self._moduli)
+        else:
+            residues = [f"(weight % {p})::BIGINT" for p in self._moduli]
+        return [f"{residue} AS {side}_weight{i}" for i, residue in enumerate(residues)]
 
     def _keys(self, a: WorkingTable, b: WorkingTable) -> list[str]:
         shared = masks(a.variables & b.variables, self.position)
@@ -264,7 +282,8 @@ class Combination:
             right=self._side(right, left, "right"),
             survivors=f"SEMI JOIN {parent} ON {agreement}" if parent else "",
         )
-        found = self._workspace.scratch.execute(f"{sql}; FROM {name}").fetchnumpy()
+        with self._suited_to(max(left.rows, result.rows)):
+            found = self._workspace.scratch.execute(f"{sql}; FROM {name}").fetchnumpy()
         words = {int(column[1:]): np.asarray(packed) for column, packed in found.items()}
         order = np.lexsort(list(words.values()))
         words = {word: packed[order] for word, packed in words.items()}
