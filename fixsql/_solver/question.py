@@ -32,15 +32,16 @@ class Question:
 class Component:
     """Equations that share no variable with the rest of their system."""
 
-    def __init__(self, equations: list[Equation], question: Question) -> None:
+    def __init__(self, equations: list[Equation], question: Question, leniency: float = 1) -> None:
         self.equations = equations
         self.scope = scope_of(equations)
         self.kept = frozenset(variable for variable in self.scope if variable in question.bit_of)
         self._workspace = question.workspace
+        self._leniency = leniency
 
     @cached_property
     def partition(self) -> Partition:
-        return Partition(self.equations, self.kept, self._workspace)
+        return Partition(self.equations, self.kept, self._workspace, self._leniency)
 
 
 @dataclass(frozen=True)

@@ -30,8 +30,13 @@ class Partition:
     """
 
     def __init__(
-        self, equations: Sequence[Equation], kept: frozenset[int], workspace: Workspace
+        self,
+        equations: Sequence[Equation],
+        kept: frozenset[int],
+        workspace: Workspace,
+        leniency: float = 1,
     ) -> None:
+        self._leniency = leniency
         self._workspace = workspace
         self._threshold, self._budgets = workspace.settings.threshold, workspace.settings.budgets
         self._holders = Counter(variable for scope, _ in equations for variable in scope)
@@ -61,7 +66,8 @@ class Partition:
     @property
     def _is_over_budget(self) -> bool:
         budgets = self._budgets
-        return self._rows > budgets.planned_rows + budgets.rows_per_subsystem * len(self._groups)
+        allowed = budgets.planned_rows + budgets.rows_per_subsystem * len(self._groups)
+        return self._rows > allowed * self._leniency
 
     def _fits(self, group: _Group) -> bool:
         width = len(group.variables)

@@ -14,6 +14,11 @@ from fixsql._solver.simplify.substitute import components, simplify
 from fixsql._solver.truth import Equation, Scope, scope_of
 
 _SUBSTITUTION_WIDTH = 4
+_COUNTING_WIDTH = 16
+"""Nobody reads a count's tables, so they need not resemble the model's rules."""
+_NEAR_THRESHOLDS = 6
+_LENIENCY = 10
+"""Once the wider rules are substituted, the next resort is a split, which repeats every join."""
 
 
 @dataclass(frozen=True)
@@ -60,13 +65,30 @@ def simplified(
     settled: Sequence[Equation] = (),
 ) -> System | None:
     """None if the equations contradict each other."""
-    width = min(width, question.workspace.settings.threshold)
-    rest = simplify(equations, width, question.bit_of, settled=settled)
+    threshold = question.workspace.settings.threshold
+    rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
     if rest is None:
         return None
-    bound = {*scope_of(rest.equations), *(s.variable for s in rest.substitutions)}
+    substitutions, groups = rest.substitutions, []
+    is_first = width == _SUBSTITUTION_WIDTH
+    for group in components(rest.equations):
+        if is_first and not question.wants_rows and _is_near(group, threshold):
+            fewer = simplify(group, min(_COUNTING_WIDTH, threshold), question.bit_of)
+            if fewer is None:
+                return None
+            substitutions += fewer.substitutions
+            groups += components(fewer.equations)
+        else:
+            groups.append(group)
+    parts = [Component(group, question, 1 if is_first else _LENIENCY) for group in groups]
+    bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
-        [Component(group, question) for group in sorted(components(rest.equations), key=len)],
+        sorted(parts, key=lambda part: len(part.equations)),
         tuple(variable for variable in variables if variable not in bound),
-        rest.substitutions,
+        substitutions,
     )
+
+
+def _is_near(group: list[Equation], threshold: int) -> bool:
+    """Whether it needs joins, but so few that substitution may remove most of them."""
+    return len(group) > 1 and threshold < len(scope_of(group)) <= _NEAR_THRESHOLDS * threshold
