@@ -10,30 +10,31 @@ from fixsql._solver.divide.subsystem import solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION
 from fixsql._solver.question import Answer, Component, Question, Solved, System
 from fixsql._solver.search.cache import Cache
-from fixsql._solver.search.fallback import Fallback, Search
+from fixsql._solver.search.fallback import Fallback
+from fixsql._solver.search.state import Search
 from fixsql._solver.simplify.system import Core, simplified
 
 
 def solve(core: Core, question: Question, cache: Cache) -> Answer:
     # Step 2: simplify. What is left falls into components.
     system = simplified(core.variables, core.equations, question)
-    return Fallback(Search(question, core, cache, _solve_system)).enter(system)
+    return Fallback(Search(question, core, cache), question, _solve_system).enter(system)
 
 
-def _solve_system(system: System | None, question: Question, fallback: Fallback) -> Answer:
+def _solve_system(system: System | None, fallback: Fallback) -> Answer:
     if system is None:
         return {}, NO_SOLUTION
-    solved = (fallback.cached(_solve_component, component) for component in system.components)
-    return multiply(system, solved, question)
+    with fallback.each(_solve_component, system.components) as solved:
+        return multiply(system, solved, fallback.question)
 
 
-def _solve_component(component: Component, question: Question, fallback: Fallback) -> Solved:
+def _solve_component(component: Component, fallback: Fallback) -> Solved:
     # Step 3: divide into subsystems of at most T variables, and enumerate each.
     fallback.report("dividing into subsystems (step 3)")
     if not component.partition.is_too_wide:
         fallback.report("enumerating and joining (steps 3 and 4)")
-        subsystems = solve_subsystems(component.partition.subsystems, question.workspace)
+        subsystems = solve_subsystems(component.partition.subsystems, fallback.question.workspace)
         # Step 4: combine them by natural joins.
         with suppress(TooWide):
-            return join(subsystems, component.kept, question)
+            return join(subsystems, component.kept, fallback.question)
     return fallback.solve(component)

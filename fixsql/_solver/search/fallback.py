@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
 from math import log2
+from typing import TypeVar
 
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver import counts
 from fixsql._solver.combine.product import join
 from fixsql._solver.divide.subsystem import Subsystem
-from fixsql._solver.factored import NO_SOLUTION, Split
+from fixsql._solver.factored import NO_SOLUTION, Path, Split
 from fixsql._solver.question import Answer, Component, Question, Solved, System
-from fixsql._solver.search.cache import Cache
-from fixsql._solver.search.sat import Assumptions, SatSolver
-from fixsql._solver.simplify.system import Core, simplified
+from fixsql._solver.search.state import Search
+from fixsql._solver.simplify.system import simplified
 from fixsql._solver.truth import Equation, holding
 
 _WIDE_SUBSTITUTION_WIDTH = 10
@@ -25,28 +27,14 @@ _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
 _FAR_TOO_WIDE = 1e6
 """A component that is over its budget by less than this factor needs only a few splits."""
+_THREADED_THRESHOLDS = 5
+"""A component is worth a thread if it has this many times T variables, so as many joins."""
+
+Result = TypeVar("Result")
 
 
 class _EmptyCase(Exception):
     """The SAT solver found no solution. Any component may be the reason, so none is cached."""
-
-
-@dataclass
-class Search:
-    """What all the cases of one question share."""
-
-    question: Question
-    core: Core
-    cache: Cache
-    solve_system: Callable[[System | None, Question, Fallback], Answer]
-    """Steps 3 and 4, which each narrowed component and each case goes back to."""
-    components: int = 0
-    splits: int = 0
-
-    @cached_property
-    def sat(self) -> SatSolver:
-        question, core = self.question, self.core
-        return SatSolver(question.circuit, core.literals, core.variables, question.workspace)
 
 
 @dataclass(frozen=True)
@@ -54,29 +42,28 @@ class Fallback:
     """The search, at one of its cases."""
 
     search: Search
-    assumptions: Assumptions = field(default_factory=dict)
+    question: Question
+    """With the workspace of the thread that solves this case."""
+    solve_system: Callable[[System | None, Fallback], Answer]
+    """Steps 3 and 4, which each narrowed component and each case goes back to."""
+    path: Path = ()
     is_narrowed: bool = False
     """Whether all that can simplify these components was tried, so that only a split is left."""
 
     def enter(self, system: System | None) -> Answer:
         """Solve under one assumption more than was known to be satisfiable, or under none."""
         try:
-            return self.search.solve_system(system, self.search.question, self)
+            return self.solve_system(system, self)
         except _EmptyCase:
             return {}, NO_SOLUTION
 
-    def cached(
-        self, solve: Callable[[Component, Question, Fallback], Solved], component: Component
-    ) -> Solved:
-        question, cache = self.search.question, self.search.cache
-        kept = ((variable, question.bit_of[variable]) for variable in sorted(component.kept))
-        key = (*component.equations, *kept, question.wants_rows)
-        solved = cache.components.get(key)
-        if solved is None:
-            solved = solve(component, question, self)
-            cache.add(key, component.equations, solved)
-            self.search.components += 1
-        return solved
+    def each(
+        self, solve: Callable[[Component, Fallback], Solved], components: Sequence[Component]
+    ) -> closing[Generator[Solved, None, None]]:
+        """Solve the components in turn, for as long as they are asked for."""
+        large = _THREADED_THRESHOLDS * self.question.workspace.settings.threshold
+        jobs = [partial(_cached, solve, component) for component in components]
+        return self._shared(jobs, sum(len(component.scope) > large for component in components) - 1)
 
     def solve(self, component: Component) -> Solved:
         """Simplify harder, list by SAT, find relations by SAT, or split, in that order."""
@@ -88,12 +75,23 @@ class Fallback:
         )
 
     def report(self, doing: str) -> None:
-        search = self.search
-        progress = f"{doing}, with {search.components:,} components solved"
-        if self.assumptions:
-            done = sum(value / 2**depth for depth, value in enumerate(self.assumptions.values(), 1))
-            progress += f", {search.splits:,} splits made and {done:.1%} of the cases finished"
-        search.question.workspace.report(progress)
+        self.question.workspace.check()
+        self.search.progress.report(doing)
+
+    def _shared(
+        self, jobs: Sequence[Callable[[Fallback], Result]], shareable: int
+    ) -> closing[Generator[Result, None, None]]:
+        """Rows stay in one thread, because they are read from its workspace's tables."""
+        question = self.question
+
+        def run(job: Callable[[Fallback], Result], workspace: Workspace) -> Result:
+            if workspace is question.workspace:
+                return job(self)
+            return job(replace(self, question=replace(question, workspace=workspace)))
+
+        shareable = 0 if question.wants_rows else shareable
+        lanes = self.search.lanes
+        return closing(lanes.run([partial(run, j) for j in jobs], question.workspace, shareable))
 
     def _by_substitution(self, component: Component) -> Solved | None:
         """Not tried on wide tables, which are slow to rewrite and seldom shrink."""
@@ -108,21 +106,22 @@ class Fallback:
 
     def _by_listing(self, component: Component) -> Solved | None:
         self.report(f"using SAT on a component of {len(component.scope)} variables")
-        question, sat = self.search.question, self.search.sat
-        if not sat.is_satisfiable(self.assumptions):
-            raise _EmptyCase
-        limit = self._listing_limit(component)
-        table = sat.solutions(component.scope, self.assumptions, limit) if limit else None
+        question, assumptions = self.question, dict(self.path)
+        with self.search.sat(question.workspace) as sat:
+            if not sat.is_satisfiable(assumptions):
+                raise _EmptyCase
+            limit = self._listing_limit(component, sat.size)
+            table = sat.solutions(component.scope, assumptions, limit) if limit else None
         if table is None:
             return None
         name = question.workspace.new_name("subsystem")
         listed = Subsystem(name, component.equations, component.scope, table)
         return join([listed], component.kept, question)
 
-    def _listing_limit(self, component: Component) -> float:
+    def _listing_limit(self, component: Component, cnf_size: int) -> float:
         """A listing that reaches its limit is wasted, so it must be the likeliest way out."""
-        budgets = self.search.question.workspace.settings.budgets
-        limit = min(budgets.sat_solutions, _SAT_WORK / self.search.sat.size)
+        budgets = self.question.workspace.settings.budgets
+        limit = min(budgets.sat_solutions, _SAT_WORK / cnf_size)
         if not self.is_narrowed:
             # What this one finds spares the search for relations its first solutions.
             return min(limit, _QUICK_SAT_SOLUTIONS)
@@ -130,36 +129,41 @@ class Fallback:
             return 0
         if _expected_bits(component) > log2(limit + 1) + 4:
             return 0
-        return min(limit, _QUICK_SAT_SOLUTIONS) if self.assumptions else limit
+        return min(limit, _QUICK_SAT_SOLUTIONS) if self.path else limit
 
     def _by_relations(self, component: Component) -> Solved | None:
         if self.is_narrowed:
             return None
-        equations = component.equations
-        if self.search.question.workspace.settings.budgets.sat_relations:
-            equations = equations + self.search.sat.relations(component.scope, self.assumptions)
+        equations, workspace = component.equations, self.question.workspace
+        if workspace.settings.budgets.sat_relations:
+            with self.search.sat(workspace) as sat:
+                equations = equations + sat.relations(component.scope, dict(self.path))
         return self._narrowed(component, self._simplified(component, equations), "SAT")
 
     def _by_splitting(self, component: Component) -> Solved:
-        hub = _hub(component)
-        self.search.splits += 1
-        cases = [
-            replace(self, assumptions={**self.assumptions, hub: value}).enter(
-                self._simplified(component, [holding(hub, value)], component.equations)
-            )
-            for value in (0, 1)
-        ]
+        hub, progress = _hub(component), self.search.progress
+
+        def case(value: int, split: Fallback) -> Answer:
+            path = (*split.path, (hub, value))
+            system = split._simplified(component, [holding(hub, value)], component.equations)
+            answer = replace(split, path=path).enter(system)
+            progress.finish_case(path)
+            return answer
+
+        progress.start_split()
+        with self._shared([partial(case, 0), partial(case, 1)], 1) as answers:
+            cases = list(answers)
+        progress.end_split(self.path, hub)
         return self._sum(component, cases, hub, "split")
 
     def _simplified(
         self, component: Component, equations: Iterable[Equation], settled: Sequence[Equation] = ()
     ) -> System | None:
-        question = self.search.question
+        question = self.question
         return simplified(component.scope, equations, question, _WIDE_SUBSTITUTION_WIDTH, settled)
 
     def _narrowed(self, component: Component, system: System | None, method: str) -> Solved:
-        search = self.search
-        case = search.solve_system(system, search.question, replace(self, is_narrowed=True))
+        case = self.solve_system(system, replace(self, is_narrowed=True))
         return self._sum(component, [case], None, method)
 
     def _sum(
@@ -167,7 +171,21 @@ class Fallback:
     ) -> Solved:
         tallies = counts.total(tallies for tallies, _ in cases)
         split = Split(sum(tallies.values()), component.scope, hub, [c for _, c in cases], method)
-        return tallies, split if self.search.question.wants_rows else None
+        return tallies, split if self.question.wants_rows else None
+
+
+def _cached(
+    solve: Callable[[Component, Fallback], Solved], component: Component, fallback: Fallback
+) -> Solved:
+    question, search = fallback.question, fallback.search
+    kept = ((variable, question.bit_of[variable]) for variable in sorted(component.kept))
+    key = (*component.equations, *kept, question.wants_rows)
+    solved = search.cache.components.get(key)
+    if solved is None:
+        solved = solve(component, fallback)
+        search.cache.add(key, component.equations, solved)
+        search.progress.components += 1
+    return solved
 
 
 def _expected_bits(component: Component) -> float:

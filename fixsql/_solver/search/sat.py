@@ -37,7 +37,8 @@ class SatSolver:
     ) -> None:
 
         cnf = to_cnf(circuit, required, variables)
-        self._workspace = workspace
+        self.check = workspace.check
+        """Is called between slices of work."""
         self._number = {variable: number for number, variable in enumerate(variables, 1)}
         self._solver = sat_solvers.Solver(name=SAT_SOLVER)
         for clause in cnf.clauses:
@@ -147,7 +148,7 @@ class SatSolver:
         return outcome
 
     def _solve_briefly(self, assumed: list[int]) -> bool | None:
-        self._workspace.check()
+        self.check()
         self._solver.conf_budget(_CONFLICTS_PER_SLICE)
         outcome: bool | None = self._solver.solve_limited(assumptions=assumed)
         return outcome

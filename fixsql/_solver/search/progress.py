@@ -1,0 +1,78 @@
+"""How far a search has come, and whether at its present pace it will ever end."""
+
+from __future__ import annotations
+
+import threading
+
+from fixsql._runtime.workspace import Workspace
+from fixsql._solver.factored import Path
+
+_FIRST_VERDICT_SECONDS = 10.0
+_PATIENCE_SECONDS = 600.0
+"""Without a timeout, a run is getting nowhere if it has more than this still to go."""
+
+
+class Progress:
+    """Each of a split's two cases counts for half of it, whichever thread works on it."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.components = 0
+        self._workspace = workspace
+        self._splits = 0
+        self._finished: dict[Path, float] = {}
+        """The finished cases of the splits that are under way, each with its share."""
+        self._lock = threading.Lock()
+        first_verdict = min(_FIRST_VERDICT_SECONDS, self._seconds_allowed() / 2)
+        self._next_look = workspace.seconds + first_verdict / 2
+        self._last_look: tuple[float, float] | None = None
+
+    def start_split(self) -> None:
+        self._splits += 1
+
+    def finish_case(self, path: Path) -> None:
+        with self._lock:
+            self._finished[path] = 0.5 ** len(path)
+
+    def end_split(self, path: Path, hub: int) -> None:
+        with self._lock:
+            for value in (0, 1):
+                self._finished.pop((*path, (hub, value)), None)
+
+    def report(self, doing: str) -> None:
+        status = f"{doing}, with {self.components:,} components solved"
+        if self._splits:
+            status += f", {self._splits:,} splits made and {self._done():.1%} of the cases finished"
+        self._workspace.report(status)
+        self.judge()
+
+    def judge(self) -> None:
+        """Say once that the work is getting nowhere, if the user has other ways to an answer.
+
+        Only the latest half of the time counts, because the easy cases flatter the start.
+        """
+        workspace = self._workspace
+        if not workspace.ways_out or workspace.seconds < self._next_look:
+            return
+        now, done, allowed = workspace.seconds, self._done(), self._seconds_allowed()
+        with self._lock:
+            if now < self._next_look:
+                return
+            before, self._last_look = self._last_look, (now, done)
+            pace = (done - before[1]) / (now - before[0]) if before else None
+            is_hopeless = pace is not None and pace * allowed < 1 - done
+            self._next_look = float("inf") if is_hopeless else now + min(now, allowed / 2)
+        if is_hopeless:
+            end = "before the timeout" if workspace.settings.timeout else "for a long time, if ever"
+            workspace.listener.note(
+                f"This is getting nowhere: after {now:.0f} s, {done:.1%} of the cases are "
+                f"finished, and at its present pace it will not end {end}.{workspace.ways_out}",
+                is_surprising=True,
+            )
+
+    def _done(self) -> float:
+        with self._lock:
+            return min(sum(self._finished.values()), 1.0)
+
+    def _seconds_allowed(self) -> float:
+        timeout = self._workspace.settings.timeout
+        return _PATIENCE_SECONDS if timeout is None else max(timeout - self._workspace.seconds, 0)

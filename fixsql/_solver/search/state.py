@@ -1,0 +1,41 @@
+"""What all the cases of one question share."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fixsql._runtime.workspace import Workspace
+from fixsql._solver.question import Question
+from fixsql._solver.search.cache import Cache
+from fixsql._solver.search.lanes import Lanes
+from fixsql._solver.search.progress import Progress
+from fixsql._solver.search.sat import SatSolver
+from fixsql._solver.simplify.system import Core
+
+
+class Search:
+    def __init__(self, question: Question, core: Core, cache: Cache) -> None:
+        self.cache = cache
+        self.progress = Progress(question.workspace)
+        self.lanes = Lanes(question.workspace)
+        self._question = question
+        self._core = core
+        self._sat: SatSolver | None = None
+        self._sat_lock = threading.Lock()
+
+    @contextmanager
+    def sat(self, workspace: Workspace) -> Iterator[SatSolver]:
+        """The one SAT solver, for one thread at a time, under that thread's workspace."""
+
+        def check() -> None:
+            workspace.check()
+            self.progress.judge()
+
+        with self._sat_lock:
+            if self._sat is None:
+                circuit, core = self._question.circuit, self._core
+                self._sat = SatSolver(circuit, core.literals, core.variables, workspace)
+            self._sat.check = check
+            yield self._sat
