@@ -59,6 +59,7 @@ def find_interventions(
     force: bool,
     show: Show | None = None,
 ) -> Rows:
+    """Closes the workspace."""
     selection = Selection(source.open(workspace).network, workspace)
     report = Report(selection, aim)
     staging = nullcontext() if output is None else staged(output, force=force, inputs=source.paths)
@@ -67,12 +68,15 @@ def find_interventions(
             # This comes first, so that little is left to write if the search runs out of time.
             write_database(draft, selection.network, selection.solution, workspace)
         sizes = report.by_size()
-        if show:
-            # A reader that stops early, as `head` does, must not cost the user the database.
-            with suppress(BrokenPipeError) if draft else nullcontext():
-                show(aim.columns, sizes)
-        for _ in sizes:
-            pass
+        with report.noting_limits():
+            if show:
+                # A reader that stops early, as `head` does, must not cost the user the database.
+                with suppress(BrokenPipeError) if draft else nullcontext():
+                    show(aim.columns, sizes)
+            for _ in sizes:
+                pass
+        # While the workspace is open, a passed deadline would interrupt the keeping of the rows.
+        workspace.__exit__(None, None, None)
         if draft:
             append_tables(draft, report.appendix(), workspace.settings)
     rows = Rows(aim.columns, report.rows)

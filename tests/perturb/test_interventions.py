@@ -3,15 +3,18 @@ import itertools
 import json
 import math
 import random
+import time
 import warnings
 
 import pytest
 
 import fixsql
 from fixsql import intervene
+from fixsql._api import intervening
 from fixsql._formats import read_model
 from fixsql._perturb.interventions.search import Search
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime import watch
+from fixsql._store.append import append_tables
 from tests import level_oracle
 from tests.helpers import CORPUS, DATA, csv_rows, needs_corpus, plain, start, write_bnet
 
@@ -152,19 +155,26 @@ def test_the_database_is_written_though_the_reader_leaves(chain, tmp_path):
     assert len(plain(tmp_path / "i.duckdb", "FROM interventions")) == 2
 
 
-@pytest.fixture
-def late_at_size_2(monkeypatch, capsys):
-    """The clock jumps past any deadline. Gives what had been printed by then."""
+@pytest.fixture(params=["checking the clock", "in a wait"])
+def late_at_size_2(request, monkeypatch, capsys):
+    """The deadline passes as size 2 starts. Gives what had been printed by then."""
     printed, of_size = [], Search.of_size
-    seconds = Workspace.seconds.fget
 
-    def jump(search, size):
+    def pass_the_deadline(search, size):
         if size == 2:
             printed.append(capsys.readouterr().out)
-            monkeypatch.setattr(Workspace, "seconds", property(lambda w: seconds(w) + 10**6))
+            search._workspace._watch.started -= 10**6
+            if request.param == "in a wait":
+                time.sleep(60)
         return of_size(search, size)
 
-    monkeypatch.setattr(Search, "of_size", jump)
+    def store_slowly(*arguments):
+        time.sleep(0.2)
+        append_tables(*arguments)
+
+    monkeypatch.setattr(Search, "of_size", pass_the_deadline)
+    monkeypatch.setattr(watch, "ALARM_SECONDS", 0.1 if request.param == "in a wait" else 60)
+    monkeypatch.setattr(intervening, "append_tables", store_slowly)
     return printed
 
 

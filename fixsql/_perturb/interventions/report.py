@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from fixsql._perturb.genes import Candidates, Perturbation, spelled
 from fixsql._perturb.interventions.search import Search
 from fixsql._query.conditions import Condition, genes_in, literal_of, text_of
 from fixsql._query.selection import Selection
+from fixsql._runtime.alarm import Stopped
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import CallError, LimitError
 from fixsql._runtime.templates import render
@@ -58,7 +60,7 @@ class Report:
         """Search, and give each size's rows when it is finished. A limit ends it quietly."""
         aim, workspace = self._aim, self._selection.workspace
         changes = [(g.name, level) for g in self._genes for level in aim.candidates.levels(g)]
-        try:
+        with self.noting_limits():
             search = Search(
                 self._network, self._goal, changes, workspace, every_input=aim.every_input
             )
@@ -74,8 +76,19 @@ class Report:
                 if size >= len(self._genes) or search.is_exhausted():
                     self._is_exhausted, self.complete_size = True, int(aim.size)
                     break
+
+    @contextmanager
+    def noting_limits(self) -> Iterator[None]:
+        """Keep a limit's error for later, so that the finished sizes can be handed over first."""
+        try:
+            try:
+                yield
+            except Stopped as alarm:
+                self._selection.workspace.translate(alarm)
+                raise
         except LimitError as limit:
-            self.limit = type(limit)(f"{str(limit).rstrip('.')}. {self._extent()}")
+            cause = str(limit).partition("\n")[0].rstrip(".")
+            self.limit = type(limit)(f"{cause}. {self._extent()}")
 
     def remarks(self) -> Iterator[str]:
         """What a user should know about the finished search."""
