@@ -44,9 +44,11 @@ def test_the_papers_examples(tmp_path, model, count):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", SOLVABLE_CASES)
-def test_each_format_as_a_view(tmp_path, monkeypatch, name):
+def test_each_format_as_a_view(cli, tmp_path, monkeypatch, name):
     monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
-    case, path = SOLVABLE_CASES[name], store(CASES / name, tmp_path / "r.duckdb", threshold=3)
+    case, path = SOLVABLE_CASES[name], tmp_path / "r.duckdb"
+    options = [CASES / x if x.endswith(".cfg") else x for x in case.get("options", [])]
+    cli("solve", CASES / name, "-o", path, "--threshold", 3, *options)
     column = dict(plain(path, "SELECT name, column_name FROM variables"))
     columns = ", ".join(f'"{column[name]}"' for name in case["variables"])
     rows = plain(path, f"SELECT {columns} FROM fixed_points ORDER BY ALL")
