@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fixsql._api import counting, exporting, plotting
+from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
 from fixsql._api.keywords import as_names
@@ -121,6 +121,14 @@ class FixedPoints(Frames):
         destination = exporting.Destination(target, table, force, resume)
         with Workspace(self._settings) as workspace:
             return exporting.write_rows(self._source, request, destination, workspace, client)
+
+    def match(self, samples: object) -> Rows:
+        """Compare measured samples, from a file or a data frame, with these fixed points.
+
+        Rows have ``sample``, ``measured``, ``matching``, ``distance`` and ``disagreeing``.
+        """
+        with Workspace(self._settings) as workspace:
+            return Rows(*matching.match(self._source, samples, workspace))
 
     def plot(
         self,

@@ -1,5 +1,6 @@
 """Python does what the command line does."""
 
+import pandas
 import pytest
 
 import fixsql
@@ -85,3 +86,10 @@ def test_an_example_never_replaces_an_edited_copy(cli, tmp_path):
 
 def test_the_opening_example_joins_subsystems():
     assert len(fixsql.solve(fixsql.example("segments")).query("FROM plan")) > 1
+
+
+def test_match_takes_a_data_frame():
+    samples = pandas.DataFrame({"A": [1, 1], "B": [0, 1]}, index=["fits", "clashes"])
+    rows = fixsql.solve(SWITCH).filter("Signal").match(samples)
+    found = [(row["sample"], row["matching"], row["distance"]) for row in rows]
+    assert found == [("fits", 1, 0), ("clashes", 0, 1)]
