@@ -30,7 +30,8 @@ from fixsql._version import VERSION
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest. A file with nothing that is new in it says 1, so that earlier releases open it."""
 _INSERTED_ROWS = 20_000
 
 StoredRow = Sequence[str | int | float | None]
@@ -72,7 +73,9 @@ def write_database(
     connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
     described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
-    described["run"] = [_run(network, solution, materialize, workspace, solving_seconds)]
+    version = FORMAT_VERSION if appendix or network.origin.choices.get("config") else 1
+    run = _run(network, solution, materialize, workspace, solving_seconds)
+    described["run"] = [(version, *run)]
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
     if appendix:
         connection.execute(appendix.schema)
@@ -125,7 +128,6 @@ def _run(
         "timeout": settings.timeout,
     }
     return (
-        FORMAT_VERSION,
         to_digits(solution.count),
         Path(origin.name).name.encode(errors="replace").decode(),
         origin.format,

@@ -1,4 +1,4 @@
-"""Databases that 147e877 wrote open whole. They are never regenerated."""
+"""Databases that earlier releases wrote open whole. They are never regenerated."""
 
 import pytest
 
@@ -37,3 +37,24 @@ def test_the_multi_valued_result_is_split():
 def test_the_screen_keeps_its_rows():
     fresh = fixsql.screen(MODEL, "Out = 2", genes="Rb,Sig,Myc", depth=2, set={"Bax": 1})
     assert fixsql.open(FIXTURES / "format-1-screen.duckdb").query("FROM screen") == fresh
+
+
+def test_format_2_keeps_its_tables(cli):
+    def stored(command):
+        result = fixsql.open(FIXTURES / f"format-2-{command}.duckdb")
+        assert states(result) == states(fixsql.solve(MODEL))
+        assert result.verify().passed
+        assert "format version 2" in cli("show", result.path).out
+        assert result.plot().axes
+        return result
+
+    screen, interventions, samples = map(stored, ("screen", "intervene", "match"))
+    assert screen.query("FROM screen") == fixsql.screen(MODEL, phenotypes={"top": "Out = 2"})
+    assert screen.query(saved="effects")
+    assert interventions.query("FROM interventions") == fixsql.intervene(MODEL, "p53 = 0", size=2)
+    assert interventions.query(saved="targets")
+    assert samples.query("SELECT matching FROM matches")[0]["matching"] == samples.count("Rb = 2")
+
+
+def test_a_plain_result_is_still_of_format_1():
+    assert fixsql.solve(MODEL).query("SELECT format_version AS n FROM run") == [{"n": 1}]

@@ -171,12 +171,12 @@ def test_files_that_are_not_results(cli, tmp_path):
     duckdb.connect("other.duckdb").execute("CREATE TABLE t (a INT)").close()
     cli("solve", DATA / "tlgl.poly", "-o", "newer.duckdb")
     (tmp_path / "cut.duckdb").write_bytes((tmp_path / "newer.duckdb").read_bytes()[:20_000])
-    duckdb.connect("newer.duckdb").execute("UPDATE run SET format_version = 2").close()
+    duckdb.connect("newer.duckdb").execute("UPDATE run SET format_version = 3").close()
     for name, cause in [
         ("text.duckdb", "not a fixsql database"),
         ("other.duckdb", "not a fixsql database"),
         ("cut.duckdb", "damaged"),
-        ("newer.duckdb", "format version 2"),
+        ("newer.duckdb", "format version 3"),
         ("absent.duckdb", "no such file"),
     ]:
         for command in (["show", name], ["count", name], ["query", name, "SELECT 1"]):
