@@ -13,4 +13,8 @@ __all__ = ["KINDS", "Candidates", "candidates_of"]
 def candidates_of(
     genes: Sequence[str] | None, exclude: Sequence[str] | None, only: str | None
 ) -> Candidates:
-    return Candidates(None if genes is None else as_names(genes), as_names(exclude or ()), only)
+    return Candidates(
+        None if genes is None else as_names(genes),
+        None if exclude is None else as_names(exclude),
+        only,
+    )

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
 from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 from fixsql._api.reading import Model, Reading
 from fixsql._api.sources import Source
-from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.settings import DEFAULT_THRESHOLD, Settings
 
 
@@ -49,13 +49,10 @@ def settings_of(limits: Limits, accepted: type = Limits) -> Settings:
 
 
 def source_and_settings(model: Model | Stored, options: ModelOptions) -> tuple[Source, Settings]:
-    inputs, levels = options.get("inputs"), dict(options.get("set") or {})
-    for name, level in levels.items():
-        if not isinstance(level, Integral):
-            raise FixsqlError(f"'{name}' can be set to a whole number, not to {level!r}")
+    inputs = options.get("inputs")
     reading = Reading(
         options.get("format"),
-        {name: int(level) for name, level in levels.items()},
+        _as_levels(options.get("set")),
         None if inputs is None else str(inputs),
         _as_paths(options.get("config")),
     )
@@ -64,7 +61,22 @@ def source_and_settings(model: Model | Stored, options: ModelOptions) -> tuple[S
 
 
 def as_names(names: str | Sequence[str]) -> list[str]:
+    if not isinstance(names, Iterable):
+        raise QueryError(f"give a name or a list of names, not {names!r}")
     return [names] if isinstance(names, str) else list(names)
+
+
+def _as_levels(given: Any) -> dict[str, int]:
+    try:
+        levels = {} if given is None else dict(given)
+    except (TypeError, ValueError):
+        raise FixsqlError(
+            f'set takes a dict of levels, such as {{"p53": 0}}, not {given!r}'
+        ) from None
+    for name, level in levels.items():
+        if not isinstance(level, Integral):
+            raise FixsqlError(f"'{name}' can be set to a whole number, not to {level!r}")
+    return {str(name): int(level) for name, level in levels.items()}
 
 
 def _as_paths(given: object) -> tuple[str, ...]:

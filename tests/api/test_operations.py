@@ -93,3 +93,13 @@ def test_match_takes_a_data_frame():
     rows = fixsql.solve(SWITCH).filter("Signal").match(samples)
     found = [(row["sample"], row["matching"], row["distance"]) for row in rows]
     assert found == [("fits", 1, 0), ("clashes", 0, 1)]
+
+
+def test_names_and_levels_in_other_containers():
+    assert fixsql.count(SWITCH, set=pandas.Series({"A": 1})) == 2
+    assert len(fixsql.screen(SWITCH, exclude=pandas.Index(["A", "B"]))) == 5
+    for wrong in ("A=1", ["A=1"], {1: 1}):
+        with pytest.raises(fixsql.FixsqlError):
+            fixsql.count(SWITCH, set=wrong)
+    with pytest.raises(fixsql.QueryError):
+        fixsql.solve(SWITCH).count_by(None)
