@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -14,8 +15,14 @@ from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.timeouts import timing_out
 from fixsql._runtime.workspace import Timeout
 from fixsql._solver.solver import Solver
+from fixsql._solver.uncounted.coins import Pilot
 from fixsql._solver.uncounted.first_rows import first_rows
-from fixsql._solver.uncounted.interval import PRECISION, Interval, above, interval_of
+from fixsql._solver.uncounted.interval import (
+    PRECISION,
+    Interval,
+    above,
+    interval_of,
+)
 from fixsql._solver.uncounted.samplers import Plan, Sampler, choose_sampler
 from fixsql._solver.uncounted.tangle import is_hopeless
 from fixsql._solver.uncounted.trial import Trial
@@ -23,6 +30,8 @@ from fixsql._workers.pool import Pool
 
 _LISTED = 200
 _FIRST_BATCHES = 20
+_ENOUGH_DRAWS = 64
+"""With fewer at a timeout, the pilot's draws may say more."""
 _MOST_GROWTH = 4
 _HOPELESS_BATCHES = 320
 """With no timeout, draws that still say nothing after this many batches are given up."""
@@ -37,13 +46,14 @@ class Estimator:
         self._solver = Solver(self._network, self._workspace)
         self._pool = pool
         self._seed = seed
+        self._pilot = Pilot(seed)
         core, _ = self._solver.peeler.peel(self._network, ())
         self._least, self._most = 0, 1 << len(nodes_of(core))
         self._batches: dict[int, list[float]] = {}
 
     @collecting_rarely()
     def run(
-        self, *, may_count: bool = True, choose: Callable[[Solver], Sampler] = choose_sampler
+        self, *, may_count: bool = True, choose: Callable[[Solver, Pilot], Sampler] = choose_sampler
     ) -> Interval:
         """At a timeout, gives the interval that it has."""
         with suppress(Timeout), timing_out(self._workspace):
@@ -51,7 +61,7 @@ class Estimator:
             if may_count and self._least < self._most:
                 self._count()
             if self._least < self._most:
-                self._draw(choose(self._solver))
+                self._draw(choose(self._solver, self._pilot))
         return self._interval()
 
     def _list(self, may_count: bool) -> None:
@@ -70,6 +80,8 @@ class Estimator:
             return
         seconds = _SHARE_FOR_COUNTING * (self._workspace.settings.timeout or math.inf)
         trial = Trial(self._workspace, self._network, seconds)
+        # Work that other threads take by the clock would not be counted in steps.
+        trial.settings = replace(trial.settings, threads=1)
         counted = Selection(self._network, trial)
         if trial.finishes(lambda: counted.count):
             self._least = self._most = counted.count
@@ -102,6 +114,8 @@ class Estimator:
             if number not in self._batches:
                 break
             draws += self._batches[number]
+        if len(draws) < _ENOUGH_DRAWS:
+            draws = max(draws, self._pilot.draws, key=len)
         return interval_of(draws, self._least, self._most)
 
 

@@ -4,7 +4,6 @@ import csv
 import random
 import time
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 import pyapproxmc
@@ -18,7 +17,7 @@ from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.uncounted.by_states import ByStates
-from fixsql._solver.uncounted.coins import CoinMaker
+from fixsql._solver.uncounted.coins import CoinMaker, Pilot
 from fixsql._solver.uncounted.samplers import Sampler, choose_sampler
 from fixsql._workers import open_pool
 from tests.benchmarks.counting import _shuffle
@@ -101,13 +100,14 @@ def estimates(folder, scratch):
 def _approxmc_count(path):
     network = read_model(path).with_inputs(None)
     nodes = nodes_of(network.variables)
-    clauses = to_cnf(network.circuit, network.equations(), nodes).clauses
-    # It does not count a variable that is in no clause.
-    used = sorted({abs(x) for clause in clauses for x in clause if abs(x) <= len(nodes)})
+    cnf = to_cnf(network.circuit, network.equations(), nodes)
+    # It leaves out of its count each variable that it finds to be free. A clause over all the
+    # inputs hides that from it, and removes only one of their 2^240 or more combinations.
+    inputs = [number for number, variable in enumerate(network.variables, 1) if variable.is_input]
     counter = pyapproxmc.Counter()
-    counter.add_clauses(clauses)
-    cells, hashes = counter.count(used)
-    return cells << hashes + len(nodes) - len(used)
+    counter.add_clauses([*cnf.clauses, inputs])
+    cells, hashes = counter.count(list(range(1, len(nodes) + 1)))
+    return cells << hashes
 
 
 def approxmc(folder, scratch):
@@ -123,8 +123,8 @@ def approxmc(folder, scratch):
 
 ROUTES = {
     "as users get it": (20, choose_sampler),
-    "with a guide of 6 variables": (2, lambda solver: Sampler(ByStates.of(solver, 6), solver)),
-    "by inputs alone": (2, lambda solver: Sampler(CoinMaker(solver).plan(), solver)),
+    "with a guide of 6 variables": (2, lambda solver, _: Sampler(ByStates.of(solver, 6), solver)),
+    "by inputs alone": (2, lambda solver, pilot: Sampler(CoinMaker(solver, pilot).plan(), solver)),
 }
 """How many seeds, and how to draw. A model that is easy to count has a perfect guide, so the last
 two put the same models through the noise that a hard one meets."""
@@ -175,12 +175,12 @@ def honesty(folder, scratch):
 
 def _intervals_hold(selection, choose, seeds, count):
     """The plan does not depend on the seed, so it is made once."""
-    plan, held = choose(selection.solver).plan, []
+    plan, held = choose(selection.solver, Pilot(0)).plan, []
     for seed in range(seeds):
         settings = Settings(threads=1, timeout=HONESTY_SECONDS)
         with Workspace(settings) as workspace, open_pool(None, workspace) as pool:
             estimator = Estimator(Selection(selection.network, workspace), pool, seed)
-            found = estimator.run(may_count=False, choose=partial(Sampler, plan))
+            found = estimator.run(may_count=False, choose=lambda solver, _: Sampler(plan, solver))
         check(found.draws, "a run made no draw")
         held.append(found.low <= count <= found.high)
     return held

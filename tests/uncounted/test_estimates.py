@@ -1,6 +1,5 @@
 import math
 import random
-from functools import partial
 
 import numpy as np
 import pytest
@@ -36,8 +35,8 @@ from tests.uncounted.networks import dense_rules
 from tests.workers.dask_cluster import running_cluster
 
 
-def by_inputs(solver):
-    return Sampler(CoinMaker(solver).plan(), solver)
+def by_inputs(solver, pilot):
+    return Sampler(CoinMaker(solver, pilot).plan(), solver)
 
 
 def drawn(model, where=None, *, choose=choose_sampler, seed=0, cluster=None, threads=1):
@@ -103,7 +102,7 @@ def test_choices_with_too_many_to_list(monkeypatch, widest):
     monkeypatch.setattr(given_inputs, "LISTED", 2)
     monkeypatch.setattr(given_inputs, "_WIDEST_ORDER", widest)
     rules = {"u": "u"} | {f"a{i}": f"a{i} & (u | !a{(i + 1) % 5})" for i in range(5)}
-    found = drawn(rules, choose=partial(Sampler, ByInputs([np.array([0.5])])))
+    found = drawn(rules, choose=lambda solver, _: Sampler(ByInputs([np.array([0.5])]), solver))
     assert found.low <= 32 + 11 <= found.high < 50
 
 
@@ -205,6 +204,16 @@ def test_what_is_said_of_poor_draws(cli, tmp_path, drawing, batches, said, least
         assert estimate(path, threads=1)[0]["high"] == high
 
 
+def test_a_timeout_before_the_draws_proper_leaves_those_of_the_pilot(monkeypatch):
+    def too_late(maker):
+        raise Timeout
+
+    monkeypatch.setattr(CoinMaker, "_for_hoards", too_late)
+    found = drawn(independent_inputs(40), "u0 OR u1", choose=by_inputs)
+    assert found.is_trusted
+    assert 2**39 < found.low < 3 * 2**38 < found.high
+
+
 @pytest.mark.parametrize("options", [["--seed", 0], ["--estimate", "--by", "IL15"]])
 def test_wrong_calls(cli, options):
     assert "--estimate" in cli("count", DATA / "tlgl.poly", *options, status=2).err
@@ -213,6 +222,6 @@ def test_wrong_calls(cli, options):
 @needs_corpus
 def test_a_published_model_with_a_poor_guide():
     model = "selected/alzheimer.bnet"
-    found = drawn(CORPUS / model, choose=lambda solver: Sampler(ByStates.of(solver, 6), solver))
+    found = drawn(CORPUS / model, choose=lambda solver, _: Sampler(ByStates.of(solver, 6), solver))
     assert found.is_precise
     assert found.low < expected_counts()[model] < found.high

@@ -1,12 +1,10 @@
-"""Bias the inputs' coins towards the choices that hold the fixed points.
-
-The draws made here only choose the coins. None of them counts in the estimate.
-"""
+"""Bias the inputs' coins towards the choices that hold the fixed points."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,15 +32,24 @@ _HOARD = math.log(16)
 """A choice is a hoard if it has this much more than any that was drawn."""
 
 
+@dataclass
+class Pilot:
+    """The draws that choose how to draw. They make an estimate only if time runs out early."""
+
+    seed: int
+    draws: list[float] = field(default_factory=list)
+
+
 class CoinMaker:
     """For a network that has a fixed point."""
 
-    def __init__(self, solver: Solver) -> None:
+    def __init__(self, solver: Solver, pilot: Pilot) -> None:
         self._solver = solver
+        self._drawn = pilot.draws
         self._given = GivenInputs(solver)
         self._places = np.array(self._given.formula.inputs, dtype=np.intp) - 1
         self._fair = np.full(len(self._places), 0.5)
-        self._generator = np.random.default_rng(0)
+        self._generator = np.random.default_rng([abs(pilot.seed), pilot.seed < 0, 0, 2])
         self._largest = 0.0
 
     def inputs_settle_it(self) -> bool:
@@ -79,10 +86,11 @@ class CoinMaker:
     ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
         self._given.restart()
         tosses = [ByInputs(coins).toss(self._generator) for _ in range(size)]
-        counts = [self._count(as_choice(on, self._given)) for on, _ in tosses]
-        self._largest = max(self._largest, *counts)
-        chances = [chance for _, chance in tosses]
-        return np.array([on for on, _ in tosses]), np.subtract(counts, chances)
+        for on, chance in tosses:
+            count = self._count(as_choice(on, self._given))
+            self._largest = max(self._largest, count)
+            self._drawn.append(count - chance)
+        return np.array([on for on, _ in tosses]), np.array(self._drawn[-size:])
 
     def _count(self, choice: Sequence[int]) -> float:
         return self._given.count(choice, self._generator)
@@ -126,6 +134,8 @@ class CoinMaker:
             unseen = [x for x in unseen if point[abs(x) - 1] != x]
             choice = [point[place] for place in self._places]
             if self._count(choice) > max(self._largest + _HOARD, math.log(LISTED)):
+                # The draws so far missed it, so they must not stand in for the estimate.
+                self._drawn.clear()
                 found.append(self._towards([literal]))
                 examples = [self._example(found[-1]) for _ in range(_EXAMPLES // 4)]
                 unseen = [x for x in unseen if all(e[abs(x) - 1] != x for e in examples)]

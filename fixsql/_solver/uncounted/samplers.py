@@ -12,7 +12,7 @@ import numpy as np
 from fixsql._solver.solver import Solver
 from fixsql._solver.uncounted.by_inputs import ByInputs, InputDraws
 from fixsql._solver.uncounted.by_states import ByStates, GuidedDraws
-from fixsql._solver.uncounted.coins import CoinMaker
+from fixsql._solver.uncounted.coins import CoinMaker, Pilot
 from fixsql._solver.uncounted.interval import effective_draws
 from fixsql._solver.uncounted.tangle import has_tangled_rules
 
@@ -37,15 +37,15 @@ class Sampler:
         return list(islice(self._draws.draws(generator), self.plan.batch))
 
 
-def choose_sampler(solver: Solver) -> Sampler:
+def choose_sampler(solver: Solver, pilot: Pilot) -> Sampler:
     """For a network that has a fixed point: the first whose trial goes well, or else the best."""
     best, most_effective = None, -math.inf
-    for plan, is_last in _plans(solver):
+    for plan, is_last in _plans(solver, pilot):
         solver.workspace.report("making trial draws")
         sampler = Sampler(plan, solver)
         if is_last and best is None:
             return sampler
-        logs = np.array([sampler.batch(0, ~number) for number in range(_TRIAL_BATCHES)])
+        logs = np.array([sampler.batch(pilot.seed, ~number) for number in range(_TRIAL_BATCHES)])
         effective = effective_draws(logs)
         if effective >= _EVEN_ENOUGH * logs.size:
             return sampler
@@ -55,9 +55,9 @@ def choose_sampler(solver: Solver) -> Sampler:
     return best
 
 
-def _plans(solver: Solver) -> Iterator[tuple[Plan, bool]]:
+def _plans(solver: Solver, pilot: Pilot) -> Iterator[tuple[Plan, bool]]:
     """Guided states come first, because the guide sees fixed points that are hard to draw."""
-    coins = CoinMaker(solver)
+    coins = CoinMaker(solver, pilot)
     is_dense = has_tangled_rules(solver.network) and coins.inputs_settle_it()
     if not is_dense and (by_states := ByStates.of(solver)):
         yield by_states, False
