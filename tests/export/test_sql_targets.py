@@ -96,6 +96,7 @@ def test_the_timeout_holds_when_a_server_never_answers(cli):
         url = f"postgresql://me@127.0.0.1:{silent.getsockname()[1]}/db?connect_timeout=20"
         error = cli("export", DATA / "tlgl.poly", url, "--timeout", "2", status=1).err
     assert "timed out after 2 s, while connecting to postgresql://me@127.0.0.1" in error
+    assert error.count("\n") == 1
 
 
 @pytest.mark.parametrize(

@@ -62,6 +62,7 @@ def write_table(
     if not url.host and url.database:
         refuse_input(url.database, inputs)
     request.size(selection)  # Solves, or refuses, before any table is locked.
+    workspace.ways_out = ""  # They are ways around the count, which is now done.
     try:
         workspace.report(f"connecting to {shown}")
         with engine.connect() as connection:
