@@ -6,11 +6,13 @@ import os
 import shutil
 import sys
 import tempfile
+import threading
 import time
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -69,6 +71,8 @@ class Workspace:
         self._watch = Watch(settings, is_abandoned)
         self._connections: list[DuckDBPyConnection] = []
         self._scratch: DuckDBPyConnection | None = None
+        self._opening: threading.Thread | None = None
+        self._spill_numbers = count()
         self._folder: Path | None = None
         self._named: Counter[str] = Counter()
 
@@ -86,6 +90,7 @@ class Workspace:
     ) -> None:
         self._watch.end()
         with self.afterwards:
+            self._await_opening()
             if error is not None:
                 self._interrupt()
             for connection in reversed(self._connections):
@@ -132,7 +137,7 @@ class Workspace:
         """A new database in memory, under this workspace's limits."""
         config: dict[str, str | bool | int | float | list[str]] = {
             "threads": self.settings.cores,
-            "temp_directory": str(self.folder / f"spill{len(self._connections)}"),
+            "temp_directory": str(self.folder / f"spill{next(self._spill_numbers)}"),
             "autoinstall_known_extensions": False,
             "python_enable_replacements": False,
         }
@@ -153,15 +158,37 @@ class Workspace:
     def scratch(self) -> DuckDBPyConnection:
         """The connection that step 4 runs on.
 
-        Its joins are already planned, and most take under a millisecond, which the optimiser
-        or a hand-over between threads would double.
+        Most joins take under a millisecond, which the optimiser or a hand-over between threads
+        would double. Both are turned on for the large ones.
         """
-        if self._scratch is None:
-            self._scratch = self.connect()
-            self._scratch.execute(
-                "SET threads = 1; SET enable_optimizer = false;SET preserve_insertion_order = false"
-            )
-        return self._scratch
+        self._await_opening()
+        return self._scratch or self._open_scratch()
+
+    def prepare_scratch(self) -> None:
+        """Open it on another core. Importing DuckDB would hold Python's lock, and gain nothing."""
+        is_worthwhile = self.settings.cores > 1 and "duckdb" in sys.modules
+        if is_worthwhile and not self._scratch and not self._opening:
+
+            def open_quietly() -> None:
+                with suppress(Exception):  # The first use tries again, and reports it.
+                    self._open_scratch()
+
+            _ = self.folder  # Made here, so that two threads do not each make one.
+            opening = threading.Thread(target=open_quietly)
+            opening.start()
+            self._opening = opening
+
+    def _await_opening(self) -> None:
+        if self._opening:
+            self._opening.join()
+
+    def _open_scratch(self) -> DuckDBPyConnection:
+        connection = self.connect()
+        connection.execute(
+            "SET threads = 1; SET enable_optimizer = false; SET preserve_insertion_order = false"
+        )
+        self._scratch = connection
+        return connection
 
     @contextmanager
     def all_cores(self, worthwhile: bool) -> Iterator[None]:
