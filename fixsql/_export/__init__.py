@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from fixsql._export.delimited import write_delimited
@@ -14,6 +14,7 @@ from fixsql._export.sql.table import write_table
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input, staged
+from fixsql._solver.rows.bitmaps import Bitmaps
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
@@ -38,12 +39,12 @@ def export(
     if is_url(target):
         write_table(str(target), table, selection, request, force=force, inputs=inputs)
     elif target == "-":
-        write_delimited(sys.stdout.buffer, request.batches(selection), variables, ",", note)
+        write_delimited(sys.stdout.buffer, _batches(selection, request), variables, ",", note)
         sys.stdout.buffer.flush()
     elif extension == ".parquet" or extension in _DELIMITERS:
         staging = staged(target, force=force, inputs=inputs, by_duckdb=False)
         with staging as draft, open(draft, "wb") as file:
-            batches = request.batches(selection)
+            batches = _batches(selection, request)
             if extension == ".parquet":
                 write_parquet(file, batches, variables, selection.names)
             else:
@@ -55,3 +56,9 @@ def export(
             "or give - or a SQLAlchemy URL"
         )
     return request.size(selection)
+
+
+def _batches(selection: Selection, request: Request) -> Iterator[Bitmaps]:
+    batches = request.batches(selection)
+    selection.workspace.ways_out = ""  # They are ways around the count, which is now done.
+    return batches

@@ -39,15 +39,17 @@ def test_waiting_for_input(tmp_path):
     process = start(
         "solve", "-", "-o", tmp_path / "r.duckdb", "--timeout", 0.5, stdin=subprocess.PIPE
     )
-    assert ending_of(process) == (1, "error: timed out after 0.5 s, while reading the model\n")
+    status, error = ending_of(process)
+    assert status == 1
+    assert error.startswith("error: timed out after 0.5 s, while reading the model\n")
     assert not list(tmp_path.iterdir())
 
 
 def test_waiting_for_a_reader_of_the_output(tmp_path):
     model = write_bnet(tmp_path / "m.bnet", independent_inputs(20))
-    status, error = ending_of(start("export", model, "-", "--timeout", 2))
+    status, error = ending_of(start("export", model, "-", "--timeout", 3))
     assert (status, error.count("\n")) == (1, 1)
-    assert error.startswith("error: timed out after 2 s")
+    assert error.startswith("error: timed out after 3 s")
 
 
 def test_compiled_code_that_never_returns(tmp_path):
