@@ -57,7 +57,10 @@ class Parser:
                 name = f"#part {id(value)}"
                 deep_parts[quote_name(name)] = self.text(value)
                 return tree.named(tree.column(name), value.get("alias", ""))
-            return {key: shallow(item, depth + 1) for key, item in value.items()}
+            return {
+                key: shallow(item, depth + 1) if type(item) in (dict, list) else item
+                for key, item in value.items()
+            }
 
         document = json.dumps({"error": False, "statements": [{"node": shallow(node, 0)}]})
         sql = self._call("json_deserialize_sql", document)

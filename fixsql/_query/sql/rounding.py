@@ -10,7 +10,10 @@ from fixsql._query.sql.scope import foreign_tables, stand_in
 from fixsql._query.sql.tree import Node
 from fixsql._runtime.errors import QueryError
 
-_FLOATS = ("DOUBLE", "FLOAT", "REAL", "FLOAT4", "FLOAT8")
+_SINGLES = ("FLOAT", "REAL", "FLOAT4")
+_FLOATS = ("DOUBLE", "FLOAT8", *_SINGLES)
+_ROOMY_DOUBLE = 10**75
+"""A DOUBLE holds a product of four such counts."""
 _MEANT_AS_FLOAT = ("/", "ln", "log", "log2", "log10", "sqrt", *statistics.FRACTIONAL)
 
 
@@ -40,8 +43,11 @@ def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> Non
         pending += ((child, inner) for child in tree.children(node))
 
 
-def divide_exactly(query: Node, parser: Parser) -> None:
+def divide_exactly(query: Node, parser: Parser, largest: int | None) -> None:
     """A share of counts is a modest number even where the counts overflow a float."""
+    fits_double = largest is not None and largest < _ROOMY_DOUBLE
+    if fits_double and not any(tree.cast_type(node) in _SINGLES for node in tree.walk(query)):
+        return
     in_pivots = {id(n) for p in tree.walk(query) for n in tree.walk(p.get("aggregates", []))}
     divisions = [n for n in tree.walk(query) if tree.called(n) == "/" and id(n) not in in_pivots]
     for division in reversed(divisions):

@@ -76,7 +76,7 @@ class Router:
         items = list(map(tree.essence, query.get("select_list", ())))
         is_bare = items == [tree.essence(tree.star())] and not query["modifiers"]
         if test["subquery_type"] == "EXISTS" and is_bare:
-            query["select_list"] = [self._views.parser.expression("1")]
+            query["select_list"] = [tree.number(1)]
 
     def _select(self, select: Node, scope: Scope, is_set: bool) -> None:
         views = self._views

@@ -72,7 +72,6 @@ class _Run:
             self._tables.update(SCREEN_TABLES)
         self._router: Router | None = None
         self._stores_bignums = False
-        self._can_divide = False
 
     def output(self, sql: str, max_rows: int | None) -> Output:
         """With no ``max_rows``, ``fixed_points`` is scanned as it is."""
@@ -106,6 +105,7 @@ class _Run:
         is_renamed = use_column_names(query, selection.names, parser, self._tables)
         if not (is_renamed or self._router or self._stores_bignums):
             return sql, None
+        define_quotient(parser)
 
         def runnable(part: Node) -> str:
             return self._rewritten(part) or parser.text(part)
@@ -121,16 +121,14 @@ class _Run:
         """None if the query can run as it is."""
         parser, query = self._parser, tree.copied(original)
         spell_out(query, parser)
-        before = tree.essence(query)
+        before = tree.copied(query)
         if self._router:
             self._router.route(query)
-        if self._stores_bignums or (self._router and self._router.weights.has_bignums):
+        largest = self._router.weights.largest_bignum if self._router else None
+        if self._stores_bignums or largest is not None:
             refuse_rounding(query, parser, self._tables)
-            if not self._can_divide:
-                define_quotient(parser)
-                self._can_divide = True
-            divide_exactly(query, parser)
-        return None if tree.essence(query) == before else parser.text(query)
+            divide_exactly(query, parser, None if self._stores_bignums else largest)
+        return None if query == before else parser.text(query)
 
     def _add_summaries(self, sql: str) -> None:
         connection, selection = self._connection, self._selection

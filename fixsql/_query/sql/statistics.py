@@ -17,7 +17,7 @@ from fixsql._runtime.errors import QueryError
 Number = int | Fraction | float
 """A float is infinite or NaN."""
 Rows = dict[tuple[Number, ...], int]
-"""The arguments of an aggregate, and how many rows have them. None is NULL."""
+"""The arguments of an aggregate, and how many rows have them. Rows with a NULL are left out."""
 
 IGNORING_REPEATS = ("min", "max", "bool_and", "bool_or", "bit_and", "bit_or")
 COUNTS = ("count_star", "count")

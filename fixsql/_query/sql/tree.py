@@ -13,22 +13,24 @@ Node = dict[str, Any]
 """An expression has a "class", and a query a "cte_map". Tables and clauses have only a "type"."""
 
 
-def children(node: Node | list[Any]) -> Iterator[Node]:
+def children(node: Node | list[Any]) -> list[Node]:
+    found = []
     for value in node.values() if isinstance(node, dict) else node:
-        if isinstance(value, dict):
-            yield value
-        elif isinstance(value, list):
-            yield from children(value)
+        if type(value) is dict:
+            found.append(value)
+        elif type(value) is list and value:
+            found += children(value)
+    return found
 
 
 def walk(root: Node | list[Any], stop: Callable[[Node], bool] | None = None) -> Iterator[Node]:
     """Every node, parents first. A node at which ``stop`` holds is given, but not entered."""
-    pending = [root] if isinstance(root, dict) else list(children(root))[::-1]
+    pending = [root] if isinstance(root, dict) else children(root)[::-1]
     while pending:
         node = pending.pop()
         yield node
         if not (stop and stop(node)):
-            pending += list(children(node))[::-1]
+            pending += children(node)[::-1]
 
 
 def own_nodes(root: Node | list[Any]) -> Iterator[Node]:
@@ -113,6 +115,11 @@ def all_of(conditions: list[Node]) -> Node | None:
 
 def column(*path: str) -> Node:
     return {"class": "COLUMN_REF", "type": "COLUMN_REF", "alias": "", "column_names": list(path)}
+
+
+def number(value: int) -> Node:
+    literal = {"kind": "INTEGER", "text": str(value)}
+    return {"class": "CONSTANT", "type": "VALUE_CONSTANT", "alias": "", "literal": literal}
 
 
 def star() -> Node:

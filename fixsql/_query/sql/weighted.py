@@ -29,6 +29,7 @@ _HUGEINT_COUNT = 10**30
 """Leaves a HUGEINT room for sums and for a user's small factors."""
 _SOLVES_PER_PASS = 4
 """A pass that gives every variable's levels costs about as much as this many counts."""
+_IF = "CASE WHEN $1 THEN $2 END"
 
 
 class Weighed(NamedTuple):
@@ -44,15 +45,17 @@ class Weighed(NamedTuple):
 
 class Weights:
     def __init__(self, selection: Selection, views: Views) -> None:
-        self.has_bignums = False
+        self.largest_bignum: int | None = None
+        """How many rows the largest BIGNUM is a count or a sum of."""
         self.has_bigints = False
         self._names = selection.names
         self._workspace = selection.workspace
         self._views = views
         self._parser = views.parser
         self._connection = views.parser.connection
-        self._weights: list[int] = []
-        self._parser.define("#weighted", self._aggregate, ["TEXT", "INT", "TEXT[][]"], "TEXT")
+        self._weights = [1]
+        """Rows refer to these by number. The first is that of a row which an outer join padded."""
+        self._parser.define("#weighted", self._aggregate, ["TEXT", "INT", "TEXT"], "TEXT")
         self.count_as("BIGINT")
 
     def count_as(self, kind: str) -> None:
@@ -76,53 +79,60 @@ class Weights:
         return Weighed(weight, part, part_of, sum(count for _, count in groups[0]))
 
     def rewrite(self, aggregates: list[Node], tables: list[Weighed]) -> None:
-        most = prod(table.total for table in tables)
+        expression = self._parser.expression
         for i, call in enumerate(aggregates):
-            # A row that an outer join padded stands for itself, in every part.
+            # A padded row is in every part.
             conditions = [
-                self._parser.expression(f"coalesce($1 = {t.part_of[i]}, true)", tree.column(t.part))
+                expression(
+                    "coalesce($1 = $2, true)", tree.column(t.part), tree.number(t.part_of[i])
+                )
                 for t in tables
                 if any(t.part_of)
             ]
-            call["filter"] = tree.all_of([*conditions, *filter(None, [call["filter"]])])
+            among = tree.all_of([*conditions, *filter(None, [call["filter"]])])
+            # CASE serves where it can, as FILTER takes time quadratic in the number of aggregates.
             if tree.called(call) in statistics.WEIGHTED and not call["distinct"]:
-                tree.become(call, self._weighted(call, tables, most))
+                tree.become(call, self._weighted({**call, "filter": None}, among, tables))
+            elif tree.called(call) in statistics.IGNORING_REPEATS and conditions and among:
+                [argument], call["filter"] = call["arguments"], None
+                argument["expression"] = expression(_IF, among, argument["expression"])
+            else:
+                call["filter"] = among
 
-    def _weighted(self, call: Node, tables: list[Weighed], most: int) -> Node:
-        name, values = tree.called(call), tree.arguments(call)
-        operands = [*values, *(tree.column(table.weight) for table in tables)]
-        texts = ", ".join(f"${i + 1}::VARCHAR" for i in range(len(operands)))
-        rows = {**self._parser.expression(f"list([{texts}])", *operands), "filter": call["filter"]}
+    def _weighted(self, call: Node, among: Node | None, tables: list[Weighed]) -> Node:
+        name, values, expression = tree.called(call), tree.arguments(call), self._parser.expression
+        if name in statistics.COUNTS:
+            values = [expression("CASE WHEN $1 IS NOT NULL THEN 1 END", value) for value in values]
+        weights = [expression("coalesce($1, 0)", tree.column(table.weight)) for table in tables]
+        cells = (f"${i + 1}::VARCHAR" for i in range(len(values) + len(weights)))
+        row = expression(" || ',' || ".join(cells), *values, *weights)
+        most = prod(table.total for table in tables)
         is_big = most >= _HUGEINT_COUNT and name not in statistics.FRACTIONAL
-        self.has_bignums |= is_big
         if name in statistics.FRACTIONAL:
             template = "{}::DOUBLE"
         elif is_big:
+            self.largest_bignum = max(most, self.largest_bignum or 0)
             template, name = "{}::BIGNUM", "big sum" if name in statistics.SUMS else name
         elif name in statistics.SUMS:
             template = "cast_to_type({}, $2)"
         else:
             self.has_bigints = True
             template = '"#count"({})' if most < 1 << 63 else "{}::HUGEINT"
-        text = f"\"#weighted\"('{name}', {len(values)}, $1)"
-        return self._parser.expression(template.format(text), rows, call)
+        text = f"\"#weighted\"('{name}', {len(values)}, string_agg($1, ';'))"
+        return expression(
+            template.format(text), expression(_IF, among, row) if among else row, call
+        )
 
-    def _aggregate(
-        self, name: str, arity: int, listed: list[list[str | None]] | None
-    ) -> str | None:
+    def _aggregate(self, name: str, arity: int, listed: str | None) -> str | None:
         """Each listed row has the aggregate's arguments, and then the numbers of its weights."""
-        weights: dict[tuple[str, ...], int] = {}
-        for row in listed or ():
-            values = tuple(value for value in row[:arity] if value is not None)
-            if len(values) == arity:
-                weight = prod(self._weights[int(i)] for i in row[arity:] if i is not None)
-                weights[values] = weights.get(values, 0) + weight
-        if name in statistics.COUNTS:
-            return to_digits(sum(weights.values()))
         rows: statistics.Rows = {}
-        for values, weight in weights.items():
-            numbers = tuple(map(statistics.number, values))
-            rows[numbers] = rows.get(numbers, 0) + weight
+        for row in listed.split(";") if listed else ():
+            cells = row.split(",")
+            values = tuple(map(statistics.number, cells[:arity]))
+            weight = prod(self._weights[int(i)] for i in cells[arity:])
+            rows[values] = rows.get(values, 0) + weight
+        if name in statistics.COUNTS:
+            return to_digits(sum(rows.values()))
         if name not in statistics.FRACTIONAL:
             return statistics.total(rows, is_big=name == "big sum")
         value = statistics.FRACTIONAL[name](rows) if rows else None
