@@ -12,10 +12,15 @@ from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
 from fixsql._runtime.templates import saved_queries
 
 
-@click.command(
-    epilog="\b\nSaved queries:\n"
-    + "\n".join(f"  {name:<10} {purpose}" for name, purpose in saved_queries().items())
-)
+def _saved_help() -> str:
+    entries = (
+        click.wrap_text(purpose, 76, f"  {name:<10} ", " " * 13)
+        for name, purpose in saved_queries().items()
+    )
+    return "\n".join(["\b", "Saved queries:", *entries])
+
+
+@click.command(epilog=_saved_help())
 @click.argument("db")
 @click.argument("sql", required=False)
 @click.option("--saved", type=click.Choice(list(saved_queries())), help="Run a saved query.")
@@ -38,10 +43,13 @@ def query(
 ) -> None:
     """Run SQL on a result database, read-only.
 
-    Counts, sums, averages, groups, DISTINCT and LIMIT on fixed_points are exact at any size.
+    The table fixed_points has a row for each fixed point and a column for each variable. Counts,
+    averages, groups, samples and first rows are exact at any size.
 
     \b
     Example:
+      fixsql example tcell
+      fixsql solve tcell.poly
       fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
       fixsql query tcell.duckdb --saved constants
     """
