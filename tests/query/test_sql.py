@@ -1,12 +1,14 @@
 """SQL on results too large to scan, against values that follow from the model."""
 
 import math
+import re
 
 import duckdb
 import pytest
 
 import fixsql
-from tests.helpers import DATA, independent_inputs, write_bnet
+from fixsql._query.sql import advice
+from tests.helpers import DATA, ROOT, independent_inputs, write_bnet
 
 
 @pytest.fixture(scope="module")
@@ -106,6 +108,7 @@ def test_exact_on_67_digits(huge, sql, expected):
         ("SELECT list_product([count(*)]) FROM fixed_points", "rounding"),
         ("SELECT count * 2 FROM variable_levels", "rounding"),
         ("SELECT * FROM mymodel", "fixed points are in fixed_points"),
+        ("SELECT * FROM 'nosuch.csv'", "nosuch.csv: no such file"),
         ("SELECT * FROM screen", "`fixsql screen"),
         ("SELECT median(Out) FROM fixed_points", "would scan.*median.*GROUP BY A"),
         ("SELECT count(*) FROM fixed_points WHERE random() < 0.5", "would scan"),
@@ -206,6 +209,8 @@ def routed():
         ("SELECT repeat('#', count(*) // 4000000) FROM fixed_points", [["#" * 8]]),
         ("SELECT count(*) * count(*) * count(*) FROM fixed_points", [[2**75]]),
         ("SELECT sum(main.fixed_points.A) FROM main.fixed_points", [[2**24]]),
+        ("SELECT max(COLUMNS('^(wg|B)$')) FROM fixed_points WHERE NOT A", [[1, 0]]),
+        ("SELECT max(COLUMNS(['wg', 'WG'])) FROM fixed_points WHERE A", [[1, 0]]),
         ("SELECT sum(wg.abs()) FROM fixed_points WHERE WG", [[0]]),
         (
             "SELECT count(*) FROM fixed_points UNION ALL SELECT count(*) FROM fixed_points WHERE C "
@@ -287,3 +292,15 @@ def test_any_stored_count_is_kept_from_rounding(tmp_path):
     assert values(result.query("SELECT n + 1, n / (n + n) FROM extra")) == [[10**400 + 2, 0.5]]
     with pytest.raises(fixsql.QueryError, match="rounding"):
         result.query("SELECT n // 2 FROM extra")
+
+
+def test_what_the_manual_and_the_refusals_suggest_works(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "fates.csv").write_text("A,B,fate\n0,0,lives\n1,1,dies\n")
+    result = fixsql.solve({"A": "A", "B": "B", "C": "A & B", **independent_inputs(40)})
+    manual = (ROOT / "docs" / "queries.md").read_text()
+    examples = re.findall(r"(?m)^\|.*\| `(.*fixed_points.*)` \|$", manual)
+    assert len(examples) > 10
+    texts = (advice.EVERY_ROW, advice.WINDOW, advice.WHOLE_TABLE, advice.of_function("f"))
+    for sql in examples + [text.rpartition(": ")[2] for text in texts]:
+        assert result.query(sql), sql

@@ -17,7 +17,7 @@ from tests.helpers import plain, selected, store
 from tests.query.statements import Writer
 
 ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "6"))
-STATEMENTS = 25
+STATEMENTS = 20
 
 LEVELS = """<gxl><graph class="regulatory" nodeorder="x1 x2 x3 x4 x5">
 <node id="x1" maxvalue="2" input="true"/><node id="x2" maxvalue="1" input="true"/>

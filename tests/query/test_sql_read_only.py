@@ -5,7 +5,7 @@ import pytest
 
 import fixsql
 from fixsql._query.sql import run
-from tests.helpers import independent_inputs
+from tests.helpers import independent_inputs, peak_bytes_in
 
 WRITERS = [
     "PIVOT (FROM enable_profiling(format='json', save_location='mine.json')) ON Success",
@@ -76,8 +76,10 @@ def test_other_ways_to_read(sql):
 def test_a_query_can_spill(cli, tmp_path):
     fixsql.solve({"A": "A"}, tmp_path / "r.duckdb")
     sql = "SELECT count(*) FROM (SELECT DISTINCT range, range + 1 FROM range(3000000))"
-    limits = ("--memory-limit", "64MB", "--threads", 1)
-    assert cli("query", "r.duckdb", sql, *limits).out.split()[-1] == "3000000"
+    limits = ("--memory-limit", "64MB", "--threads", 1, "--temp-dir", "spill")
+    with peak_bytes_in(tmp_path / "spill") as peak:
+        assert cli("query", "r.duckdb", sql, *limits).out.split()[-1] == "3000000"
+    assert peak[0]
 
 
 @pytest.mark.parametrize(

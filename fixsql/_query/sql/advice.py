@@ -35,17 +35,20 @@ LIMIT = (
     "too many columns decide which rows come first. Sort by plain columns or sums of them, as in "
     "ORDER BY A, B + C LIMIT 10, and join or filter by fewer"
 )
+MANY_GROUPS = (
+    "Each aggregate may read its own few variables, so write avg(A) + avg(B) for avg(A + B); "
+    "to compare samples of many genes, use `fixsql match`"
+)
 LONG_LIMIT = "so many rows do not fit in memory. Ask for fewer, or write them with `fixsql export`"
 ROWID = "rowid numbers the stored rows. Leave it out; LIMIT and OFFSET also pick rows by number"
 
 _SPREAD = re.compile(r"median|mode|mad|entropy|histogram.*|.*quantile.*")
 _MADE_BY = {
     "screen": "screen",
-    "screen_genes": "screen",
-    "interventions": "intervene",
-    "intervention_genes": "intervene",
-    "matches": "match",
+    "intervention": "intervene",
+    "match": "match",
 }
+"""The command that stores the tables whose names begin so."""
 
 
 def too_many_to_scan(count: int, max_rows: int, obstacle: str) -> LimitError:
@@ -96,9 +99,10 @@ def explained(message: str, selection: Selection, tables: Collection[str]) -> st
 
 
 def _missing_table(name: str, tables: Collection[str]) -> str:
-    if command := _MADE_BY.get(name.lower()):
-        return f"this database has no table '{name}'; `fixsql {command} ... -o DB` stores one"
     others = sorted(t for t in tables if t != "fixed_points" and not re.search(r"_\d+$", t))
+    for prefix, command in _MADE_BY.items():
+        if name.lower().startswith(prefix) and not any(t.startswith(prefix) for t in others):
+            return f"this database has no table '{name}'; `fixsql {command} ... -o DB` stores one"
     return (
         f"no table is called '{name}'. The fixed points are in fixed_points, and the other tables "
         f"are {', '.join(others)}. A file of your own is named in quotes, as in FROM 'mine.csv'"

@@ -106,7 +106,7 @@ class Router:
                     weighed += [] if mention.is_hidden else [table]
                     continue
                 except TooManyGroups as error:
-                    obstacle = str(error)
+                    obstacle = f"{error}. {advice.MANY_GROUPS}"
             self._listing.replace(mention, shape, obstacle)
         if weighed:
             self.weights.rewrite(shape.aggregates, weighed)

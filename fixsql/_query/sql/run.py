@@ -174,6 +174,10 @@ class _Run:
     def _explaining(self) -> Iterator[None]:
         try:
             yield
+        except duckdb.IOException as error:
+            if missing := re.search(r'No files found that match the pattern "(.*)"', str(error)):
+                raise QueryError(f"{missing[1]}: no such file") from error
+            raise
         except RecursionError:
             raise QueryError("the statement is nested too deeply") from None
         except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:

@@ -30,7 +30,8 @@ def use_column_names(query: Node, names: Names, parser: Parser, stored: Collecti
         node.get("ref_type") == "NATURAL" or node.get("setop_type") == "UNION_BY_NAME"
         for node in tree.walk(query)
     )
-    if not (unpivots or matches_names or spelled & names.renamed.keys()):
+    is_widened = [_widen_pattern(node, names, parser) for node in tree.walk(query)]
+    if not (unpivots or matches_names or any(is_widened) or spelled & names.renamed.keys()):
         return False
 
     foreign = {
@@ -71,12 +72,34 @@ def _places_of_names(query: Node) -> Iterator[tuple[Any, Any]]:
             yield node["column_names"], -1
         elif is_a(node, "FUNCTION") and node["schema"]:  # wg.abs()
             yield from ((node, "schema"), (node["qualified_name"]["path"], -2))
+        elif is_a(node, "STAR") and tree.called(node["expr"] or {}) == "list_value":
+            listed = tree.arguments(node["expr"])
+            yield from (
+                (name["literal"], "text") for name in listed if is_a(name, "VALUE_CONSTANT")
+            )
         yield from ((item, "alias") for item in node.get("select_list", ()))
         yield from ((node[k], i) for k in _LISTS_OF_NAMES for i in range(len(node.get(k, ()))))
         yield from ((entry, "key") for entry in node.get("replace_list", ()))
         yield from ((entry, "column") for entry in node.get("qualified_exclude_list", ()))
         for entry in node.get("rename_list", ()):
             yield from ((entry["key"], "column"), (entry, "value"))
+
+
+def _widen_pattern(node: Node, names: Names, parser: Parser) -> bool:
+    """Let COLUMNS('^wg$') find the column of wg. True if it had to."""
+    literal = (node["expr"] or {}).get("literal") if is_a(node, "STAR") else None
+    if not literal or literal["kind"] != "STRING":
+        return False
+    missed = []
+    for name, column in names.renamed.items():
+        tests = (
+            f"regexp_matches({quote_text(x)}, {quote_text(literal['text'])})"
+            for x in (name, column)
+        )
+        if parser.connection.execute(f"SELECT {', '.join(tests)}").fetchall() == [(True, False)]:
+            missed.append(f"|^{re.escape(column)}$")
+    literal["text"] += "".join(missed)
+    return bool(missed)
 
 
 def _rename_columns(table: Node, names: Names, spelled: set[str], parser: Parser) -> set[str]:
