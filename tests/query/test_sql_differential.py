@@ -9,7 +9,7 @@ from itertools import islice
 import duckdb
 import pytest
 
-from fixsql._query.sql import routing, weighted
+from fixsql._query.sql.routes import routing, weighted
 from fixsql._query.sql.run import run_sql
 from fixsql._runtime.errors import QueryError
 from tests import oracle

@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 from fixsql._model.network import suggestion
 from fixsql._query.selection import Selection
-from fixsql._query.sql.tree import Node
+from fixsql._query.sql.syntax.tree import Node
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import LimitError
 

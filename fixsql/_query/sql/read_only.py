@@ -9,10 +9,10 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.pivot_lists import with_markers
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.pivot_lists import with_markers
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.errors import QueryError
 
 if TYPE_CHECKING:

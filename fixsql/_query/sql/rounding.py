@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from fixsql._query.sql import statistics, tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.scope import foreign_tables, stand_in
-from fixsql._query.sql.tree import Node
+from fixsql._query.sql.routes import statistics
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import foreign_tables, stand_in
+from fixsql._query.sql.syntax.tree import Node
 from fixsql._runtime.errors import QueryError
 
 _SINGLES = ("FLOAT", "REAL", "FLOAT4")

@@ -11,15 +11,16 @@ from typing import Any, NamedTuple
 from fixsql._query.levels import constant_levels, level_counts
 from fixsql._query.screens.stored import SCREEN_TABLES, provide_table
 from fixsql._query.selection import Selection
-from fixsql._query.sql import advice, tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.pivot_lists import fill_in_lists
+from fixsql._query.sql import advice
 from fixsql._query.sql.read_only import lock, parse_reading
 from fixsql._query.sql.rounding import define_quotient, divide_exactly, refuse_rounding
-from fixsql._query.sql.routing import Router
-from fixsql._query.sql.scope import foreign_tables
-from fixsql._query.sql.spelling import spell_out
-from fixsql._query.sql.tree import Node
+from fixsql._query.sql.routes.routing import Router
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.pivot_lists import fill_in_lists
+from fixsql._query.sql.syntax.scope import foreign_tables
+from fixsql._query.sql.syntax.spelling import spell_out
+from fixsql._query.sql.syntax.tree import Node
 from fixsql._query.sql.true_names import use_column_names, with_true_names
 from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError

@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from fixsql._model.names import Names, fold
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.scope import Scope, alias_of, foreign_tables, scoped, stand_in
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import Scope, alias_of, foreign_tables, scoped, stand_in
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.templates import quote_text
 
 _LISTS_OF_NAMES = ("using_columns", "column_name_alias", "aliases", "exclude_list", "groups")

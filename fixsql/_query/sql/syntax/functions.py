@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 _ROW_EXPRESSIONS = (
     *("COLUMN_REF", "CONSTANT", "FUNCTION", "OPERATOR", "COMPARISON", "CONJUNCTION"),

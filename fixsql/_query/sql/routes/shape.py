@@ -8,13 +8,14 @@ from __future__ import annotations
 from functools import cached_property
 
 from fixsql._model.names import fold
-from fixsql._query.sql import advice, tree
-from fixsql._query.sql.mentions import Mention
-from fixsql._query.sql.scope import Scope
-from fixsql._query.sql.spelling import expand_stars
-from fixsql._query.sql.statistics import IGNORING_REPEATS, WEIGHTED
-from fixsql._query.sql.tree import Node, is_a
-from fixsql._query.sql.views import Views
+from fixsql._query.sql import advice
+from fixsql._query.sql.routes.mentions import Mention
+from fixsql._query.sql.routes.statistics import IGNORING_REPEATS, WEIGHTED
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.scope import Scope
+from fixsql._query.sql.syntax.spelling import expand_stars
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 _AFTER_GROUPING = ("select_list", "having", "qualify", "modifiers")
 _BEFORE_GROUPING = ("from_table", "where_clause", "group_expressions")

@@ -7,10 +7,11 @@ from math import prod
 from typing import NamedTuple
 
 from fixsql._query.selection import Selection
-from fixsql._query.sql import advice, tree
-from fixsql._query.sql.mentions import Mention
-from fixsql._query.sql.shape import Shape
-from fixsql._query.sql.views import Views
+from fixsql._query.sql import advice
+from fixsql._query.sql.routes.mentions import Mention
+from fixsql._query.sql.routes.shape import Shape
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.syntax import tree
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import TooManyGroups
 from fixsql._store.tables import TableWriter

@@ -15,9 +15,9 @@ from typing import Any
 from fixsql._model.circuit import FALSE, TRUE
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from fixsql._model.names import fold
-from fixsql._query.sql import tree
-from fixsql._query.sql.scope import Scope, alias_of, stand_in
-from fixsql._query.sql.tree import Node, is_a
-from fixsql._query.sql.views import View, Views
+from fixsql._query.sql.routes.views import View, Views
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.scope import Scope, alias_of, stand_in
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 _PLAIN_JOINS = ("REGULAR", "CROSS", "NATURAL")
 _KEPT_SIDES = {

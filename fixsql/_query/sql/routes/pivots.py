@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from itertools import product
 
-from fixsql._query.sql import tree
-from fixsql._query.sql.scope import Scope, stand_in
-from fixsql._query.sql.tree import Node, is_a
-from fixsql._query.sql.views import Views
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.scope import Scope, stand_in
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.templates import quote_name, quote_text
 
 _MOST_COLUMNS = 2000

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from fixsql._model.names import fold
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.scope import OWN_SCHEMAS, Scope
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import OWN_SCHEMAS, Scope
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 _SCHEMAS = {b"main", b"system", b"pg_catalog", b"temp", b"memory", b"result"}
 _OWN_TABLE = [[*schema, b"fixed_points"] for schema in OWN_SCHEMAS]

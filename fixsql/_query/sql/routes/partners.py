@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from fixsql._model.network import Variable
-from fixsql._query.sql import tree
-from fixsql._query.sql.mentions import Mention, shared_columns
-from fixsql._query.sql.scope import Scope, scoped
-from fixsql._query.sql.tree import Node, is_a
-from fixsql._query.sql.views import Views
+from fixsql._query.sql.routes.mentions import Mention, shared_columns
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.scope import Scope, scoped
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.libraries import duckdb
 
 _MOST_PARTNERS = 10_000

@@ -5,18 +5,19 @@ from __future__ import annotations
 from math import prod
 
 from fixsql._query.selection import Selection
-from fixsql._query.sql import advice, tree
-from fixsql._query.sql.listing import Listing
-from fixsql._query.sql.mentions import Mention, mentions_in, take_filters
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.partners import keep_partners
-from fixsql._query.sql.pivots import as_grouping
-from fixsql._query.sql.scope import Scope, with_itself
-from fixsql._query.sql.shape import Shape
-from fixsql._query.sql.spelling import expand_stars
-from fixsql._query.sql.tree import Node, is_a
-from fixsql._query.sql.views import Views
-from fixsql._query.sql.weighted import Weights
+from fixsql._query.sql import advice
+from fixsql._query.sql.routes.listing import Listing
+from fixsql._query.sql.routes.mentions import Mention, mentions_in, take_filters
+from fixsql._query.sql.routes.partners import keep_partners
+from fixsql._query.sql.routes.pivots import as_grouping
+from fixsql._query.sql.routes.shape import Shape
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.routes.weighted import Weights
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import Scope, with_itself
+from fixsql._query.sql.syntax.spelling import expand_stars
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._solver.counts import TooManyGroups
 
 _FEW_GROUPS = 1 << 12

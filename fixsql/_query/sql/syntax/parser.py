@@ -6,8 +6,8 @@ import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from fixsql._query.sql import tree
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name, quote_text

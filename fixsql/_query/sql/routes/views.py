@@ -13,13 +13,13 @@ from functools import cached_property
 
 from fixsql._model.names import fold
 from fixsql._query.selection import Selection
-from fixsql._query.sql import tree
-from fixsql._query.sql.functions import Functions
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.scope import Scope, alias_of
-from fixsql._query.sql.spelling import expand_stars
-from fixsql._query.sql.translation import Translator
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.routes.translation import Translator
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.functions import Functions
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import Scope, alias_of
+from fixsql._query.sql.syntax.spelling import expand_stars
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 _CLAUSES = ("modifiers", "group_expressions", "group_sets", "having", "qualify", "sample")
 

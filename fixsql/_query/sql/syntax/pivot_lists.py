@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from fixsql._query.sql import tree
-from fixsql._query.sql.parser import Parser
-from fixsql._query.sql.scope import Scope, scoped
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.parser import Parser
+from fixsql._query.sql.syntax.scope import Scope, scoped
+from fixsql._query.sql.syntax.tree import Node, is_a
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.workspace import Workspace
 

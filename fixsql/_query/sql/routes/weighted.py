@@ -17,11 +17,12 @@ import numpy as np
 from fixsql._model.network import Variable
 from fixsql._query.levels import level_counts
 from fixsql._query.selection import Group, Selection
-from fixsql._query.sql import statistics, tree
-from fixsql._query.sql.mentions import Mention
-from fixsql._query.sql.shape import Shape
-from fixsql._query.sql.tree import Node
-from fixsql._query.sql.views import Views
+from fixsql._query.sql.routes import statistics
+from fixsql._query.sql.routes.mentions import Mention
+from fixsql._query.sql.routes.shape import Shape
+from fixsql._query.sql.routes.views import Views
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.tree import Node
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.templates import quote_name
 

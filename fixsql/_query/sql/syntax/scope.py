@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from fixsql._model.names import fold
-from fixsql._query.sql import tree
-from fixsql._query.sql.tree import Node, is_a
+from fixsql._query.sql.syntax import tree
+from fixsql._query.sql.syntax.tree import Node, is_a
 
 OWN_SCHEMAS: tuple[list[bytes], ...] = ([], [b"main"], [b"result"], [b"result", b"main"])
 _CATALOGS = {b"information_schema", b"pg_catalog"}

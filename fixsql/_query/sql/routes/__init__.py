@@ -1,0 +1,1 @@
+"""Ways to answer a SELECT on ``fixed_points`` without reading every row. See routing.py."""

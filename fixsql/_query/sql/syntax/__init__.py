@@ -1,0 +1,1 @@
+"""A statement as DuckDB parses it, and what its names mean."""
