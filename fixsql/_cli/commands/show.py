@@ -22,7 +22,7 @@ def show(db: str, settings: Settings, terminal: Terminal) -> None:
     \b
     Example:
       fixsql example tlgl
-      fixsql solve tlgl.poly
+      fixsql solve tlgl.poly --force
       fixsql show tlgl.duckdb
     """
     with terminal.working(settings) as workspace:

@@ -40,7 +40,7 @@ def solve(
     \b
     Example:
       fixsql example tlgl
-      fixsql solve tlgl.poly
+      fixsql solve tlgl.poly --force
       fixsql solve tlgl.poly --set IL15=0 -o no-il15.duckdb
     """
     output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"

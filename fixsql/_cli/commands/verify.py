@@ -29,7 +29,7 @@ def verify(db: str, max_rows: int, settings: Settings, terminal: Terminal) -> No
     \b
     Example:
       fixsql example tlgl
-      fixsql solve tlgl.poly
+      fixsql solve tlgl.poly --force
       fixsql verify tlgl.duckdb
     """
     with terminal.working(settings) as workspace:
