@@ -30,6 +30,11 @@ class Circuit:
         self.gates: list[Gate] = list(gates)
         self._literals = {gate: 2 * node for node, gate in enumerate(self.gates) if gate[0]}
 
+    def copy(self) -> Circuit:
+        twin = Circuit()
+        twin.gates, twin._literals = self.gates.copy(), self._literals.copy()
+        return twin
+
     def new_input(self) -> int:
         self.gates.append(_LEAF)
         return 2 * len(self.gates) - 2
@@ -41,14 +46,20 @@ class Circuit:
             return b if a else FALSE
         if a ^ b <= 1:
             return a if a == b else FALSE
-        return self._gate((AND, a, b))
+        # Reading a model is mostly this, so it does not call ``_gate``.
+        gate = AND, a, b
+        literal = self._literals.get(gate)
+        if literal is None:
+            literal = self._literals[gate] = 2 * len(self.gates)
+            self.gates.append(gate)
+        return literal
 
     def or_(self, a: int, b: int) -> int:
         return self.and_(a ^ 1, b ^ 1) ^ 1
 
     def xor(self, a: int, b: int) -> int:
         negated = (a ^ b) & 1
-        a, b = sorted((a & ~1, b & ~1))
+        a, b = (a & ~1, b & ~1) if a < b else (b & ~1, a & ~1)
         if a == b:
             return negated
         return (self._gate((XOR, a, b)) if a else b) ^ negated
@@ -89,16 +100,19 @@ class Circuit:
     def cone(self, roots: Iterable[int]) -> list[int]:
         """The nodes that the root literals read, operands first, without the constant."""
         gates = self.gates
-        seen = {0}
-        pending = [root >> 1 for root in roots]
-        while pending:
-            node = pending.pop()
-            if node not in seen:
-                seen.add(node)
-                kind, left, right = gates[node]
-                if kind:
-                    pending += (left >> 1, right >> 1)
-        return sorted(seen)[1:]
+        seen = {root >> 1 for root in roots}
+        found, see = list(seen), seen.add
+        for node in found:
+            kind, left, right = gates[node]
+            if kind:
+                if (left := left >> 1) not in seen:
+                    see(left)
+                    found.append(left)
+                if (right := right >> 1) not in seen:
+                    see(right)
+                    found.append(right)
+        found.sort()
+        return found[1:] if 0 in seen else found
 
     def conjuncts(self, literal: int, closed: Collection[int] = ()) -> list[int]:
         """The factors of a product, not looking inside the ``closed`` nodes below it."""

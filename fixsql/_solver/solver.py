@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import LimitError
@@ -33,7 +32,7 @@ class Solver:
     def __init__(self, network: Network, workspace: Workspace) -> None:
         # Solving adds gates, and their numbers steer tie-breaks. A private copy makes each
         # solver's choices, and so its samples, the same whatever ran before.
-        self.network = replace(network, circuit=Circuit(network.circuit.gates))
+        self.network = replace(network, circuit=network.circuit.copy())
         self.workspace = workspace
         self.peeler = Peeler(self.network.circuit)
         self.cutter = Cutter(self.network.circuit, workspace.settings.threshold, self._check)

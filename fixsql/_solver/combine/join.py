@@ -104,11 +104,12 @@ class Combination:
         return self._counts(self.results[-1], bit_of)
 
     def _load(self, subsystem: Subsystem) -> WorkingTable:
-        table, weights = subsystem.project(self.position)
-        columns = {f"k{word}": packed for word, packed in table.pack(self.position).items()}
+        words, weights = subsystem.packed(self.position)
+        columns = {f"k{word}": packed for word, packed in words.items()}
         name = f"{subsystem.name}_packed"
         self._workspace.scratch.register(name, {**columns, "weight": weights})
-        return WorkingTable(name, frozenset(table.scope), table.rows, int(weights.max()), subsystem)
+        variables = frozenset(variable for variable in subsystem.scope if variable in self.position)
+        return WorkingTable(name, variables, len(weights), int(weights.max()), subsystem)
 
     def _join(self, merge: Merge, live: Mapping[int, WorkingTable]) -> WorkingTable:
         # DuckDB builds its hash table from the right side.

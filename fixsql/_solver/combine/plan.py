@@ -20,9 +20,6 @@ class Shape(NamedTuple):
     rows: float
 
 
-_ROWS: Callable[[Shape], float] = itemgetter(1)
-
-
 class Merge(NamedTuple):
     """A proposed join of two tables, by their numbers."""
 
@@ -40,21 +37,28 @@ class Merge(NamedTuple):
 
 
 def states(width: float) -> float:
-    return float(2.0 ** min(width, _LARGEST_EXPONENT))
+    return float(2.0 ** (width if width < _LARGEST_EXPONENT else _LARGEST_EXPONENT))
 
 
-def _joined(shapes: Sequence[Shape]) -> Shape:
+_Sized = tuple[float, float, frozenset[int]]
+"""A table's rows, their logarithm, and its variables."""
+_ROWS: Callable[[_Sized], float] = itemgetter(0)
+
+
+def _joined(tables: Sequence[_Sized]) -> tuple[frozenset[int], float]:
     """Estimate a natural join from the information that each shared variable carries.
 
     Taking each for a full bit would put the joins of correlated tables far too low.
     """
-    variables, bits = shapes[0].variables, log2(shapes[0].rows)
-    for other, rows in shapes[1:]:
-        width, other_bits = len(variables), log2(rows)
-        bits_per_variable = max(bits / width, other_bits / len(other))
-        variables = variables | other
-        bits += other_bits - (width + len(other) - len(variables)) * bits_per_variable
-    return Shape(variables, states(bits))
+    _, bits, variables = tables[0]
+    width = len(variables)
+    for _, other_bits, other in tables[1:]:
+        variables |= other
+        added, wider = len(other), len(variables)
+        own, others = bits / width, other_bits / added
+        bits += other_bits - (width + added - wider) * (own if own > others else others)
+        width = wider
+    return variables, states(bits)
 
 
 class Planner:
@@ -65,6 +69,7 @@ class Planner:
 
     def __init__(self, shapes: Sequence[Shape], kept: frozenset[int]) -> None:
         self.shapes: dict[int, Shape] = {}
+        self._sized: dict[int, _Sized] = {}
         self._kept = kept
         self._holders: defaultdict[int, set[int]] = defaultdict(set)
         self._scores: dict[int, float] = {}
@@ -84,59 +89,66 @@ class Planner:
         if len(self._current) < 2:
             self._current = self._holders[self._best_variable()]
         smallest = sorted(islice(self._current, _CROWD), key=lambda n: (self.shapes[n].rows, n))
+        if len(smallest) == 2:
+            return self._merge(*smallest)
         merges = (self._merge(*pair) for pair in combinations(smallest[:4], 2))
         return min(merges, key=lambda merge: merge.rows)
 
     def record(self, merge: Merge, rows: float) -> int:
         """Replace the two tables by their result, and return its number."""
         for number in (merge.left, merge.right):
+            del self._sized[number]
             for variable in self.shapes.pop(number).variables:
                 self._holders[variable].discard(number)
         return self._hold(Shape(merge.needed, rows))
 
     def _hold(self, shape: Shape) -> int:
-        self._newest += 1
-        self.shapes[self._newest] = Shape(shape.variables, max(shape.rows, 1.0))
-        for variable in shape.variables:
-            self._holders[variable].add(self._newest)
-        self._stale |= shape.variables
-        return self._newest
+        self._newest = number = self._newest + 1
+        variables, rows, holders = shape.variables, max(shape.rows, 1.0), self._holders
+        self.shapes[number] = Shape(variables, rows)
+        self._sized[number] = rows, log2(rows), variables
+        for variable in variables:
+            holders[variable].add(number)
+        self._stale |= variables
+        return number
 
     def _covered_by_newest(self) -> int | None:
         """A table that adds no variable to the last result can only shrink it."""
-        variables = self.shapes[self._newest].variables
+        newest, sized, holders = self._newest, self._sized, self._holders
+        variables = sized[newest][2]
         for variable in variables:
-            for number in islice(self._holders[variable], _CROWD):
-                if number != self._newest and self.shapes[number].variables <= variables:
+            near = holders[variable]
+            for number in near if len(near) <= _CROWD else islice(near, _CROWD):
+                if number != newest and sized[number][2] <= variables:
                     return number
         return None
 
     def _best_variable(self) -> int:
         scored: dict[frozenset[int], float] = {}
+        scores, queue, sized = self._scores, self._queue, self._sized.__getitem__
         for variable in self._stale:
             holders = self._holders[variable]
             if len(holders) > _CROWD:
                 score = states(_LARGEST_EXPONENT) * len(holders)
-            elif len(holders) > 1:
-                key = frozenset(holders)
-                score = scored[key] if key in scored else scored.setdefault(key, self._growth(key))
-            else:
+            elif len(holders) < 2:
                 continue
-            self._scores[variable] = score
-            heapq.heappush(self._queue, (score, variable))
+            elif (key := frozenset(holders)) in scored:
+                score = scored[key]
+            else:
+                tables = sorted(map(sized, key), key=_ROWS, reverse=True)
+                variables, rows = _joined(tables)
+                summed = states(len(variables) - 1)
+                score = scored[key] = (rows if rows < summed else summed) - sum(map(_ROWS, tables))
+            scores[variable] = score
+            heapq.heappush(queue, (score, variable))
         self._stale.clear()
         while True:
             score, variable = heapq.heappop(self._queue)
             if score == self._scores[variable] and len(self._holders[variable]) > 1:
                 return variable
 
-    def _growth(self, numbers: frozenset[int]) -> float:
-        shapes = sorted(map(self.shapes.__getitem__, numbers), key=_ROWS, reverse=True)
-        variables, rows = _joined(shapes)
-        return min(rows, states(len(variables) - 1)) - sum(map(_ROWS, shapes))
-
     def _merge(self, left: int, right: int) -> Merge:
-        a, b = self.shapes[left], self.shapes[right]
+        a, b, holders = self._sized[left], self._sized[right], self._holders
         involved, rows = _joined((a, b))
-        finished = {v for v in a.variables & b.variables if len(self._holders[v]) == 2}
+        finished = {v for v in a[2] & b[2] if len(holders[v]) == 2}
         return Merge(left, right, involved, involved - (finished - self._kept), rows)

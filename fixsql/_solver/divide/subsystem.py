@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.divide.enumerate import enumerate_solutions
-from fixsql._solver.table import Table, numbering
+from fixsql._solver.table import WORD_BITS, Table, Words, numbering
 from fixsql._solver.truth import Equation, Scope, scope_of
 
 _THREADED_STATES = 1 << 23
@@ -43,11 +44,34 @@ class Subsystem:
         """Rows over the needed variables, each with the number of solutions that it stands for."""
         if isinstance(self.solutions, Table):
             return self.solutions, np.ones(self.rows, dtype=np.int64)
-        position = numbering(self.scope)
+        scope, states, weights = self._distinct(self.solutions, needed)
+        return Table.unpack({0: states}, scope, numbering(self.scope)), weights
+
+    def packed(self, position: Mapping[int, int]) -> tuple[Words, NDArray[np.int64]]:
+        """The projection on the variables that have a position, with each moved to it."""
+        if isinstance(self.solutions, Table):
+            return self.solutions.pack(position), np.ones(self.rows, dtype=np.int64)
+        _, states, weights = self._distinct(self.solutions, position)
+        # Variables that move by the same distance move together.
+        moves: defaultdict[tuple[int, int], int] = defaultdict(int)
+        for source, variable in enumerate(self.scope):
+            if variable in position:
+                word, bit = divmod(position[variable], WORD_BITS)
+                moves[word, bit - source] |= 1 << source
+        words: Words = {}
+        for (word, distance), mask in moves.items():
+            moved = (states & mask) << distance if distance >= 0 else (states & mask) >> -distance
+            words[word] = words[word] | moved if word in words else moved
+        return words, weights
+
+    def _distinct(
+        self, states: NDArray[np.int64], needed: Collection[int]
+    ) -> tuple[Scope, NDArray[np.int64], NDArray[np.int64]]:
         scope = tuple(variable for variable in self.scope if variable in needed)
-        mask = sum(1 << position[variable] for variable in scope)
-        states, weights = np.unique(self.solutions & mask, return_counts=True)
-        return Table.unpack({0: states}, scope, position), weights
+        mask = sum(1 << bit for bit, variable in enumerate(self.scope) if variable in needed)
+        # States have at most 26 bits, and narrow integers sort twice as fast.
+        distinct, weights = np.unique((states & mask).astype(np.int32), return_counts=True)
+        return scope, distinct.astype(np.int64), weights
 
 
 def solve_subsystems(groups: Sequence[Sequence[Equation]], workspace: Workspace) -> list[Subsystem]:

@@ -22,6 +22,8 @@ from fixsql._solver.truth import Equation, holding
 
 _WIDE_SUBSTITUTION_WIDTH = 10
 """Substituting larger rules costs time and blurs the model, so only wide components get it."""
+_LENIENCY = 10
+"""Multiplies the join budget once only a split is left, since each case repeats every join."""
 _QUICK_SAT_SOLUTIONS = 32
 _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
@@ -75,7 +77,6 @@ class Fallback:
         )
 
     def report(self, doing: str) -> None:
-        self.question.workspace.check()
         self.search.progress.report(doing)
 
     def _shared(
@@ -99,7 +100,8 @@ class Fallback:
             return None
         if any(len(scope) > _WIDE_SUBSTITUTION_WIDTH for scope, _ in component.equations):
             return None
-        system = self._simplified(component, component.equations)
+        width = _WIDE_SUBSTITUTION_WIDTH
+        system = simplified(component.scope, component.equations, self.question, width)
         if system and any(part.partition.is_too_wide for part in system.components):
             return None
         return self._narrowed(component, system, "substitution")
@@ -159,8 +161,8 @@ class Fallback:
     def _simplified(
         self, component: Component, equations: Iterable[Equation], settled: Sequence[Equation] = ()
     ) -> System | None:
-        question = self.question
-        return simplified(component.scope, equations, question, _WIDE_SUBSTITUTION_WIDTH, settled)
+        width = _WIDE_SUBSTITUTION_WIDTH
+        return simplified(component.scope, equations, self.question, width, settled, _LENIENCY)
 
     def _narrowed(self, component: Component, system: System | None, method: str) -> Solved:
         case = self.solve_system(system, replace(self, is_narrowed=True))

@@ -7,11 +7,11 @@ so the number of solutions does not change. Variables are numbered by their circ
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 from operator import or_
 
-from fixsql._model.circuit import INPUT, XOR, Circuit
+from fixsql._model.circuit import AND, INPUT, XOR, Circuit
 from fixsql._solver.simplify.factor import Factorer
 from fixsql._solver.truth import Equation, all_ones, columns
 
@@ -20,6 +20,7 @@ _SPARSE_WIDTH = 8
 """Rules with few gates for each input lose little by a cut, and their tables would be large."""
 _DENSE_WIDTH = 16
 """Long sums of products shatter when cut finely, but above this each gate costs too much."""
+_MOST_KEPT_BITS = 1 << 25
 _PACKING_WINDOW = 1000
 """Packing compares every factor with every other, so a huge product is taken in slices."""
 
@@ -66,7 +67,7 @@ class Cutter:
         is_sparse = len(cone) - len(inputs) < _SPARSE_GATES_PER_INPUT * len(inputs)
         width = min(self._threshold, _SPARSE_WIDTH if is_sparse else _DENSE_WIDTH)
         if len(inputs) <= width:
-            return self._tabulate(literal, inputs)
+            return self._tabulate(literal, inputs, cone)
         if not is_sparse and (factored := self.factorer.factored(literal)) != literal:
             literal, cone = factored, self._circuit.cone([factored])
             if len(cone) <= 1:
@@ -111,7 +112,8 @@ class Cutter:
 
     @cached_property
     def _shared_between_rules(self) -> set[int]:
-        return _repeated(operand for gate in self._circuit.gates for operand in gate[1:])
+        gates = self._circuit.gates
+        return _repeated([gate[1] for gate in gates] + [gate[2] for gate in gates])
 
     def _product(self, factors: list[_Operand], room: int) -> _Operand:
         """AND the factors, naming groups that read the same variables until the rest fits."""
@@ -153,10 +155,22 @@ class Cutter:
         helper = self._helper_for_gate[gate]
         return helper ^ (literal & 1), frozenset((helper >> 1,))
 
-    def _tabulate(self, literal: int, reads: Iterable[int]) -> Equation:
+    def _tabulate(self, literal: int, reads: Iterable[int], cone: Sequence[int] = ()) -> Equation:
         scope = tuple(sorted(reads))
-        inputs = dict(zip(scope, columns(len(scope)), strict=True))
-        return scope, self._circuit.evaluate([literal], inputs, all_ones(len(scope)))[0]
+        ones, gates = all_ones(len(scope)), self._circuit.gates
+        values = dict(zip(scope, columns(len(scope)), strict=True))
+        cone = cone or self._circuit.cone([literal])
+        if len(cone) << len(scope) > _MOST_KEPT_BITS:
+            return scope, self._circuit.evaluate([literal], values, ones)[0]
+        # Keeping every gate's table is twice as fast as working out when to drop each.
+        values[0] = 0
+        for node in cone:
+            kind, left, right = gates[node]
+            if kind:
+                a = values[left >> 1] ^ ones if left & 1 else values[left >> 1]
+                b = values[right >> 1] ^ ones if right & 1 else values[right >> 1]
+                values[node] = a & b if kind == AND else a ^ b
+        return scope, values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
 
 
 def _reads(operands: list[_Operand]) -> frozenset[int]:
@@ -164,4 +178,4 @@ def _reads(operands: list[_Operand]) -> frozenset[int]:
 
 
 def _repeated(literals: Iterable[int]) -> set[int]:
-    return {node for node, uses in Counter(x >> 1 for x in literals).items() if uses > 1}
+    return {node for node, uses in Counter([x >> 1 for x in literals]).items() if uses > 1}

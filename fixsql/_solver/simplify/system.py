@@ -17,8 +17,6 @@ _SUBSTITUTION_WIDTH = 4
 _COUNTING_WIDTH = 16
 """Nobody reads a count's tables, so they need not resemble the model's rules."""
 _NEAR_THRESHOLDS = 6
-_LENIENCY = 10
-"""Once the wider rules are substituted, the next resort is a split, which repeats every join."""
 
 
 @dataclass(frozen=True)
@@ -63,16 +61,17 @@ def simplified(
     question: Question,
     width: int = _SUBSTITUTION_WIDTH,
     settled: Sequence[Equation] = (),
+    leniency: float = 1,
 ) -> System | None:
-    """None if the equations contradict each other."""
+    """None if the equations contradict each other. ``leniency`` multiplies the join budget."""
     threshold = question.workspace.settings.threshold
     rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
     if rest is None:
         return None
     substitutions, groups = rest.substitutions, []
-    is_first = width == _SUBSTITUTION_WIDTH
+    is_count = width == _SUBSTITUTION_WIDTH and not question.wants_rows
     for group in components(rest.equations):
-        if is_first and not question.wants_rows and _is_near(group, threshold):
+        if is_count and _is_near(group, threshold):
             fewer = simplify(group, min(_COUNTING_WIDTH, threshold), question.bit_of)
             if fewer is None:
                 return None
@@ -80,7 +79,7 @@ def simplified(
             groups += components(fewer.equations)
         else:
             groups.append(group)
-    parts = [Component(group, question, 1 if is_first else _LENIENCY) for group in groups]
+    parts = [Component(group, question, leniency) for group in groups]
     bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
         sorted(parts, key=lambda part: len(part.equations)),
