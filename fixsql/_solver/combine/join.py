@@ -18,7 +18,13 @@ import numpy as np
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.plan import Merge, Planner, Shape
-from fixsql._solver.combine.weights import BIGINT_LIMIT, HUGEINT_LIMIT, from_residues, moduli_for
+from fixsql._solver.combine.weights import (
+    BIGINT_LIMIT,
+    HUGEINT_LIMIT,
+    from_residues,
+    moduli_for,
+    residue_sql,
+)
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.table import Table, masks, numbering, shared_keys, tally
 
@@ -120,16 +126,15 @@ class Combination:
         has_residues = heaviest >= HUGEINT_LIMIT or left.has_residues or right.has_residues
         if has_residues:
             self._choose_moduli(live)
-            # A sum of products has room in a HUGEINT, so one remainder serves a whole group.
             weights = [
-                (f"weight{i}", f"left_weight{i} * right_weight{i}", f" % {p}")
+                (f"weight{i}", f"left_weight{i} * right_weight{i} % {p}", f" % {p}")
                 for i, p in enumerate(self._moduli)
             ]
         else:
             weights = [("weight", "left_weight * right_weight", "")]
         kind = "HUGEINT" if heaviest >= BIGINT_LIMIT and not has_residues else "BIGINT"
         columns = self._combined(left, right, merge.needed) + [
-            (f"(sum({product}){modulo})::{kind}" if summed else product + modulo) + f" AS {name}"
+            f"sum({product})::{kind}{modulo} AS {name}" if summed else f"{product} AS {name}"
             for name, product, modulo in weights
         ]
         name = self._workspace.new_name("join")
@@ -195,13 +200,11 @@ class Combination:
     def _weights(self, table: WorkingTable, side: str, kind: str, as_residues: bool) -> list[str]:
         if not as_residues:
             return [f"weight::{kind} AS {side}_weight"]
-        if table.has_residues:
-            residues = [f"weight{i}" for i in range(len(self._moduli))]
-        elif table.heaviest < min(self._moduli):
-            residues = ["weight::BIGINT"] * len(self._moduli)
-        else:
-            residues = [f"(weight % {p})::BIGINT" for p in self._moduli]
-        return [f"{residue} AS {side}_weight{i}" for i, residue in enumerate(residues)]
+        return [
+            (f"weight{i}" if table.has_residues else residue_sql("weight", table.heaviest, p))
+            + f" AS {side}_weight{i}"
+            for i, p in enumerate(self._moduli)
+        ]
 
     def _keys(self, a: WorkingTable, b: WorkingTable) -> list[str]:
         shared = masks(a.variables & b.variables, self.position)

@@ -29,6 +29,15 @@ def moduli_for(bound: int) -> list[int]:
     return primes[:needed]
 
 
+def residue_sql(weight: str, at_most: int, prime: int) -> str:
+    """A weight's remainder. DuckDB divides a HUGEINT bit by bit, so one is taken in halves."""
+    if at_most < BIGINT_LIMIT:
+        return f"{weight}::BIGINT % {prime}"
+    high = f"({weight} >> 64)::BIGINT % {prime} * {(1 << 64) % prime}"
+    low = f"(({weight} & {(1 << 64) - 1})::UBIGINT % {prime}::UBIGINT)::BIGINT"
+    return f"({high} + {low}) % {prime}"
+
+
 def from_residues(columns: Sequence[Sequence[int]], moduli: Sequence[int]) -> list[int]:
     whole = prod(moduli)
     basis = [whole // p * pow(whole // p, -1, p) for p in moduli]
