@@ -17,6 +17,8 @@ _SUBSTITUTION_WIDTH = 4
 _COUNTING_WIDTH = 16
 """Nobody reads a count's tables, so they need not resemble the model's rules."""
 _NEAR_THRESHOLDS = 6
+_FEW_EQUATIONS = 16
+"""Each wide table becomes a subsystem of its own, so many are worse than the narrow ones."""
 
 
 @dataclass(frozen=True)
@@ -75,10 +77,14 @@ def simplified(
             fewer = simplify(group, min(_COUNTING_WIDTH, threshold), question.bit_of)
             if fewer is None:
                 return None
-            substitutions += fewer.substitutions
-            groups += components(fewer.equations)
-        else:
-            groups.append(group)
+            smaller = components(fewer.equations)
+            if all(
+                len(part) <= _FEW_EQUATIONS or len(scope_of(part)) <= threshold for part in smaller
+            ):
+                substitutions += fewer.substitutions
+                groups += smaller
+                continue
+        groups.append(group)
     parts = [Component(group, question, leniency) for group in groups]
     bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
