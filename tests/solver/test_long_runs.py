@@ -117,7 +117,7 @@ class Clocked(Workspace):
     seconds = 0.0
 
 
-def notes_at_pace(finishing_times, timeout=None, ways_out="\nTry this."):
+def notes_at_pace(finishing_times, timeout=None, ways_out="\nTry this.", are_empty=False):
     """Watch 100 s of a search whose first, second, ... half of what is left ends at these times."""
     workspace = Clocked(Settings(timeout=timeout), Notes())
     workspace.ways_out = ways_out
@@ -125,7 +125,7 @@ def notes_at_pace(finishing_times, timeout=None, ways_out="\nTry this."):
     for workspace.seconds in range(100):
         for depth, time in enumerate(finishing_times):
             if time == workspace.seconds:
-                progress.finish_case((*((v, 1) for v in range(depth)), (depth, 0)))
+                progress.finish_case((*((v, 1) for v in range(depth)), (depth, 0)), are_empty)
         progress.judge()
     return workspace.listener.heard
 
@@ -133,10 +133,10 @@ def notes_at_pace(finishing_times, timeout=None, ways_out="\nTry this."):
 def test_the_verdict_follows_the_latest_pace():
     assert notes_at_pace([7, 15, 30, 60]) == []
     [note] = notes_at_pace([1, 2, 7])
-    assert note.startswith("This is getting nowhere: after 20 s, 87.5% of the cases are finished")
+    assert note.startswith("This is getting nowhere: at the pace of its first 20 s")
     assert note.endswith("\nTry this.")
-    assert "after 10 s, 0.0%" in notes_at_pace([])[0]
-    assert "after 2 s" in notes_at_pace([], timeout=4)[0]
+    assert "first 10 s" in notes_at_pace([7, 15, 30, 60], are_empty=True)[0]
+    assert "first 2 s" in notes_at_pace([], timeout=4)[0]
     assert notes_at_pace([], ways_out="") == []
 
 

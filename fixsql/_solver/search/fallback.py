@@ -63,7 +63,10 @@ class Fallback:
         self, solve: Callable[[Component, Fallback], Solved], components: Sequence[Component]
     ) -> closing[Generator[Solved, None, None]]:
         """Solve the components in turn, for as long as they are asked for."""
-        large = _THREADED_THRESHOLDS * self.question.workspace.settings.threshold
+        workspace = self.question.workspace
+        if any(len(component.scope) > workspace.settings.threshold for component in components):
+            workspace.prepare_scratch()
+        large = _THREADED_THRESHOLDS * workspace.settings.threshold
         jobs = [partial(_cached, solve, component) for component in components]
         return self._shared(jobs, sum(len(component.scope) > large for component in components) - 1)
 
@@ -149,7 +152,7 @@ class Fallback:
             path = (*split.path, (hub, value))
             system = split._simplified(component, [holding(hub, value)], component.equations)
             answer = replace(split, path=path).enter(system)
-            progress.finish_case(path)
+            progress.finish_case(path, is_empty=not answer[0])
             return answer
 
         progress.start_split()

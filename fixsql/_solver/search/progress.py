@@ -13,14 +13,17 @@ _PATIENCE_SECONDS = 600.0
 
 
 class Progress:
-    """Each of a split's two cases counts for half of it, whichever thread works on it."""
+    """Each of a split's two cases counts for half of it, and an empty one for nothing.
+
+    Cases differ so much that this share is never shown: only its pace means anything.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         self.components = 0
         self._workspace = workspace
         self._splits = 0
-        self._finished: dict[Path, float] = {}
-        """The finished cases of the splits that are under way, each with its share."""
+        self._finished: dict[Path, bool] = {}
+        """The finished cases of the splits that are under way, and whether each was empty."""
         self._lock = threading.Lock()
         first_verdict = min(_FIRST_VERDICT_SECONDS, self._seconds_allowed() / 2)
         self._next_look = workspace.seconds + first_verdict / 2
@@ -29,9 +32,9 @@ class Progress:
     def start_split(self) -> None:
         self._splits += 1
 
-    def finish_case(self, path: Path) -> None:
+    def finish_case(self, path: Path, is_empty: bool) -> None:
         with self._lock:
-            self._finished[path] = 0.5 ** len(path)
+            self._finished[path] = is_empty
 
     def end_split(self, path: Path, hub: int) -> None:
         with self._lock:
@@ -41,7 +44,7 @@ class Progress:
     def report(self, doing: str) -> None:
         status = f"{doing}, with {self.components:,} components solved"
         if self._splits:
-            status += f", {self._splits:,} splits made and {self._done():.1%} of the cases finished"
+            status += f" and {self._splits:,} splits made"
         self._workspace.report(status)
         self.judge()
 
@@ -64,14 +67,20 @@ class Progress:
         if is_hopeless:
             end = "before the timeout" if workspace.settings.timeout else "for a long time, if ever"
             workspace.listener.note(
-                f"This is getting nowhere: after {now:.0f} s, {done:.1%} of the cases are "
-                f"finished, and at its present pace it will not end {end}.{workspace.ways_out}",
+                f"This is getting nowhere: at the pace of its first {now:.0f} s, it will not end "
+                f"{end}.{workspace.ways_out}",
                 is_surprising=True,
             )
 
     def _done(self) -> float:
         with self._lock:
-            return min(sum(self._finished.values()), 1.0)
+            finished = dict(self._finished)
+
+        def share(path: Path) -> float:
+            siblings = ((*path[:i], (hub, 1 - value)) for i, (hub, value) in enumerate(path))
+            return 0.5 ** sum(not finished.get(sibling) for sibling in siblings)
+
+        return min(sum(share(path) for path, is_empty in finished.items() if not is_empty), 1.0)
 
     def _seconds_allowed(self) -> float:
         timeout = self._workspace.settings.timeout

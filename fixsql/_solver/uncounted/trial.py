@@ -53,6 +53,9 @@ class Trial(Workspace):
     def connect(self) -> DuckDBPyConnection:
         return self._outer.connect()
 
+    def prepare_scratch(self) -> None:
+        """Nothing would wait for its thread."""
+
     @property
     def folder(self) -> Path:
         return self._outer.folder
