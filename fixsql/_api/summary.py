@@ -48,6 +48,7 @@ def describe(source: Source, workspace: Workspace) -> Summary:
     database = source.database(workspace)
     selection, stored = Selection.of_database(database, workspace), database.run
     settings = database.settings
+    settings.pop("outputs", None)
     settings["config"] = " ".join(config["name"] for config in settings.get("config", ()))
     chosen = [f"set {name}={level}" for name, level in settings.pop("set").items()]
     chosen += [f"{name.replace('_', ' ')} {value}" for name, value in settings.items() if value]

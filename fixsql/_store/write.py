@@ -73,7 +73,8 @@ def write_database(
     connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
     described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
-    version = FORMAT_VERSION if appendix or network.origin.choices.get("config") else 1
+    is_plain = not appendix and network.origin.choices.keys() <= {"set", "inputs"}
+    version = 1 if is_plain else FORMAT_VERSION
     run = _run(network, solution, materialize, workspace, solving_seconds)
     described["run"] = [(version, *run)]
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
