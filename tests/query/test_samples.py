@@ -89,7 +89,9 @@ def test_small_and_confusing_tables(read, text, expected):
         ("sample,Akt\ns1,-\n", "'-' is no level"),
         ("sample,Akt1,Ras\ns1,1,0\n", "line 1, column 2: no row or column.*did you mean 'Akt'"),
         ("sample,Akt,AKT\ns1,1,0\n", "line 1, column 3: the gene 'Akt' is here a second time"),
-        ("sample,gene,value\ns1,Akt,1\ns1,p53,1\ns2,Akt,0\n", "line 4, column 2.*second time"),
+        ("sample,gene,value\ns1,Akt,1\ns1,p53,1\ns2,Akt,0\n", "line 1, column 1.*long table"),
+        ("sample,gene,value\ns1,Akt,1\ns2,p53,1\n", "long table"),
+        ("patient,gene,level\n1,Akt,1\n2,p53,1\n", "long table"),
         ("sample,Wg\ns1,1\n", "'Wg' could be 'wg' or 'WG'"),
         (",Akt,p53\nAkt,1,0\np53,0,0\n", "both in the header and in a column"),
         (PLAIN + "s3,1", "line 4: the row 's3' ends after 2 of 4 cells"),
@@ -132,3 +134,8 @@ def test_pandas(read, tmp_path):
     for form in (frame, frame.convert_dtypes(), indexed, indexed.T, indexed.T.reset_index()):
         form.to_parquet(tmp_path / "s.parquet")
         assert read(form) == read(tmp_path / "s.parquet") == read(form.to_csv()) == NAMED
+
+
+def test_a_column_of_gene_numbers_is_no_sample(read):
+    with_numbers = read("Gene ID,Symbol,s1\n207,Akt,1\n7157,p53,0\n")
+    assert with_numbers == read("Symbol,s1\nAkt,1\np53,0\n")

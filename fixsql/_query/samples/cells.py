@@ -17,6 +17,7 @@ _TRUE_WORDS = {"true", "t", "yes", "on", "wahr", "vrai", "verdadero", "vero"}
 _FALSE_WORDS = {"false", "f", "no", "off", "falsch", "faux", "falso"}
 _NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,3})?", re.ASCII)
 _SAMPLE_TITLE = re.compile(r"((sample|cell|patient|barcode)s?[\W_]*(id|name)?)|id|name")
+_VALUE_TITLE = re.compile(r"(value|level|state|expression|activity)s?")
 _GENE_TITLE = re.compile(r"(gene|node|variable|symbol)s?[\W_]*(id|name|symbol)?")
 _REMARK_TITLE = re.compile(r"(remark|note|comment|description|annotation)s?")
 
@@ -50,6 +51,15 @@ def is_value(cell: str) -> bool:
 
 def titles_samples(cell: str) -> bool:
     return bool(_SAMPLE_TITLE.fullmatch(cell.lower()))
+
+
+def titles_patients(cell: str) -> bool:
+    """Like ``titles_samples``, but never as a column of the genes' other names would be headed."""
+    return titles_samples(cell) and cell.lower() not in ("id", "name")
+
+
+def titles_values(cell: str) -> bool:
+    return bool(_VALUE_TITLE.fullmatch(cell.lower()))
 
 
 def titles_genes(cell: str) -> bool:

@@ -13,8 +13,10 @@ from fixsql._query.samples.cells import (
     is_binary,
     is_value,
     titles_genes,
+    titles_patients,
     titles_remarks,
     titles_samples,
+    titles_values,
 )
 from fixsql._query.samples.grid import Grid
 from fixsql._runtime.lists import listed
@@ -140,6 +142,7 @@ def _genes_in_rows(grid: Grid, genes: Genes, column: int) -> Layout:
     width = max([width, *(c + 1 for c, cell in enumerate(header) if cell)])
     _check_lengths(grid, named, width)
     header = header + [""] * (width - len(header))
+    _refuse_a_long_table(grid, top, column, named)
     samples, remarks = [], []
     for c in range(width):
         cells = {rows[r][c] for r in named} - {""}
@@ -147,16 +150,33 @@ def _genes_in_rows(grid: Grid, genes: Genes, column: int) -> Layout:
             continue
         # A sample in words, such as "high" and "low", must be refused and not passed over.
         is_text = cells and not any(map(is_value, cells)) and (c < column or len(cells) > 3)
-        if is_text or titles_remarks(header[c]):
+        is_gene_id = titles_genes(header[c]) and not all(map(is_binary, cells))
+        if is_text or is_gene_id or titles_remarks(header[c]):
             remarks.append(header[c] or f"column {c + 1}")
         else:
             samples.append(c)
     notes = _skipped(grid, top or 0)
-    notes += [f"columns of text are no samples: {listed(remarks, 10)}"] if remarks else []
+    notes += [f"these columns are no samples: {listed(remarks, 10)}"] if remarks else []
     found = {r: rows[r][column] for r in named}
     ignored = [x for r in body if r not in found for x in rows[r][column : column + 1] if x]
     names = _numbered(samples, [header[c] for c in samples])
     return Layout(True, names, found, column, ignored, notes)
+
+
+def _refuse_a_long_table(grid: Grid, top: int | None, column: int, named: Sequence[int]) -> None:
+    """With a row for each sample and gene, its one column of values would merge the samples."""
+    if top is None:
+        return
+    for c, title in enumerate(grid.rows[top]):
+        cells = [grid.rows[r][c] for r in named if c < len(grid.rows[r])]
+        is_labels = not all(map(is_value, cells)) or titles_values(grid.rows[top][-1])
+        if c != column and titles_patients(title) and len(set(cells)) > 1 and is_labels:
+            raise grid.error(
+                f"the column {quoted(title)} makes this a long table, with a row for each sample "
+                "and gene; pivot it, so that each sample has one row or one column",
+                top,
+                c,
+            )
 
 
 def _header_above(grid: Grid, first_gene: int, column: int) -> int | None:
