@@ -122,13 +122,15 @@ class FixedPoints(Frames):
         with Workspace(self._settings) as workspace:
             return exporting.write_rows(self._source, request, destination, workspace, client)
 
-    def match(self, samples: object) -> Rows:
+    def match(
+        self, samples: object, *, output: PathLike | None = None, force: bool = False
+    ) -> Rows:
         """Compare measured samples, from a file or a data frame, with these fixed points.
 
         Rows have ``sample``, ``measured``, ``matching``, ``distance`` and ``disagreeing``.
         """
         with Workspace(self._settings) as workspace:
-            return Rows(*matching.match(self._source, samples, workspace))
+            return Rows(*matching.match(self._source, samples, workspace, output, force=force))
 
     def plot(
         self,

@@ -88,9 +88,10 @@ def test_the_opening_example_joins_subsystems():
     assert len(fixsql.solve(fixsql.example("segments")).query("FROM plan")) > 1
 
 
-def test_match_takes_a_data_frame():
+def test_match_takes_a_data_frame(tmp_path):
     samples = pandas.DataFrame({"A": [1, 1], "B": [0, 1]}, index=["fits", "clashes"])
-    rows = fixsql.solve(SWITCH).filter("Signal").match(samples)
+    rows = fixsql.solve(SWITCH).filter("Signal").match(samples, output=tmp_path / "m.duckdb")
+    assert fixsql.open(tmp_path / "m.duckdb").query("FROM matches") == rows
     found = [(row["sample"], row["matching"], row["distance"]) for row in rows]
     assert found == [("fits", 1, 0), ("clashes", 0, 1)]
 
