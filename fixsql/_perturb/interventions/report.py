@@ -14,6 +14,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.alarm import Stopped
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import CallError, LimitError
+from fixsql._runtime.lists import listed
 from fixsql._runtime.templates import render
 from fixsql._store.write import Appendix, StoredRow, integer_type
 
@@ -88,11 +89,15 @@ class Report:
                 raise
         except LimitError as limit:
             cause = str(limit).partition("\n")[0].rstrip(".")
-            self.limit = type(limit)(f"{cause}. {self._extent()}")
+            hint = ". The search may get further without --counts" * self._aim.counts
+            self.limit = type(limit)(f"{cause}. {self._extent()}{hint}")
 
     def remarks(self) -> Iterator[str]:
         """What a user should know about the finished search."""
         aim = self._aim
+        mutated = self._network.origin.choices["set"]
+        if undone := sorted({gene for held in self._sets for gene, _ in held if gene in mutated}):
+            yield f"some sets override --set for {listed(undone)}; --exclude rules that out"
         if not self.rows and self._is_exhausted:
             yield (
                 "there is no intervention among these genes, and a larger --size would find none; "
