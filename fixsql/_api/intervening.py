@@ -76,7 +76,7 @@ def find_interventions(
             for _ in sizes:
                 pass
         # While the workspace is open, a passed deadline would interrupt the keeping of the rows.
-        workspace.__exit__(None, None, None)
+        workspace.close()
         if draft:
             append_tables(draft, report.appendix(), workspace.settings)
     rows = Rows(aim.columns, report.rows)

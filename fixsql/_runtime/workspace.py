@@ -88,17 +88,21 @@ class Workspace:
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
+        self.close(interrupting=error is not None)
+        if isinstance(error, Exception | Stopped) and not isinstance(error, FixsqlError):
+            self.translate(error)
+
+    def close(self, *, interrupting: bool = False) -> None:
+        """End the work early, so that no limit applies to what follows."""
         self._watch.end()
         with self.afterwards:
             self._await_opening()
-            if error is not None:
+            if interrupting:
                 self._interrupt()
             for connection in reversed(self._connections):
                 connection.close()
             if self._folder:
                 shutil.rmtree(self._folder, ignore_errors=True)
-        if isinstance(error, Exception | Stopped) and not isinstance(error, FixsqlError):
-            self.translate(error)
 
     def translate(self, error: BaseException) -> None:
         """Raise what a user should see instead of a library's error, if there is something."""
