@@ -14,7 +14,7 @@ from typing import NamedTuple
 NO_FIXED_POINT = "no fixed point"
 OWN_GENE = "holds a gene of the phenotype"
 NO_CHANGE = "no change"
-NO_MORE = "does no more than a part of it"
+NO_MORE = "no stronger than some of its genes alone"
 _REASONS = (NO_FIXED_POINT, OWN_GENE, NO_MORE, NO_CHANGE)
 """Why a perturbation is set aside."""
 
