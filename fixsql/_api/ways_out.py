@@ -24,6 +24,9 @@ def offering(first: str, estimate: str, workspace: Workspace) -> Iterator[None]:
         with timing_out(workspace):
             yield
     except Timeout as timeout:
+        # Both would have to read the model too.
+        if workspace.status.startswith("reading the model"):
+            raise
         raise Timeout(f"{timeout}{workspace.ways_out}") from None
 
 

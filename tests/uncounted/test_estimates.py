@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fixsql
-from fixsql._api.estimating import estimate
+from fixsql import estimate
 from fixsql._query import estimate as driver
 from fixsql._query.estimate import Estimator
 from fixsql._runtime.workspace import Timeout

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fixsql
-from fixsql._api.exporting import first
+from fixsql import first
 from fixsql._query.selection import rows_of
 from fixsql._solver.uncounted import trial
 from fixsql._solver.uncounted.first_rows import first_rows
