@@ -223,7 +223,13 @@ class Writer:
     def pivot(self):
         source, columns = self.source()
         a, b, c = self.random.sample(columns, 3)
-        on = self.pick(a, f"{a}, {c}", f"{a} IN (1, 0, 5)", f"{a} + {c}", f"{a} IN (FROM range(2))")
+        lists = (
+            f"{a} IN (1, 0, 5)",
+            f"{a} IN (FROM range(2))",
+            f"{a} + {c} IN (1)",
+            f"{a} NOT IN (1)",
+        )
+        on = self.pick(a, f"{a}, {c}", f"{a} + {c}", *lists)
         using = self.pick("count(*)", f"sum({c}) AS s, count(*)", self.aggregate(columns))
         counts = f"(SELECT {a}, {b}, {c}, count(*) AS n FROM {source} GROUP BY ALL)"
         return self.pick(

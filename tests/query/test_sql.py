@@ -143,6 +143,8 @@ def test_any_query_runs_once_its_filter_leaves_few_rows(huge):
     fixed = " AND ".join(f"u{i} = 0" for i in range(4, 222))
     sql = f"SELECT median(u0), len(list(Out)) FROM fixed_points WHERE {fixed}"
     assert values(huge.query(sql)) == [[0.5, 16]]
+    sql = f"SELECT count(*) FROM (SELECT DISTINCT * FROM fixed_points WHERE {fixed})"
+    assert values(huge.query(sql)) == [[16]]
 
 
 def test_joining_a_csv(huge, tmp_path):

@@ -36,7 +36,7 @@ def parse_reading(sql: str, parser: Parser) -> tuple[str, Node]:
         raise QueryError(f"give one SQL statement, not {len(statements)}")
     explain = match[0] if (match := _EXPLAIN.match(sql)) else ""
     text = sql.removeprefix(explain)
-    query = parser.parse(text) or parser.parse(with_markers(text))
+    query = parser.parse(text) or parser.parse(with_markers(text, parser))
     if query is None:
         raise QueryError(_READ_ONLY)
     for node in tree.walk(query):

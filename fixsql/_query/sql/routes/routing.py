@@ -18,7 +18,7 @@ from fixsql._query.sql.syntax.parser import Parser
 from fixsql._query.sql.syntax.scope import Scope, with_itself
 from fixsql._query.sql.syntax.spelling import expand_stars
 from fixsql._query.sql.syntax.tree import Node, is_a
-from fixsql._solver.counts import TooManyGroups
+from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 
 _FEW_GROUPS = 1 << 12
 """Counting this many is quicker than finding out which of them a join needs."""
@@ -93,12 +93,7 @@ class Router:
         for mention in mentions:
             take_filters(select, mention, views)
         shape = Shape(select, scope, views, is_set=is_set)
-        obstacles = [shape.obstacle_to_groups(mention, mentions) for mention in mentions]
-        for mention, obstacle in zip(mentions, obstacles, strict=True):
-            keys = [] if obstacle else views.translator.variables(shape.keys(mention))
-            if obstacle or prod(key.max_level + 1 for key in keys) > _FEW_GROUPS:
-                keep_partners(mention, scope, views)
-
+        obstacles = [self._obstacle(mention, mentions, shape, scope) for mention in mentions]
         weighed = []
         for mention, obstacle in zip(mentions, obstacles, strict=True):
             if not obstacle:
@@ -111,6 +106,21 @@ class Router:
             self._listing.replace(mention, shape, obstacle)
         if weighed:
             self.weights.rewrite(shape.aggregates, weighed)
+
+    def _obstacle(
+        self, mention: Mention, mentions: list[Mention], shape: Shape, scope: Scope
+    ) -> str | None:
+        """Why the table is not to be replaced by its groups, once a join has narrowed it."""
+        views, obstacle = self._views, shape.obstacle_to_groups(mention, mentions)
+        keys = [] if obstacle else views.translator.variables(shape.keys(mention))
+        combinations = prod(key.max_level + 1 for key in keys)
+        if obstacle or combinations > _FEW_GROUPS:
+            keep_partners(mention, scope, views)
+        # Grouping by so many variables widens every join, and a few rows are soon read.
+        few_rows = min(self._max_rows, MAX_GROUPS)
+        if combinations > MAX_GROUPS and views.rows(mention.filters).count <= few_rows:
+            return advice.MANY_GROUPS
+        return obstacle
 
 
 def _is_described(node: Node) -> bool:

@@ -29,14 +29,14 @@ class _Token(NamedTuple):
     """Brackets have the depth of what is around them."""
 
 
-def with_markers(sql: str) -> str:
+def with_markers(sql: str, parser: Parser) -> str:
     text = sql.encode()
     tokens = list(_tokens(sql))
     insertions: list[tuple[int, bytes]] = []
     for i, token in enumerate(tokens):
         if token.text in (b"pivot", b"pivot_wider"):
             for column in _columns(tokens[i + 1 :], token.depth):
-                insertions += _marker(column, token.depth)
+                insertions += _marker(column, token.depth, parser)
     for place, inserted in sorted(insertions, reverse=True):
         text = text[:place] + inserted + text[place:]
     return text.decode()
@@ -98,9 +98,13 @@ def _columns(tokens: list[_Token], depth: int) -> list[list[_Token]]:
     return [column for column in columns if column]
 
 
-def _marker(column: list[_Token], depth: int) -> list[tuple[int, bytes]]:
+def _marker(column: list[_Token], depth: int, parser: Parser) -> list[tuple[int, bytes]]:
     own = [token for token in column if token.depth == depth]
-    if [token.text for token in own[-3:]] != [b"in", b"(", b")"]:
+    has_list = [token.text for token in own[-3:]] == [b"in", b"(", b")"]
+    if has_list:  # In A + B IN (1, 2), it is part of the expression.
+        before = b" ".join(token.text for token in column[: column.index(own[-2])])
+        has_list = parser.parse(f"PIVOT t ON {before.decode()} (1)") is not None
+    if not has_list:
         return [(column[0].start, b" ("), (column[-1].stop, b") IN (coalesce(NULL))")]
     if column[column.index(own[-2]) + 1].text in _QUERIES:
         return [(own[-2].start, b"(coalesce("), (own[-1].stop, b"))")]
