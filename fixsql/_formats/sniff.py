@@ -64,7 +64,9 @@ def _is_polynomial(sample: str) -> bool:
     if has_legend:
         return True
     # As a list of rules, 'f1 = !x2' would make genes of both f1 and x1.
-    if re.search(rf"(?m)^(?=f){_INDEXED}\s*&?=.*\b(?=x){_INDEXED}\b", sample):
+    if not re.search(rf"(?m)^(?!(?=f){_INDEXED}\s*&?=)", sample) and re.search(
+        rf"\b(?=x){_INDEXED}\b", sample
+    ):
         return True
     if re.search(r"(?i)\b(?:and|or|not|true|false)\b|[!|]", sample):
         return False

@@ -86,6 +86,7 @@ def test_a_named_format_overrules_the_extension(read):
         ("x1*x2 = 1", "poly"),
         ("x1 = x2 and x3", "booleannet"),
         ("Bax1 = Pax6", "booleannet"),
+        ("f1 = x2 and a\nx2 = not f1", "booleannet"),
         ("/* a -> b */ Node a\n{ }", "maboss"),
     ],
 )
