@@ -15,10 +15,23 @@ from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Listener, Workspace
 
-__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading"]
+__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "Setting"]
 
 Model = str | os.PathLike[str] | Mapping[Any, Any]
 """A path, or names with their rules. CoLoMoTo's minibn and mpbn networks are such mappings."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Levels as they were typed, and the names and levels that this is as a list."""
+
+    text: str
+    pairs: tuple[tuple[str, int], ...]
+
+    def pairs_for(self, names: Names) -> tuple[tuple[str, int], ...]:
+        """A name may itself look like a list, or have quotes, and then the model decides."""
+        whole = self.text.rpartition("=")[0].strip()
+        return ((whole, self.pairs[-1][1]),) if names.find(whole) else self.pairs
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,7 @@ class Reading:
     levels: Mapping[str, int] = field(default_factory=dict)
     inputs: str | None = None
     configs: tuple[str, ...] = ()
+    settings: tuple[Setting, ...] = ()
 
     def files_beside(self, model: str | os.PathLike[str]) -> list[str]:
         """The other files that reading this model may need."""
@@ -45,7 +59,7 @@ class Reading:
             network = read_rules(_as_rules(model))
         for remark in network.notes:
             workspace.listener.warn(remark)
-        levels = _by_true_name(self.levels, network)
+        levels = self._levels_by_true_name(network)
         network = network.with_levels(levels)
         settled = network.with_inputs(self.inputs)
         self._tell_of_inputs(network, settled, workspace.listener)
@@ -53,6 +67,18 @@ class Reading:
         if configs := settled.origin.configs:
             choices["config"] = [{"name": name, "text": text} for name, text in configs]
         return replace(settled, origin=replace(settled.origin, choices=choices))
+
+    def _levels_by_true_name(self, network: Network) -> dict[str, int]:
+        if not self.levels and not self.settings:
+            return {}
+        names = Names(network)
+        typed = [pair for setting in self.settings for pair in setting.pairs_for(names)]
+        found: dict[str, int] = {}
+        for spelling, level in (*self.levels.items(), *typed):
+            name = names.require(spelling).name
+            if found.setdefault(name, level) != level:
+                raise QueryError(f"'{name}' is set to two different levels")
+        return found
 
     def _tell_of_inputs(self, network: Network, settled: Network, listener: Listener) -> None:
         fates: dict[str, list[str]] = {}
@@ -67,18 +93,6 @@ class Reading:
             listener.note(f"names with no rule, taken as {fate}: {listed(names)}{hint}")
         if self.inputs == "initial" and "free" in fates:
             listener.warn(f"the file gives no start value to hold for {listed(fates['free'], 20)}")
-
-
-def _by_true_name(levels: Mapping[str, int], network: Network) -> dict[str, int]:
-    if not levels:
-        return {}
-    names = Names(network)
-    found: dict[str, int] = {}
-    for spelling, level in levels.items():
-        name = names.require(spelling).name
-        if found.setdefault(name, level) != level:
-            raise QueryError(f"'{name}' is set to two different levels")
-    return found
 
 
 def _as_rules(model: object) -> dict[str, str | bool | int]:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 import click
 
-from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading
+from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, Setting
 from fixsql._cli.bundles import bundle
 
 _SETTING = re.compile(
@@ -19,20 +20,24 @@ _SETTING = re.compile(
 """A comma ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
 
 
-def _levels(_context: object, _option: object, given: tuple[str, ...]) -> dict[str, int]:
+def _settings(_context: object, _option: object, given: tuple[str, ...]) -> tuple[Setting, ...]:
+    settings = tuple(Setting(text, tuple(_pairs(text))) for text in given)
     levels: dict[str, int] = {}
-    for text in given:
-        position = 0
-        while position < len(text) or not position:
-            setting = _SETTING.match(text, position)
-            if setting is None:
-                raise click.BadParameter(f"'{text[position:]}' is not NAME=LEVEL, such as p53=0")
-            written, level = filter(None, setting.groups())
-            name = (setting["bare"] or written.replace('""', '"')).strip()
-            if levels.setdefault(name, int(level)) != int(level):
-                raise click.BadParameter(f"'{name}' is set to two different levels")
-            position = setting.end()
-    return levels
+    for name, level in (pair for setting in settings for pair in setting.pairs):
+        if levels.setdefault(name, level) != level:
+            raise click.BadParameter(f"'{name}' is set to two different levels")
+    return settings
+
+
+def _pairs(text: str) -> Iterator[tuple[str, int]]:
+    position = 0
+    while position < len(text) or not position:
+        setting = _SETTING.match(text, position)
+        if setting is None:
+            raise click.BadParameter(f"'{text[position:]}' is not NAME=LEVEL, such as p53=0")
+        written, level = filter(None, setting.groups())
+        yield (setting["bare"] or written.replace('""', '"')).strip(), int(level)
+        position = setting.end()
 
 
 reading = bundle(
@@ -40,10 +45,10 @@ reading = bundle(
     Reading,
     click.option(
         "--set",
-        "levels",
+        "settings",
         metavar="A=0,B=1",
         multiple=True,
-        callback=_levels,
+        callback=_settings,
         help="Replace a rule with a level: an input, a knock-out, an over-expression. Repeatable.",
     ),
     click.option(

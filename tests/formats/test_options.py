@@ -108,3 +108,10 @@ def test_no_output_replaces_a_config(cli, tmp_path, options):
     (tmp_path / "m.cfg").write_text("$k = 0;")
     cli("solve", "m.bnd", *options, "-o", "m.cfg", "--force", status=1)
     assert (tmp_path / "m.cfg").read_text() == "$k = 0;"
+
+
+@pytest.mark.parametrize("name", ["PIP(n=1,2)", '"A"', "a=b", '5"UTR'])
+def test_set_takes_any_whole_name(cli, tmp_path, name):
+    (tmp_path / "m.cnet").write_text(f".v 2\n.l 1 {name}\n.l 2 A\n.n 1 0\n.n 2 0")
+    cli("solve", "m.cnet", "--set", f"{name}=0", "-o", "r.duckdb")
+    assert settings_in(tmp_path / "r.duckdb")["set"] == {name: 0}
