@@ -14,6 +14,23 @@ _SHORTEST_SWAPPED = 3
 _SHORTEST_WORD = 5
 _MISTYPABLE = re.compile(r"[^\W\d](?=[^\W\d])")
 _MARKS = re.compile(r"[-_/;.:\u2010-\u2013\u2212]")
+_SHORTEST_LOOK_ALIKE = 3
+_GREEK = {
+    "\u03b1": "alpha",
+    "\u03b2": "beta",
+    "\u03b3": "gamma",
+    "\u03b4": "delta",
+    "\u03b5": "epsilon",
+    "\u03b6": "zeta",
+    "\u03b8": "theta",
+    "\u03ba": "kappa",
+    "\xdf": "beta",  # German sharp s, which keyboards have
+}
+_LOOKS = str.maketrans(
+    {letter: word[0] for letter, word in _GREEK.items()}
+    | dict(zip("\u0430\u0441\u0435\u043e\u0440\u0445", "aceopx", strict=True))  # Cyrillic
+    | {"I": "1", "l": "1", "O": "0", "+": None}
+)
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789"))
 
 
@@ -36,7 +53,11 @@ def likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterator
         for slip in _slips(name)
     }
     shared.intersection_update(map(_digits, by_spelling))
-    for name, plain in plains.items():
+    by_look = dict(zip(_looks(defined), defined, strict=False))
+    for (name, plain), look in zip(plains.items(), _looks(plains), strict=True):
+        if look in by_look and len(name) >= _SHORTEST_LOOK_ALIKE:
+            yield name, by_look[look]
+            continue
         if _digits(name) not in shared:
             continue
         slips = list(_slips(name))
@@ -51,6 +72,14 @@ def likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterator
 def _digits(name: str) -> bytes:
     """No slip changes them, so they rule out most names cheaply."""
     return name.encode().translate(None, _NOT_DIGITS)
+
+
+def _looks(names: Collection[str]) -> list[str]:
+    """Equal for names that look alike: IL1O and IL10, TGFb and TGFbeta, Ca2 and Ca2+."""
+    text = "\n".join(names)  # One pass over all is several times faster.
+    for word in _GREEK.values():
+        text = text.replace(word, word[0])
+    return text.translate(_LOOKS).split("\n")
 
 
 def _plain(name: str) -> str:
