@@ -143,3 +143,14 @@ def test_typo_warning(read, written, defined, is_suspect):
     assert [f"'{written}' (line 2)" in note and f"'{defined}'" in note for note in notes] == (
         [True] * is_suspect
     )
+
+
+@pytest.mark.parametrize("row", ["ID,Logic", "TF,Rule", "Gene,f"])
+def test_a_header_may_have_a_short_word(read, row):
+    [note] = read("txt", f"{row}\nA,!B\nB,!A").notes
+    assert "header" in note
+
+
+def test_a_rank_that_was_meant_as_part_of_a_name(read):
+    [note] = read("txt", "20:FA = B\nB = 20:FA").notes
+    assert "rank" in note

@@ -98,6 +98,8 @@ def _joined_names(name: str, is_known: IsKnown) -> str | None:
         return None
     if joints == {":"} and is_known(parts[0]) and parts[1].isdigit():
         return f"if it is a level of {quoted(parts[0])}, use SBML-qual, which has levels"
+    if parts[0].isdigit() and pieces[1] == ":" and is_known(name.partition(":")[2]):
+        return f"before a target, {quoted(parts[0] + ':')} is a rank, so give it another name"
     if parts[0] == "1" and joints == {"-"} and is_known(name[2:]):
         return f"if it is a negation, write {quoted('!' + name[2:])}"
     if "+" in joints:

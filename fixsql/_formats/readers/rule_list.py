@@ -15,6 +15,7 @@ from fixsql._runtime.errors import ModelError
 
 _SAMPLED_ROWS = 50
 _FEWEST_EDGES = 3
+_SHORTEST_HEADING = 3
 _ASSIGNMENT = re.compile(r"[^,=]*+=")
 _SEMICOLON_BETWEEN_CELLS = re.compile(r'(?<=");|;(?=")')
 _CELL_BREAK = r"\s*[,;\t]\s*"
@@ -109,8 +110,12 @@ def _may_be_edges(top: list[NumberedLine]) -> bool:
 
 def _warn_of_header(builder: NetworkBuilder, first: NumberedLine) -> None:
     line, row = first
-    words = re.fullmatch(r"([^\W\d]{3,}+)\s*[,;:=\t]\s*+([^\W\d]{3,}+)", row)
+    words = re.fullmatch(r"([^\W\d]++)\s*[,;:=\t]\s*+([^\W\d]++)", row)
     if words is None or words[2] not in builder.bits or words[2] in builder.ruled:
+        return
+    if min(map(len, words.groups())) < _SHORTEST_HEADING and not any(
+        word.lower() in {*_HEADINGS, "logic", "id"} for word in words.groups()
+    ):
         return
     code = "\n".join(row for _, row in _rows(builder.origin.text))
     if len(re.findall(rf"\b(?:{words[1]}|{words[2]})\b", code)) == 2:
