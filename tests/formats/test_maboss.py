@@ -86,3 +86,10 @@ def test_files_of_other_names_are_pointed_out(read, refusal, tmp_path):
     advice = "--config (beside the model: 'run 1.cfg')"
     assert advice in read("bnd", "node a { rate_up = $k; }").notes[0]
     assert advice in refusal("bnd", "node a { rate_up = 2 * $k; }").cause
+
+
+@pytest.mark.parametrize("word", ["logics", "logci", "rateup", "rate_dwon"])
+def test_a_misspelt_attribute_gets_a_warning(read, word):
+    [note] = read("bnd", f"node a {{ {word} = a; }}").notes
+    assert f"'{word}' of 'a' (line 1) has no effect" in note
+    assert not read("bnd", f"node a {{ {word} = a; logic = @{word}; }}").notes

@@ -25,6 +25,7 @@ _SHORT_RULE = re.compile(r"(?s)(\w+)\s*[:,](.*)")
 _OPERATOR_WORDS = ("not", "and", "or", "xor")
 _RESERVED = re.compile(r"(?i)true|false|not|and|or|xor|[0-9]+(?:e[0-9]+)?")
 _DECIDING = ("@logic", "@rate_up", "@rate_down")
+_MISSPELT = re.compile(r"(?i)@(?:log[a-z]{1,4}|rates?_?(?:up|d[own]{1,3}|on|off))")
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,8 @@ class _NodeReader:
         builder.line = line
         state = builder.literal(name)
         deciding = [key for key in _DECIDING if key in attributes]
+        if len(deciding) < len(attributes):
+            self._warn_of_misspellings(name, attributes)
         if not deciding:
             return
         self._evaluate(attributes, deciding)
@@ -79,6 +82,16 @@ class _NodeReader:
         if deciding == ["@logic"]:
             text = attributes["@logic"].text
         builder.define(name, (builder.circuit.choose(state, falls ^ 1, rises),), text)
+
+    def _warn_of_misspellings(self, name: str, attributes: dict[str, _Attribute]) -> None:
+        """Any word may name an attribute, so a misspelt 'logic' would leave the node free."""
+        used = {alias for one in attributes.values() for alias in _ALIAS.findall(one.text)}
+        for key, attribute in attributes.items():
+            if key not in _DECIDING and key not in used and _MISSPELT.fullmatch(key):
+                self.builder.notes.append(
+                    f"{quoted(key[1:])} of {quoted(name)} (line {attribute.line}) has no effect; "
+                    "write 'logic', 'rate_up' or 'rate_down'"
+                )
 
     def _evaluate(self, attributes: dict[str, _Attribute], wanted: list[str]) -> None:
         """Only the attributes that the rates read: others may be free text."""
