@@ -8,7 +8,7 @@ from itertools import islice
 from fixsql._formats.foreign import SIF
 from fixsql._formats.readers.booleannet import STARRED_LINE
 from fixsql._formats.readers.rule_list import has_header
-from fixsql._formats.syntax.text import filled_lines, quoted
+from fixsql._formats.syntax.text import filled_lines, quoted, uncommented_lines
 from fixsql._runtime.errors import ModelError
 
 _INDENT = r"(?m)^[^\S\n]*+"
@@ -39,7 +39,7 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
     for format, sign in _SURE_SIGNS:
         if re.search(sign, text):
             return format
-    rows = list(islice(filled_lines(text, "#"), _SAMPLED_LINES))
+    rows = list(islice(uncommented_lines(text), _SAMPLED_LINES))
     sample = "\n".join(row[:1000] for _, row in rows)
     if re.search(r"(?m)^[^,=\n]*-[>|]", sample):
         notes.append("read as BoolSim, since it has arrows and no '$target: rule' line of .aeon")

@@ -93,3 +93,9 @@ def test_a_misspelt_attribute_gets_a_warning(read, word):
     [note] = read("bnd", f"node a {{ {word} = a; }}").notes
     assert f"'{word}' of 'a' (line 1) has no effect" in note
     assert not read("bnd", f"node a {{ {word} = a; logic = @{word}; }}").notes
+
+
+def test_a_hash_comment_may_follow_a_statement(read, tmp_path):
+    (tmp_path / "model.cfg").write_text("$u = 1; # on\n$d = 0; # never off")
+    network = read("bnd", "node a { # a switch\n rate_up = $u; rate_down = $d; } # end")
+    assert fixed_points(network) == [[1]]

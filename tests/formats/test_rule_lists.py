@@ -9,6 +9,7 @@ from fixsql._formats import read_rules
 from tests.formats.support import fixed_points, names_of
 
 NAMES = ["CYCB1;2", "Ca2+", "NF-kB", "Mek1/2", "Nkx2.5", "Tab:Tak", "14-3-3", "Notch", "A\u2212B"]
+NAMES += ["Ca\xb2\u207a"]
 SEPARATORS = [",", ", ", ",\t", "\t", " = ", "=", "\t=\t", "*=", "* = ", " *= ", ": ", " : "]
 SPELLINGS = {
     "and": [" and ", " AND ", " And ", "&", " & ", "&&", " && ", " \u2227 "],
@@ -90,7 +91,7 @@ def test_a_table_may_call_a_gene_by_an_operators_word(read):
         ("A = B and", 1, "stops after 'and'"),
         ("A = B and or", 1, "'or'"),
         ("A, B and or C", 1, "'or'"),
-        ("A = B; B = A", 1, "'A'"),
+        ("A = B; B = A", 1, "'A = B; B = A' has more than one '='"),
         ("A = B\nB = A\nC, A", 3, "'C, A'"),
         ("Model: EMT\nA, B\nB, A", 2, "lines 1 and 2"),
     ],
@@ -105,3 +106,22 @@ def test_a_repeated_argument_gets_one_warning(read, call):
     [note] = read("bnet", f"a, {call}\nb, {call}").notes
     assert "BoolNet" in note
     assert not read("bnet", "a, all(a, a) | maj(a, !a, b)").notes
+
+
+@pytest.mark.parametrize("separator", [", ", " = ", "* = ", ": "])
+def test_comments_of_other_languages(read, separator):
+    text = "// k = 2, a -> b\n% once A* = B\nA@!B // represses\nB@!A;// too"
+    network = read("txt", text.replace("@", separator))
+    assert (names_of(network), fixed_points(network)) == (["A", "B"], [[0, 1], [1, 0]])
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ("Boolean rules\nA* = B\nB* = A", "start it with '#'"),
+        ("Node\tUpdate rule\nA\t!B\nB\t!A", "start it with '#'"),
+        ("A = B, B = A", "one rule to a row"),
+    ],
+)
+def test_a_row_that_is_not_one_rule_says_what_to_do(refusal, text, advice):
+    assert advice in refusal("txt", text).cause

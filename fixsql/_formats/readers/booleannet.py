@@ -10,7 +10,7 @@ from fixsql._formats.syntax.expression import BOOLEAN_WORDS
 from fixsql._formats.syntax.rules import RuleReader, is_keyword, is_name
 from fixsql._formats.syntax.text import NumberedLine, quoted
 
-STARRED_LINE = r"(?m)^[^#=\n]*\*[^\S\n]*+="
+STARRED_LINE = r"(?m)^(?![^\S\n]*+(?://|%))[^#=\n]*\*[^\S\n]*+="
 
 _RANK = re.compile(r"[0-9]+\s*:\s*")
 _UNSETTLED_START = re.compile(r"(?i)random|\((?:\s*+[-+.0-9e]+\s*+,){2}\s*+[-+.0-9e]+\s*+\)")
@@ -27,11 +27,12 @@ def read_assignments(builder: NetworkBuilder, rows: Iterable[NumberedLine]) -> N
             form = "A* = rule" if has_stars else "A = rule"
             raise builder.error(f"expected '{form}' but found {quoted(line)}")
         is_starred = targets[0].endswith("*")
-        if is_starred and len(targets) > 1:
-            raise builder.error(f"the rule {quoted(line)} has more than one '='")
+        is_start = right.lower() in BOOLEAN_WORDS or _UNSETTLED_START.fullmatch(right)
+        if len(targets) > 1 and (is_starred or not (is_start or all(map(is_name, targets)))):
+            raise builder.error(f"{quoted(line)} has more than one '='; write one rule to a row")
         if is_starred or not (has_stars or len(targets) > 1 or _UNSETTLED_START.fullmatch(right)):
             reader.define(_checked_name(builder, targets[0].removesuffix("*").rstrip()), right)
-        elif right.lower() in BOOLEAN_WORDS or _UNSETTLED_START.fullmatch(right):
+        elif is_start:
             for name in targets:
                 builder.declare(_checked_name(builder, name))
                 builder.start_levels[name] = BOOLEAN_WORDS.get(right.lower())

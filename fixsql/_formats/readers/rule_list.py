@@ -10,7 +10,7 @@ from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.readers.bnet import HEADER, read_table
 from fixsql._formats.readers.booleannet import read_assignments
 from fixsql._formats.syntax.rules import NAME
-from fixsql._formats.syntax.text import NumberedLine, filled_lines, quoted
+from fixsql._formats.syntax.text import NumberedLine, quoted, uncommented_lines
 from fixsql._runtime.errors import ModelError
 
 _SAMPLED_ROWS = 50
@@ -18,6 +18,7 @@ _FEWEST_EDGES = 3
 _SHORTEST_HEADING = 3
 _ASSIGNMENT = re.compile(r"[^,=]*+=")
 _SEMICOLON_BETWEEN_CELLS = re.compile(r'(?<=");|;(?=")')
+_PROSE = re.compile(r"(?i)(?!.*\b(?:and|or|not)\b)(?=.*\w \w)[\w\s,;:.-]++")
 _CELL_BREAK = r"\s*[,;\t]\s*"
 _HEADINGS = frozenset(
     {"target", "targets", "node", "nodes", "gene", "genes", "name", "variable", "variables"}
@@ -41,7 +42,13 @@ def read(builder: NetworkBuilder) -> None:
         top.append((number, row))
     else:
         if top:
-            _read_without_header(builder, top, rows)
+            try:
+                _read_without_header(builder, top, rows)
+            except ModelError as error:
+                if error.line == top[0][0] and len(top) > 1 and _PROSE.fullmatch(top[0][1]):
+                    cause = f"{error.cause}; if this row is a title or a header, start it with '#'"
+                    raise ModelError(cause, error.file, error.line) from None
+                raise
     builder.warn_of_slips()
 
 
@@ -51,7 +58,7 @@ def has_header(text: str) -> bool:
 
 def _rows(text: str) -> Iterator[NumberedLine]:
     """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
-    for number, line in filled_lines(text, "#"):
+    for number, line in uncommented_lines(text):
         if '"' in line:
             # With the quotes gone, such a semicolon would pass for part of a name.
             if ";" in line and _SEMICOLON_BETWEEN_CELLS.search(line.rstrip(",;")):

@@ -11,7 +11,7 @@ from fixsql._formats.syntax.text import quoted
 ASSIGNMENT = re.compile(r"(?s)(\$?\w+)\s*=(.*)")
 
 _COMMENT_OR_STRING = re.compile(
-    r'//.*|(?s:/\*.*?(?:\*/|\Z))|(?m:^[^\S\n]*+#.*)|"(?:[^"\\]++|\\[\s\S]?)*+"?'
+    r'//.*|(?s:/\*.*?(?:\*/|\Z))|(?m:(?:^|(?<=[;{}]))[^\S\n]*+#.*)|"(?:[^"\\]++|\\[\s\S]?)*+"?'
 )
 _STATEMENT = re.compile(r"\s*+([^{};]*+)([{};]|\Z)")
 

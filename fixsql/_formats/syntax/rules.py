@@ -15,7 +15,7 @@ OPERATOR_WORDS = ("and", "or", "not")
 COUNTING_WORDS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 CLOCK_WORDS = ("timeis", "timelt", "timegt")
 
-NAME = r"\w(?:[/;.:]*+[\w+\-\u2010-\u2013\u2212]++)*+"
+NAME = r"\w(?:[/;.:]*+[\w+\-\u2010-\u2013\u2212\u207a\u207b]++)*+"
 """A name may end as 'Ca2+' does, but punctuation at its end is not part of it."""
 
 _NAME = re.compile(NAME).fullmatch

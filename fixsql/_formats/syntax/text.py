@@ -69,6 +69,18 @@ def filled_lines(text: str, comment: str | None = None) -> Iterator[NumberedLine
             yield number, line.rstrip()
 
 
+def uncommented_lines(text: str) -> Iterator[NumberedLine]:
+    """Rules that are pasted from a program may have its comments, besides those after '#'."""
+    lines = filled_lines(text, "#")
+    if "//" not in text and "%" not in text:
+        return lines
+    return (
+        (number, re.split(r"[\s;]//", line, maxsplit=1)[0].rstrip())
+        for number, line in lines
+        if not line.startswith(("//", "%"))
+    )
+
+
 def quoted(word: str) -> str:
     """A user's text, made safe and short enough for a one-line message."""
     shown = word if len(word) <= _LONGEST_QUOTE else word[:_LONGEST_QUOTE] + "..."
