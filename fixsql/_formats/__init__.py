@@ -78,7 +78,14 @@ def read_model(
         from fixsql._formats.archive import unpack_ginml
 
         content, format = unpack_ginml(content, file), "ginml"
-    text, notes = decode(content, file)
+    try:
+        text, notes = decode(content, file)
+    except ModelError:
+        from fixsql._formats.foreign import binary_kind
+
+        if kind := binary_kind(content):
+            raise ModelError(f"this is {kind}", file) from None
+        raise
     del content
     if not text or text.isspace():
         raise ModelError("the file is empty", file)

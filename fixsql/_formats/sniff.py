@@ -14,6 +14,7 @@ from fixsql._runtime.errors import ModelError
 _INDENT = r"(?m)^[^\S\n]*+"
 _CODE = r"(?m)^[^#\n]*?"
 _INDEXED = r"[xf]_?\{?[0-9]+\}?"
+_MABOSS_SETTING = r"\$\w++\s*+=|\.istate\b|\bmax_time\b"
 _SAMPLED_LINES = 1000
 
 _SURE_SIGNS = (
@@ -34,6 +35,10 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
         return "sbml" if root[1] == "sbml" else "ginml"
     if file.lower().endswith(".sif"):
         raise ModelError(f"this is {SIF}", file)
+    if file.lower().endswith(".cfg") and re.search(_MABOSS_SETTING, text):
+        raise ModelError(
+            "this is a MaBoSS .cfg; give the .bnd as the model, and this as --config", file
+        )
     if has_header(text):
         return "bnet"
     for format, sign in _SURE_SIGNS:

@@ -113,6 +113,15 @@ def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
         ("dot", "digraph G {\n a -> b;\n}", "Graphviz"),
         ("bnet sbml", "<!DOCTYPE html>\n<html></html>", "web page"),
         ("json", '{"a": "b"}', "JSON"),
+        ("txt rtf", "{\\rtf1\\ansi\nA = B}", "RTF"),
+        ("net", '*Vertices 1\n1 "A"', "Pajek"),
+        ("txt csv", "A\tB\tA\n0\t0\t1\n0\t1\t0\n", "table of 0s and 1s"),
+        ("cfg", "max_time = 5;\nA.istate = 0;", "--config"),
+        ("net", "targets, factors\nA, A", "--from bnet"),
+        ("txt", b"\x80\x04\x95\x00", "pickle"),
+        ("xls", b"\xd0\xcf\x11\xe0\x00", "Excel"),
+        ("gz bnet", b"\x1f\x8b\x08\x00", "gzip"),
+        ("pdf", b"%PDF-1.4\n\x00", "PDF"),
     ],
 )
 def test_a_kind_that_is_not_read_is_named(refusal, extensions, text, kind):

@@ -41,7 +41,10 @@ def read(builder: NetworkBuilder) -> None:
         builder.line = number
         parts = _LINE.fullmatch(line)
         if parts is None or parts[3] in _CONSTANTS:
-            raise builder.error(f"expected 'A&^B -> C' or 'A -| C' but found {quoted(line)}")
+            advice = "; for a list of rules, add --from bnet" * bool(re.search("[,=]", line))
+            raise builder.error(
+                f"expected 'A&^B -> C' or 'A -| C' but found {quoted(line)}{advice}"
+            )
         condition, arrow, name = parts.groups()
         if foreign := re.search(r"[()|]", condition):
             raise builder.error(
