@@ -29,6 +29,8 @@ _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
 _FAR_TOO_WIDE = 1e6
 """A component that is over its budget by less than this factor needs only a few splits."""
+_FEW_BITS = 8
+"""Listing a few hundred solutions is quicker even than those."""
 _THREADED_THRESHOLDS = 5
 """A component is worth a thread if it has this many times T variables, so as many joins."""
 
@@ -130,9 +132,13 @@ class Fallback:
         if not self.is_narrowed:
             # What this one finds spares the search for relations its first solutions.
             return min(limit, _QUICK_SAT_SOLUTIONS)
+        expected_bits = _expected_bits(component)
         if component.partition.rows() < _FAR_TOO_WIDE * budgets.planned_rows:
-            return 0
-        if _expected_bits(component) > log2(limit + 1) + 4:
+            # Fewer than were already seen means that the expectation is no guide.
+            is_likely = not self.path and expected_bits < _FEW_BITS
+            generous = 4 * 2**expected_bits if is_likely else 0
+            return min(limit, generous) if generous > _QUICK_SAT_SOLUTIONS else 0
+        if expected_bits > log2(limit + 1) + 4:
             return 0
         return min(limit, _QUICK_SAT_SOLUTIONS) if self.path else limit
 
