@@ -12,7 +12,7 @@ from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.combine.join import Join
+from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, formula
 from fixsql._solver.factored import Case, Joined, Split
 

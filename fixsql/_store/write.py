@@ -17,7 +17,8 @@ from fixsql._runtime.errors import LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.combine.join import Combination, Join
+from fixsql._solver.combine.join import Combination
+from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, equation_text
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import Joined, Solution

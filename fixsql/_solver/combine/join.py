@@ -1,8 +1,4 @@
-"""Step 4: combine subsystems by natural joins in DuckDB, ordered by their measured sizes.
-
-Working tables are packed: every variable that subsystems share has one fixed bit, so a join key
-is a mask and a result is an OR. That is several times faster than joining on many columns.
-"""
+"""Step 4: combine subsystems by natural joins in DuckDB, ordered by their measured sizes."""
 
 from __future__ import annotations
 
@@ -10,13 +6,13 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from math import prod
 
 import numpy as np
 
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace
+from fixsql._solver.combine.packing import Join, Packing, WorkingTable
 from fixsql._solver.combine.plan import Merge, Planner, Shape
 from fixsql._solver.combine.weights import (
     BIGINT_LIMIT,
@@ -38,25 +34,6 @@ class TooWide(Exception):
     """A join turned out larger than its budget."""
 
 
-@dataclass(eq=False)
-class WorkingTable:
-    name: str
-    variables: frozenset[int]
-    rows: int
-    heaviest: int
-    """An upper bound on its weights."""
-    made_from: Subsystem | Join
-    has_residues: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Join:
-    left: WorkingTable
-    right: WorkingTable
-    sql: str
-    seconds: float
-
-
 class Combination:
     """The joins of one component's subsystems."""
 
@@ -67,6 +44,7 @@ class Combination:
         self.results: list[WorkingTable] = []
         holders = Counter(variable for subsystem in subsystems for variable in subsystem.scope)
         self.position = numbering(v for v in holders if holders[v] > 1 or v in kept)
+        self._packing = Packing(self.position)
         self._kept = kept
         self._workspace = workspace
         self._moduli: list[int] = []
@@ -133,7 +111,7 @@ class Combination:
         else:
             weights = [("weight", "left_weight * right_weight", "")]
         kind = "HUGEINT" if heaviest >= BIGINT_LIMIT and not has_residues else "BIGINT"
-        columns = self._combined(left, right, merge.needed) + [
+        columns = self._packing.combined(left, right, merge.needed) + [
             f"sum({product})::{kind}{modulo} AS {name}" if summed else f"{product} AS {name}"
             for name, product, modulo in weights
         ]
@@ -142,8 +120,10 @@ class Combination:
             "join",
             result=name,
             columns=", ".join(columns),
-            left=self._side(left, right, "left", self._weights(left, "left", kind, has_residues)),
-            right=self._side(
+            left=self._packing.side(
+                left, right, "left", self._weights(left, "left", kind, has_residues)
+            ),
+            right=self._packing.side(
                 right, left, "right", self._weights(right, "right", kind, has_residues)
             ),
             grouping=("GROUP BY ALL" if merge.needed else "HAVING count(*) > 0") if summed else "",
@@ -175,7 +155,10 @@ class Combination:
         if at_most <= budget:
             return estimate
         sql = render(
-            "join_size", shared=", ".join(self._keys(left, right)), left=left.name, right=right.name
+            "join_size",
+            shared=", ".join(self._packing.keys(left, right)),
+            left=left.name,
+            right=right.name,
         )
         with self._suited_to(left.rows):
             [(rows,)] = self._workspace.scratch.execute(sql).fetchall()
@@ -204,30 +187,6 @@ class Combination:
             (f"weight{i}" if table.has_residues else residue_sql("weight", table.heaviest, p))
             + f" AS {side}_weight{i}"
             for i, p in enumerate(self._moduli)
-        ]
-
-    def _keys(self, a: WorkingTable, b: WorkingTable) -> list[str]:
-        shared = masks(a.variables & b.variables, self.position)
-        return [f"k{word} & {mask} AS shared{word}" for word, mask in shared.items()]
-
-    def _side(
-        self, table: WorkingTable, other: WorkingTable, side: str, weights: Sequence[str] = ()
-    ) -> str:
-        words = [f"k{word} AS {side}{word}" for word in masks(table.variables, self.position)]
-        columns = ", ".join([*self._keys(table, other), *words, *weights])
-        return f"(SELECT {columns} FROM {table.name})"
-
-    def _combined(
-        self, left: WorkingTable, right: WorkingTable, needed: frozenset[int]
-    ) -> list[str]:
-        sides = {
-            "left": masks(left.variables, self.position),
-            "right": masks(right.variables, self.position),
-        }
-        return [
-            f"({' | '.join(f'{side}{word}' for side in sides if word in sides[side])})"
-            f" & {mask} AS k{word}"
-            for word, mask in masks(needed, self.position).items()
         ]
 
     def _counts(self, last: WorkingTable, bit_of: Mapping[int, int]) -> dict[int, int]:
@@ -281,9 +240,9 @@ class Combination:
         sql = render(
             "reduce",
             result=name,
-            columns=", ".join(self._combined(left, right, variables)),
-            left=self._side(left, right, "left"),
-            right=self._side(right, left, "right"),
+            columns=", ".join(self._packing.combined(left, right, variables)),
+            left=self._packing.side(left, right, "left"),
+            right=self._packing.side(right, left, "right"),
             survivors=f"SEMI JOIN {parent} ON {agreement}" if parent else "",
         )
         with self._suited_to(max(left.rows, result.rows)):
