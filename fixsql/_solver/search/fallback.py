@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -16,6 +15,7 @@ from fixsql._solver.combine.product import join
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import NO_SOLUTION, Path, Split
 from fixsql._solver.question import Answer, Component, Question, Solved, System
+from fixsql._solver.search.hub import best_hub
 from fixsql._solver.search.state import Search
 from fixsql._solver.simplify.system import simplified
 from fixsql._solver.truth import Equation, holding
@@ -152,7 +152,7 @@ class Fallback:
         return self._narrowed(component, self._simplified(component, equations), "SAT")
 
     def _by_splitting(self, component: Component) -> Solved:
-        hub, progress = _hub(component), self.search.progress
+        hub, progress = best_hub(component), self.search.progress
 
         def case(value: int, split: Fallback) -> Answer:
             path = (*split.path, (hub, value))
@@ -204,11 +204,3 @@ def _expected_bits(component: Component) -> float:
     return len(component.scope) + sum(
         log2(table.bit_count()) - len(scope) for scope, table in component.equations
     )
-
-
-def _hub(component: Component) -> int:
-    """The variable to split on: in the largest joins, and in many equations that it may settle."""
-    readers = Counter(variable for scope, _ in component.equations for variable in scope)
-    load = component.partition.load()
-    heaviest = max(load.values())
-    return max(readers, key=lambda variable: (load[variable] / heaviest + 0.1) * readers[variable])
