@@ -31,8 +31,8 @@ _FAR_TOO_WIDE = 1e6
 """A component that is over its budget by less than this factor needs only a few splits."""
 _FEW_BITS = 8
 """Listing a few hundred solutions is quicker even than those."""
-_THREADED_THRESHOLDS = 5
-"""A component is worth a thread if it has this many times T variables, so as many joins."""
+_THREADED_THRESHOLDS = 7
+"""A component is worth a thread if it has this many times T variables: it outlasts the start."""
 
 Result = TypeVar("Result")
 
@@ -66,11 +66,11 @@ class Fallback:
     ) -> closing[Generator[Solved, None, None]]:
         """Solve the components in turn, for as long as they are asked for."""
         workspace = self.question.workspace
-        if any(len(component.scope) > workspace.settings.threshold for component in components):
+        least = _THREADED_THRESHOLDS * workspace.settings.threshold
+        large = sum(len(component.scope) > least for component in components)
+        if large:
             workspace.prepare_scratch()
-        large = _THREADED_THRESHOLDS * workspace.settings.threshold
-        jobs = [partial(_cached, solve, component) for component in components]
-        return self._shared(jobs, sum(len(component.scope) > large for component in components) - 1)
+        return self._shared([partial(_cached, solve, part) for part in components], large - 1)
 
     def solve(self, component: Component) -> Solved:
         """Simplify harder, list by SAT, find relations by SAT, or split, in that order."""
