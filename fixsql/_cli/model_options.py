@@ -14,10 +14,10 @@ _SETTING = re.compile(
     r"""\s*+(?: "(?P<quoted>(?:[^"]|"")++)" \s*+=\s*+ (?P<after>\d{1,100}+)
              | "(?P<cell>(?:[^"]|"")+)   =\s*+ (?P<within>\d{1,100}+) \s*+"
              | (?P<bare>.+?)             =\s*+ (?P<level>\d{1,100}+) )
-        [^\S\n]*+ (?:[,\n][,\s]*+|\Z)""",
+        (?:[,\s]++(?!=)|\Z)""",
     re.VERBOSE,
 )
-"""A comma ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
+"""A comma or a space ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
 
 
 def _settings(_context: object, _option: object, given: tuple[str, ...]) -> tuple[Setting, ...]:

@@ -27,6 +27,7 @@ def commas(tmp_path):
         ("A=1,B=0", {"A": 1, "B": 0}),
         (" a = 1 , b=0,\n", {"A": 1, "B": 0}),
         ("A=1\nB=1", {"A": 1, "B": 1}),
+        ("A=1 R&D, 2nd=0  B = 1", {"A": 1, "R&D, 2nd": 0, "B": 1}),
         ("a=1,A=1", {"A": 1}),
         ("Cln1,2=0", {"Cln1,2": 0}),
         ("R&D, 2nd=1,cln1,2=0", {"R&D, 2nd": 1, "Cln1,2": 0}),
@@ -110,7 +111,7 @@ def test_no_output_replaces_a_config(cli, tmp_path, options):
     assert (tmp_path / "m.cfg").read_text() == "$k = 0;"
 
 
-@pytest.mark.parametrize("name", ["PIP(n=1,2)", '"A"', "a=b", '5"UTR'])
+@pytest.mark.parametrize("name", ["PIP(n=1,2)", '"A"', "a=b", "k=1 mM", '5"UTR'])
 def test_set_takes_any_whole_name(cli, tmp_path, name):
     (tmp_path / "m.cnet").write_text(f".v 2\n.l 1 {name}\n.l 2 A\n.n 1 0\n.n 2 0")
     cli("solve", "m.cnet", "--set", f"{name}=0", "-o", "r.duckdb")
