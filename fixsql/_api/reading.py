@@ -10,6 +10,7 @@ from typing import Any
 from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network
+from fixsql._model.roles import outputs_to_record
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.lists import listed
@@ -60,10 +61,12 @@ class Reading:
         for remark in network.notes:
             workspace.listener.warn(remark)
         levels = self._levels_by_true_name(network)
-        network = network.with_levels(levels)
+        original, network = network, network.with_levels(levels)
         settled = network.with_inputs(self.inputs)
         self._tell_of_inputs(network, settled, workspace.listener)
         choices: dict[str, Any] = {"set": levels, "inputs": self.inputs}
+        if levels:
+            choices |= outputs_to_record(original, settled)
         if configs := settled.origin.configs:
             choices["config"] = [{"name": name, "text": text} for name, text in configs]
         return replace(settled, origin=replace(settled.origin, choices=choices))

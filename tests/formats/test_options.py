@@ -116,3 +116,10 @@ def test_set_takes_any_whole_name(cli, tmp_path, name):
     (tmp_path / "m.cnet").write_text(f".v 2\n.l 1 {name}\n.l 2 A\n.n 1 0\n.n 2 0")
     cli("solve", "m.cnet", "--set", f"{name}=0", "-o", "r.duckdb")
     assert settings_in(tmp_path / "r.duckdb")["set"] == {name: 0}
+
+
+def test_set_does_not_make_outputs_of_a_held_gene_s_regulators(cli, tmp_path):
+    (tmp_path / "m.bnet").write_text("p53, !Mdm2\nMdm2, Stress\nApoptosis, p53\nGrowth, !p53")
+    solved = cli("solve", "m.bnet", "--set", "p53=1", "-o", "r.duckdb", at_terminal=True)
+    for run in (solved, cli("show", "r.duckdb", at_terminal=True)):
+        assert "Outputs: Apoptosis, Growth\n" in run.out
