@@ -272,6 +272,7 @@ class Writer:
                 "SELECT 2 IN (SELECT count(*) OVER () @)",
             ),
             *("SELECT count(*) FROM (SELECT DISTINCT {v} @ LIMIT 2)", "SELECT 1 @ GROUP BY ALL"),
+            "FROM ((SELECT {v} AS k @ ORDER BY k DESC LIMIT 5) ORDER BY k LIMIT 2)",
             *("SELECT sum(list_sum([*COLUMNS(*)])) @", "SELECT count(*) @ GROUP BY ()"),
             "SELECT (SELECT sum(u) @ LIMIT 1) FROM (VALUES (1), (7)) t(u)",
             f"SELECT (SELECT sum(u)) FROM {source}, (VALUES (1), (7)) t(u) GROUP BY {{v}}",

@@ -15,6 +15,7 @@ from fixsql._runtime.templates import quote_name, quote_text
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection, DuckDBPyRelation
 
+_CLAUSE_ORDER = ("DISTINCT_MODIFIER", "ORDER_MODIFIER", "LIMIT_MODIFIER")
 _MOST_NESTING = 180
 """DuckDB reads JSON only 256 deep, which a sum of 90 genes exceeds."""
 
@@ -29,7 +30,11 @@ class Parser:
         parsed = json.loads(self._call("json_serialize_sql", sql))
         if parsed["error"] or len(parsed["statements"]) != 1:
             return None
-        return dict(parsed["statements"][0]["node"])
+        query: Node = parsed["statements"][0]["node"]
+        for node in tree.walk(query):
+            if tree.is_query(node):
+                _nest_modifiers(node)
+        return query
 
     def expression(self, template: str, *operands: Node) -> Node:
         """The template, with copies of the operands for $1, $2 and so on."""
@@ -93,3 +98,21 @@ class Parser:
         call = f"SELECT {function}({', '.join([quote_text(text), *options])})"
         [(answer,)] = self.connection.execute(call).fetchall()
         return str(answer)
+
+
+def _nest_modifiers(query: Node) -> None:
+    """In (... LIMIT 2) ORDER BY A, one query has both clauses, which cannot be printed so."""
+    modifiers = query["modifiers"]
+    places = [_CLAUSE_ORDER.index(modifier["type"]) for modifier in modifiers]
+    if late := [i for i in range(1, len(places)) if places[i] <= places[i - 1]]:
+        inner = {**query, "modifiers": modifiers[: late[-1]], "cte_map": {"map": []}}
+        outer = {"modifiers": modifiers[late[-1] :], "cte_map": query["cte_map"]}
+        items = query.get("select_list", [])
+        has_star = any(is_a(node, "STAR") for node in tree.own_nodes(items))
+        written = [] if has_star else list(map(tree.essence, items))
+        for term in modifiers[late[-1]].get("orders", ()):
+            expression = term["expression"]
+            is_name = is_a(expression, "CONSTANT") or len(expression.get("column_names", ())) == 1
+            if not is_name and tree.essence(expression) in written:
+                term["expression"] = tree.number(written.index(tree.essence(expression)) + 1)
+        tree.become(query, tree.select([tree.star()], tree.subquery(inner), **outer))

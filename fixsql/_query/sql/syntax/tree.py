@@ -123,7 +123,7 @@ def number(value: int) -> Node:
 
 
 def star() -> Node:
-    return {"class": "STAR", "type": "STAR", "alias": "", "columns": False}
+    return {"class": "STAR", "type": "STAR", "alias": "", "columns": False, "expr": None}
 
 
 def named(expression: Node, alias: str) -> Node:
