@@ -30,8 +30,9 @@ def use_column_names(query: Node, names: Names, parser: Parser, stored: Collecti
         node.get("ref_type") == "NATURAL" or node.get("setop_type") == "UNION_BY_NAME"
         for node in tree.walk(query)
     )
-    is_widened = [_widen_pattern(node, names, parser) for node in tree.walk(query)]
-    if not (unpivots or matches_names or any(is_widened) or spelled & names.renamed.keys()):
+    stars = [node for node in tree.walk(query) if is_a(node, "STAR")]
+    choosers = [star for star in stars if _match_true_names(star, names, parser)]
+    if not (unpivots or matches_names or choosers or spelled & names.renamed.keys()):
         return False
 
     foreign = {
@@ -56,8 +57,11 @@ def with_true_names(headers: list[str], names: Names) -> list[str]:
     true_name = {column: name for name, column in names.renamed.items()}
     if not true_name:
         return headers
-    pattern = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, true_name))})(?!\w)")
-    return [pattern.sub(lambda match: true_name[match[0]], header) for header in headers]
+    pattern = re.compile(rf"(?<![^\W_])({'|'.join(map(re.escape, true_name))})(?!\w)")
+    return [
+        header if header in names.column else pattern.sub(lambda m: true_name[m[0]], header)
+        for header in headers
+    ]
 
 
 def _holds_variables(table: Node, scope: Scope) -> bool:
@@ -85,21 +89,31 @@ def _places_of_names(query: Node) -> Iterator[tuple[Any, Any]]:
             yield from ((entry["key"], "column"), (entry, "value"))
 
 
-def _widen_pattern(node: Node, names: Names, parser: Parser) -> bool:
-    """Let COLUMNS('^wg$') find the column of wg. True if it had to."""
-    literal = (node["expr"] or {}).get("literal") if is_a(node, "STAR") else None
-    if not literal or literal["kind"] != "STRING":
+def _match_true_names(star: Node, names: Names, parser: Parser) -> bool:
+    """Let the pattern or lambda of COLUMNS see true names. True if it had to."""
+    chooser = star["expr"]
+    if not chooser or re.search(r"__\d", tree.essence(chooser)):
         return False
-    missed = []
-    for name, column in names.renamed.items():
+    cases = (f"WHEN {quote_text(c)} THEN {quote_text(n)}" for n, c in names.renamed.items())
+    true_name = f"CASE $1 {' '.join(cases)} ELSE $1 END"
+    if is_a(chooser, "VALUE_CONSTANT"):
         tests = (
-            f"regexp_matches({quote_text(x)}, {quote_text(literal['text'])})"
-            for x in (name, column)
+            f"regexp_matches({quote_text(name)}, $1) = regexp_matches({quote_text(column)}, $1)"
+            for name, column in names.renamed.items()
         )
-        if parser.connection.execute(f"SELECT {', '.join(tests)}").fetchall() == [(True, False)]:
-            missed.append(f"|^{re.escape(column)}$")
-    literal["text"] += "".join(missed)
-    return bool(missed)
+        is_alike = parser.text(parser.expression(" AND ".join(tests), chooser))
+        if parser.connection.execute(f"SELECT {is_alike}").fetchall() != [(False,)]:
+            return False
+        star["expr"] = parser.expression("COLUMNS(lambda c: regexp_matches(c, $1))", chooser)[
+            "expr"
+        ]
+    function = next((node for node in tree.walk(star["expr"]) if is_a(node, "LAMBDA")), None)
+    if not function or not is_a(function["lhs"], "COLUMN_REF"):
+        return False
+    for column in tree.columns_in(function["expr"]):
+        if tree.path_of(column) == tree.path_of(function["lhs"]):
+            tree.become(column, parser.expression(true_name, column))
+    return True
 
 
 def _rename_columns(table: Node, names: Names, spelled: set[str], parser: Parser) -> set[str]:
