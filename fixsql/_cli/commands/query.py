@@ -48,10 +48,10 @@ def query(
 
     \b
     Example:
-      fixsql example tcell
-      fixsql solve tcell.poly
-      fixsql query tcell.duckdb "SELECT NFAT, AP1, count(*) FROM fixed_points GROUP BY ALL"
-      fixsql query tcell.duckdb --saved constants
+      fixsql example tlgl
+      fixsql solve tlgl.poly --force
+      fixsql query tlgl.duckdb "SELECT IL15, avg(Apoptosis) FROM fixed_points GROUP BY IL15"
+      fixsql query tlgl.duckdb --saved shares
     """
     with terminal.working(settings) as workspace:
         terminal.print_rows(querying.query(Source(db), sql, saved, workspace, max_rows))
