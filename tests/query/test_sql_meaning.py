@@ -48,6 +48,12 @@ def routed():
         ("SELECT sum(main.fixed_points.A) FROM main.fixed_points", [[2**24]]),
         ("SELECT max(COLUMNS('^(wg|B)$')) FROM fixed_points WHERE NOT A", [[1, 0]]),
         ("SELECT max(COLUMNS(['wg', 'WG'])) FROM fixed_points WHERE A", [[1, 0]]),
+        ("SELECT max(COLUMNS(lambda c: c IN ('WG', 'B'))) FROM fixed_points WHERE A", [[1, 0]]),
+        ("SELECT max(COLUMNS('[12]$')) FROM (SELECT wg, WG, u1 FROM fixed_points)", [[1]]),
+        ("(SELECT A FROM fixed_points GROUP BY A ORDER BY A LIMIT 1) ORDER BY A DESC", [[0]]),
+        ("(SELECT C FROM fixed_points ORDER BY C DESC LIMIT 3) OFFSET 2", [[1]]),
+        ("(SELECT count(*) FROM fixed_points LIMIT 1) ORDER BY count(*)", [[2**25]]),
+        ("SELECT count(*) FROM /* all */fixed_points WHERE C", [[2**23]]),
         ("SELECT sum(wg.abs()) FROM fixed_points WHERE WG", [[0]]),
         (
             "SELECT count(*) FROM fixed_points UNION ALL SELECT count(*) FROM fixed_points WHERE C "
@@ -74,3 +80,25 @@ def test_rowid_is_never_taken_from_groups(cli, tmp_path):
     command = ("query", "t.duckdb", "SELECT count(*) FROM fixed_points WHERE rowid < 1")
     assert cli(*command).out.split()[-1] == "1"
     assert "rowid" in cli(*command, "--max-rows", 2, status=1).err
+
+
+def test_a_header_made_from_a_column_has_the_true_name(routed):
+    assert routed.query(r"""SELECT avg(COLUMNS('^w')) AS "p_\0" FROM fixed_points""") == [
+        {"p_wg": 0.5}
+    ]
+
+
+@pytest.mark.parametrize(
+    ("condition", "count", "word"),
+    [("~A", 4, "NOT"), ("A ^ B", 3, "<>"), ("A = 1 & B", 2, "AND")],
+)
+def test_operators_that_are_logic_elsewhere_get_a_warning(routed, condition, count, word):
+    sql = f"SELECT count(*) FROM fixed_points WHERE {condition}"
+    for result, each in ((fixsql.solve({"A": "A", "B": "B"}), 1), (routed, 2**23)):
+        with pytest.warns(UserWarning, match=word):
+            assert values(result.query(sql)) == [[count * each]]
+
+
+def test_operators_that_mean_what_they_seem_to_get_none(routed, recwarn):
+    assert values(routed.query("SELECT max(A ^ 2) FROM fixed_points WHERE A & B | C")) == [[1]]
+    assert not recwarn

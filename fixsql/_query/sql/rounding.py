@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from typing import Any
 
 from fixsql._query.sql.routes import statistics
 from fixsql._query.sql.syntax import tree
 from fixsql._query.sql.syntax.parser import Parser
 from fixsql._query.sql.syntax.scope import foreign_tables, stand_in
 from fixsql._query.sql.syntax.tree import Node
+from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 
 _SINGLES = ("FLOAT", "REAL", "FLOAT4")
 _FLOATS = ("DOUBLE", "FLOAT8", *_SINGLES)
 _ROOMY_DOUBLE = 10**75
 """A DOUBLE holds a product of four such counts."""
-_MEANT_AS_FLOAT = ("/", "ln", "log", "log2", "log10", "sqrt", *statistics.FRACTIONAL)
+_MEANT_AS_FLOAT = ("/", "ln", "log", "log2", "log10", "sqrt", "avg", "mean")
 
 
 def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> None:
@@ -39,6 +41,11 @@ def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> Non
                 f"this count has more digits than DuckDB can put through {_name(callers[-1])} "
                 "without rounding; compare, add, subtract or divide it, cast it as in "
                 "count(*)::DOUBLE, or do the arithmetic outside SQL"
+            )
+        if _name(node) == "median" and _has_type(node, "BIGNUM"):
+            raise QueryError(
+                "DuckDB's median of counts this large is not the midpoint of the middle two; "
+                "cast them, as in median(count(*)::DOUBLE) OVER ()"
             )
         inner = (*callers, node) if "expression_class" in node else callers
         pending += ((child, inner) for child in tree.children(node))
@@ -64,6 +71,20 @@ def divide_exactly(query: Node, parser: Parser, largest: int | None) -> None:
 
 def define_quotient(parser: Parser) -> None:
     parser.define("#quotient", statistics.quotient, ["TEXT[]", "TEXT[]"], "TEXT")
+
+
+def with_integers(value: Any, kind: Any) -> Any:
+    """DuckDB hands a BIGNUM to Python as text, also inside a list, a struct or a map."""
+    if value is None or kind.id == "bignum":
+        return value and from_digits(value)
+    if kind.id in ("list", "array"):
+        return [with_integers(item, kind.children[0][1]) for item in value]
+    if kind.id == "map" and isinstance(value, dict):
+        (_, keys), (_, items) = kind.children
+        return {with_integers(k, keys): with_integers(v, items) for k, v in value.items()}
+    if kind.id == "struct" and isinstance(value, dict):
+        return {name: with_integers(value[name], part) for name, part in kind.children}
+    return value
 
 
 def _factors(node: Node) -> Iterator[Node]:

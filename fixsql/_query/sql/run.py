@@ -13,8 +13,14 @@ from fixsql._query.screens.stored import SCREEN_TABLES, provide_table
 from fixsql._query.selection import Selection
 from fixsql._query.sql import advice
 from fixsql._query.sql.read_only import lock, parse_reading
-from fixsql._query.sql.rounding import define_quotient, divide_exactly, refuse_rounding
+from fixsql._query.sql.rounding import (
+    define_quotient,
+    divide_exactly,
+    refuse_rounding,
+    with_integers,
+)
 from fixsql._query.sql.routes.routing import Router
+from fixsql._query.sql.slips import likely_slips
 from fixsql._query.sql.syntax import tree
 from fixsql._query.sql.syntax.parser import Parser
 from fixsql._query.sql.syntax.pivot_lists import fill_in_lists
@@ -22,7 +28,6 @@ from fixsql._query.sql.syntax.scope import foreign_tables
 from fixsql._query.sql.syntax.spelling import spell_out
 from fixsql._query.sql.syntax.tree import Node
 from fixsql._query.sql.true_names import use_column_names, with_true_names
-from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
@@ -95,6 +100,9 @@ class _Run:
         parser, selection = self._parser, self._selection
         explain, query = parse_reading(sql, parser)
         lock(self._connection, reads_files=any(foreign_tables(query, self._tables)))
+        if _mentions(sql, "fixed_points"):
+            for warning in likely_slips(query, selection.names):
+                self._workspace.listener.warn(warning)
         self._add_summaries(sql)
         self._stores_bignums = any(
             "BIGNUM" in map(str, self._connection.table(quote_name(table)).types)
@@ -157,12 +165,12 @@ class _Run:
         return self._connection.fetchmany(max(1, _FETCHED_VALUES // len(self._description)))
 
     def _rows(self, rows: _Rows) -> Iterator[tuple[Any, ...]]:
-        big = {i for i, column in enumerate(self._description) if str(column[1]) == "BIGNUM"}
+        big = {i: c[1] for i, c in enumerate(self._description) if "BIGNUM" in str(c[1])}
         fetched = 0
         while rows:
             if big:
                 rows = [
-                    tuple(from_digits(x) if i in big and x else x for i, x in enumerate(row))
+                    tuple(with_integers(x, big[i]) if i in big else x for i, x in enumerate(row))
                     for row in rows
                 ]
             yield from rows
@@ -189,7 +197,8 @@ class _Run:
 
 
 def _mentions(sql: str, table: str) -> bool:
-    return re.search(rf"(?i)(?<![\w/]){re.escape(table)}(?!\w)", sql) is not None
+    """A slash before it makes it part of a path, unless the slash ends a comment."""
+    return re.search(rf"(?i)(?<!\w)(?<![^*]/){re.escape(table)}(?!\w)", sql) is not None
 
 
 @contextmanager
