@@ -48,5 +48,6 @@ def _as_database(selection: Selection) -> Database:
         return selection.stored
     workspace = selection.workspace
     path = workspace.folder / "plotted.duckdb"
-    write_database(path, selection.network, selection.solution, workspace)
+    with staged(path, force=False) as draft:
+        write_database(draft, selection.network, selection.solution, workspace)
     return Database(path, workspace)

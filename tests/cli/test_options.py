@@ -44,3 +44,8 @@ def test_limits_hold_for_a_sample_and_for_a_generated_model(cli, tmp_path):
     generate = "generate", "g.bnet", "--nodes", 1_000_000, "--in-degree", 9
     assert "timed out" in cli(*generate, "--timeout", 0.01, status=1).err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_question_mark_in_the_temporary_folder(cli, gate, tmp_path):
+    cli("plot", gate, "states.svg", "--temp-dir", "why?")
+    assert "4 fixed points" in (tmp_path / "states.svg").read_text()
