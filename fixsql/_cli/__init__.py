@@ -45,7 +45,7 @@ def cli() -> None:
     \b
     Example:
       fixsql example tlgl
-      fixsql solve tlgl.poly
+      fixsql solve tlgl.poly --force
       fixsql query tlgl.duckdb "SELECT Apoptosis, count(*) FROM fixed_points GROUP BY ALL"
     """
 

@@ -1,4 +1,4 @@
-"""The example that `fixsql --help` gives, as someone with only a pip install would type it."""
+"""The examples that --help gives, as someone with only a pip install would type them."""
 
 import os
 import shlex
@@ -6,6 +6,9 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
+from fixsql._cli import cli as group
 from tests.helpers import FIXSQL, ROOT
 
 
@@ -26,3 +29,15 @@ def test_it_runs_from_the_wheel_in_an_empty_folder(tmp_path):
     example = run("--help").partition("Example:")[2].partition("\n\n")[0].strip()
     *_, answer = [run(*shlex.split(line)[1:]) for line in example.splitlines()]
     assert sum(int(row.split(",")[-1]) for row in answer.splitlines()[1:]) == 6
+
+
+@pytest.mark.parametrize("command", sorted(group.commands))
+def test_each_commands_example_needs_only_an_empty_folder(cli, command):
+    text = cli(command, "--help").out.partition("Example:")[2].partition("\n\n")[0]
+    lines = [line.strip() for line in text.strip().splitlines()]
+    assert any(line.startswith(f"fixsql {command} ") for line in lines)
+    for line in lines:
+        if line.startswith("fixsql "):
+            cli(*shlex.split(line)[1:])
+        else:
+            subprocess.run(line, shell=True, check=True)
