@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -21,6 +22,9 @@ from fixsql._solver.simplify.peel import Peeler
 from fixsql._solver.simplify.system import core_of
 from fixsql._solver.solve import solve
 from fixsql._solver.table import numbering
+
+_RECURSION = 2000
+"""A split nests about 13 calls, so this allows some 150 inside one another."""
 
 
 class Solver:
@@ -42,14 +46,14 @@ class Solver:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
         network = variant or self.network
         question = Question(network.circuit, self.workspace, numbering(by), wants_rows=False)
-        with self._advising(network), collecting_rarely():
+        with self._advising(network), collecting_rarely(), _room_for_splits():
             core = core_of(network, question, self.peeler, self.cutter)
             return solve(core, question, self.cache)[0]
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
         question = Question(self.network.circuit, self.workspace, {}, wants_rows=True)
-        with self._advising(self.network), collecting_rarely():
+        with self._advising(self.network), collecting_rarely(), _room_for_splits():
             core = core_of(self.network, question, self.peeler, self.cutter)
             _, case = solve(core, question, self.cache)
             root = replace(case, define=lambda: case.definitions + core.definitions())
@@ -76,3 +80,15 @@ class Solver:
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.
         self.workspace.check()
+
+
+@contextmanager
+def _room_for_splits() -> Iterator[None]:
+    usual = sys.getrecursionlimit()
+    if usual < _RECURSION:
+        sys.setrecursionlimit(_RECURSION)
+    try:
+        yield
+    finally:
+        if usual < _RECURSION:
+            sys.setrecursionlimit(usual)

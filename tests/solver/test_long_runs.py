@@ -155,3 +155,20 @@ def test_a_hopeless_count_says_so_while_it_runs(monkeypatch):
         solver = source_and_settings(rules, {})[0].open(workspace).solver
         with pytest.raises(fixsql.LimitError, match=r"not end before the timeout.\nTry this."):
             solver.count()
+
+
+def test_a_hundred_nested_splits(tmp_path, monkeypatch):
+    # Splitting a chain of implications at its end settles the rest in one of the two cases.
+    monkeypatch.setattr(fallback, "best_hub", lambda component: component.scope[0])
+    model = write_cnf(tmp_path / "m.cnf", 115, [[-i, i + 1] for i in range(1, 115)])
+    depths, split = [], fallback.Fallback._by_splitting
+
+    def spy(self, component):
+        depths.append(len(self.path))
+        return split(self, component)
+
+    monkeypatch.setattr(fallback.Fallback, "_by_splitting", spy)
+    budgets = BUDGETS["relations and splits"]
+    with selected(model, threshold=3, threads=1, budgets=budgets) as selection:
+        assert selection.count == 116
+    assert max(depths) > 100
