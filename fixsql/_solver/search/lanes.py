@@ -17,8 +17,8 @@ from fixsql._runtime.workspace import Workspace
 Result = TypeVar("Result")
 Job = Callable[[Workspace], Result]
 
-_WORTH_THREADS_SECONDS = 0.2
-"""Each thread opens a database of its own, which is about a tenth of this."""
+_WORTH_THREADS_SECONDS = 5.0
+"""Shorter counts are mostly planning, for which threads only compete."""
 _MOST_LANES = 4
 """More would only queue for Python's lock."""
 _LOOK_SECONDS = 0.05
