@@ -16,18 +16,21 @@ from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.lists import listed
 from fixsql._runtime.workspace import Listener, Workspace
 
-__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "Setting"]
+__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "TypedLevels"]
 
 Model = str | os.PathLike[str] | Mapping[Any, Any]
 """A path, or names with their rules. CoLoMoTo's minibn and mpbn networks are such mappings."""
 
 
 @dataclass(frozen=True)
-class Setting:
+class TypedLevels:
     """Levels as they were typed, and the names and levels that this is as a list."""
 
     text: str
     pairs: tuple[tuple[str, int], ...]
+
+    def __str__(self) -> str:
+        return self.text
 
     def pairs_for(self, names: Names) -> tuple[tuple[str, int], ...]:
         """A name may itself look like a list, or have quotes, and then the model decides."""
@@ -41,7 +44,7 @@ class Reading:
     levels: Mapping[str, int] = field(default_factory=dict)
     inputs: str | None = None
     configs: tuple[str, ...] = ()
-    settings: tuple[Setting, ...] = ()
+    typed_levels: tuple[TypedLevels, ...] = ()
 
     def files_beside(self, model: str | os.PathLike[str]) -> list[str]:
         """The other files that reading this model may need."""
@@ -72,10 +75,10 @@ class Reading:
         return replace(settled, origin=replace(settled.origin, choices=choices))
 
     def _levels_by_true_name(self, network: Network) -> dict[str, int]:
-        if not self.levels and not self.settings:
+        if not self.levels and not self.typed_levels:
             return {}
         names = Names(network)
-        typed = [pair for setting in self.settings for pair in setting.pairs_for(names)]
+        typed = [pair for given in self.typed_levels for pair in given.pairs_for(names)]
         found: dict[str, int] = {}
         for spelling, level in (*self.levels.items(), *typed):
             name = names.require(spelling).name

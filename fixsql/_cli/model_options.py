@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import click
 
-from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, Setting
+from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, TypedLevels
 from fixsql._cli.bundles import bundle
 
 _SETTING = re.compile(
@@ -20,8 +20,10 @@ _SETTING = re.compile(
 """A comma or a space ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
 
 
-def _settings(_context: object, _option: object, given: tuple[str, ...]) -> tuple[Setting, ...]:
-    settings = tuple(Setting(text, tuple(_pairs(text))) for text in given)
+def _typed_levels(
+    _context: object, _option: object, given: tuple[str, ...]
+) -> tuple[TypedLevels, ...]:
+    settings = tuple(TypedLevels(text, tuple(_pairs(text))) for text in given)
     levels: dict[str, int] = {}
     for name, level in (pair for setting in settings for pair in setting.pairs):
         if levels.setdefault(name, level) != level:
@@ -45,10 +47,10 @@ reading = bundle(
     Reading,
     click.option(
         "--set",
-        "settings",
+        "typed_levels",
         metavar="A=0,B=1",
         multiple=True,
-        callback=_settings,
+        callback=_typed_levels,
         help="Replace a rule with a level: an input, a knock-out, an over-expression. Repeatable.",
     ),
     click.option(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -35,7 +35,5 @@ def _typed(flags: Collection[str]) -> Iterator[str]:
         name, flag = option.name or "", option.opts[-1]
         if flag in flags and context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
             values = context.params[name]
-            if isinstance(values, Mapping):
-                values = [f"{key}={value}" for key, value in values.items()]
             for value in values if isinstance(values, list | tuple) else [values]:
                 yield from (flag, str(value))
