@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from html import escape
 from typing import Any
 
 from fixsql._runtime.digits import counted, to_digits
+from fixsql._runtime.libraries import html
 
 SHOWN_ROWS = 10
 _SHOWN_COLUMNS = 120
@@ -15,7 +15,7 @@ _SHOWN_COLUMNS = 120
 def html_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], total: int, noun: str) -> str:
     def line(tag: str, cells: Sequence[Any]) -> str:
         texts = (to_digits(x) if type(x) is int else str(x) for x in cells[:_SHOWN_COLUMNS])
-        return f"<tr>{''.join(f'<{tag}>{escape(text)}</{tag}>' for text in texts)}</tr>"
+        return f"<tr>{''.join(f'<{tag}>{html.escape(text)}</{tag}>' for text in texts)}</tr>"
 
     caption = f"{counted(total, noun)}, {counted(len(columns), 'column')}"
     if len(rows) < total:

@@ -5,17 +5,22 @@ from __future__ import annotations
 import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fixsql._api.reading import Model, Reading
 from fixsql._model.network import Network
 from fixsql._query.conditions import Condition
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import Workspace
-from fixsql._store.database import Database
 from fixsql._store.recognise import looks_like_database
+
+if TYPE_CHECKING:
+    from fixsql._store import database as stored
+else:
+    stored = Deferred("fixsql._store.database")
 
 __all__ = ["Condition", "Snapshot", "Source"]
 
@@ -60,9 +65,9 @@ class Source:
             whole = Selection.of_database(self.database(workspace), workspace)
         return whole.where(self.conditions)
 
-    def database(self, workspace: Workspace) -> Database:
+    def database(self, workspace: Workspace) -> stored.Database:
         """For operations that take a result database, and no model."""
-        database = Database(self.paths[0], workspace)
+        database = stored.Database(self.paths[0], workspace)
         if self.snapshot:
             if database.run != self.snapshot.run:
                 raise FixsqlError(f"{self.model} was replaced by another result; open it again")

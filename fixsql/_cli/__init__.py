@@ -17,6 +17,7 @@ import click
 from fixsql._cli import commands
 from fixsql._cli.repeats import Group
 from fixsql._cli.signals import stopping_cleanly
+from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.staging import OutputExists
 from fixsql._runtime.watch import Watch
@@ -30,7 +31,8 @@ class _Commands(UserDict[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         super().__getitem__(name)
-        return getattr(import_module(f"{__name__}.commands.{name}"), name)
+        with collecting_rarely():
+            return getattr(import_module(f"{__name__}.commands.{name}"), name)
 
 
 @click.group(

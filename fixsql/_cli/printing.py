@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import csv
-import json
 import math
-import shutil
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
+from fixsql._runtime.libraries import json, shutil
 from fixsql._runtime.lists import distinct_names
 from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
 

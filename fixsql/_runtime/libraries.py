@@ -1,6 +1,7 @@
 """Libraries that are slow to import, or optional. Each is imported when it is first used.
 
 DuckDB, PyArrow and SQLAlchemy each take about as long to import as a small model takes to count.
+The standard modules here take a tenth of that between them, and a plain count needs none of them.
 """
 
 from __future__ import annotations
@@ -11,8 +12,12 @@ from typing import TYPE_CHECKING, Any
 from fixsql._runtime.errors import FixsqlError
 
 __all__ = [
+    "Deferred",
     "difflib",
     "duckdb",
+    "futures",
+    "html",
+    "json",
     "last_resort",
     "loky",
     "networkx",
@@ -22,11 +27,15 @@ __all__ = [
     "pyarrow",
     "resource_tracker",
     "sat_solvers",
+    "shutil",
     "sqlalchemy",
+    "tempfile",
 ]
 
 
-class _Deferred:
+class Deferred:
+    """Stands for a module, and imports it when something of it is asked for."""
+
     def __init__(self, name: str) -> None:
         self.__name = name
 
@@ -40,6 +49,11 @@ class _Deferred:
 
 if TYPE_CHECKING:
     import difflib
+    import html
+    import json
+    import shutil
+    import tempfile
+    from concurrent import futures
     from multiprocessing import resource_tracker
 
     import duckdb
@@ -54,15 +68,20 @@ if TYPE_CHECKING:
 
     from fixsql._runtime import last_resort
 else:
-    difflib = _Deferred("difflib")
-    duckdb = _Deferred("duckdb")
-    last_resort = _Deferred("fixsql._runtime.last_resort")
-    loky = _Deferred("loky")
-    networkx = _Deferred("networkx")
-    pandas = _Deferred("pandas")
-    parquet = _Deferred("pyarrow.parquet")
-    polars = _Deferred("polars")
-    pyarrow = _Deferred("pyarrow")
-    resource_tracker = _Deferred("multiprocessing.resource_tracker")
-    sat_solvers = _Deferred("pysat.solvers")
-    sqlalchemy = _Deferred("sqlalchemy")
+    difflib = Deferred("difflib")
+    duckdb = Deferred("duckdb")
+    futures = Deferred("concurrent.futures")
+    html = Deferred("html")
+    json = Deferred("json")
+    last_resort = Deferred("fixsql._runtime.last_resort")
+    loky = Deferred("loky")
+    networkx = Deferred("networkx")
+    pandas = Deferred("pandas")
+    parquet = Deferred("pyarrow.parquet")
+    polars = Deferred("polars")
+    pyarrow = Deferred("pyarrow")
+    resource_tracker = Deferred("multiprocessing.resource_tracker")
+    sat_solvers = Deferred("pysat.solvers")
+    sqlalchemy = Deferred("sqlalchemy")
+    shutil = Deferred("shutil")
+    tempfile = Deferred("tempfile")

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from fixsql._runtime.duckdb_paths import is_misread, log_of
 from fixsql._runtime.errors import FixsqlError, ModelError
+from fixsql._runtime.libraries import shutil, tempfile
 from fixsql._runtime.locks import (
     PathLike,
     is_duckdb_file,

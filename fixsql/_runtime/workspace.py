@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import os
-import shutil
 import sys
-import tempfile
 import threading
 import time
 import warnings
@@ -19,7 +17,7 @@ from typing import TYPE_CHECKING, Self
 
 from fixsql._runtime.alarm import Alarm, Stopped
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.libraries import duckdb, last_resort
+from fixsql._runtime.libraries import duckdb, last_resort, shutil, tempfile
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.watch import LAST_RESORT_SECONDS, Timeout, Watch
 

@@ -8,14 +8,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.libraries import loky, resource_tracker
+from fixsql._runtime.libraries import futures, loky, resource_tracker
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
@@ -79,7 +78,9 @@ class LocalPool:
                 while batches.remaining and len(running) <= workers:
                     some = items[batches.take()]
                     running[submit(_run, work, some)] = some
-                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                for future in futures.wait(
+                    running, timeout=0.2, return_when=futures.FIRST_COMPLETED
+                ).done:
                     answers, seconds = future.result()
                     yield from zip(running.pop(future), answers, strict=True)
                     batches.record(len(answers), seconds)
@@ -93,7 +94,7 @@ def _processes(workers: int, job: Job) -> Iterator[Callable[..., Any]]:
     A thread starts the processes. Ctrl-C cannot stop it half way, and they inherit its blocked
     signals, so they are deaf to the terminal from their first instruction on.
     """
-    with ThreadPoolExecutor(1, initializer=_prepare_to_start) as starter:
+    with futures.ThreadPoolExecutor(1, initializer=_prepare_to_start) as starter:
         # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
         # import the user's script again.
         executor = starter.submit(
@@ -107,7 +108,7 @@ def _processes(workers: int, job: Job) -> Iterator[Callable[..., Any]]:
 
         try:
             yield lambda *task: starter.submit(submit, *task).result()
-        except BrokenExecutor as error:
+        except futures.BrokenExecutor as error:
             raise FixsqlError("a worker process died, perhaps for lack of memory") from error
         finally:
             starter.submit(executor.shutdown, kill_workers=True)

@@ -168,4 +168,5 @@ def test_counting_a_small_model_imports_little(tmp_path):
     command = [sys.executable, "-X", "importtime", *FIXSQL[1:], "count", model]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "numpy" in imported
-    assert not [n for n in ("distributed", "sqlalchemy", "sqlglot", "pyarrow") if n in imported]
+    assert not [n for n in ("distributed", "sqlalchemy", "pyarrow", "hashlib") if n in imported]
+    assert not [n for n in ("uncounted", "grammar", "_store.write", "futures") if n in imported]

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import click
 
 from fixsql._api.counting import count_all, count_by
-from fixsql._api.estimating import estimate_count
 from fixsql._api.reading import Reading
 from fixsql._api.sources import Condition, Source
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
 from fixsql._cli.ways_out import offering_commands
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.settings import Settings
+
+if TYPE_CHECKING:
+    from fixsql._api import estimating
+else:
+    estimating = Deferred("fixsql._api.estimating")
 
 
 @click.command()
@@ -56,7 +63,8 @@ def count(
         raise click.UsageError("--seed chooses the draws of --estimate; an exact count has none")
     with terminal.working(settings) as workspace:
         if estimate:
-            terminal.print_rows(estimate_count(chosen, seed or 0, workspace, scheduler))
+            rows = estimating.estimate_count(chosen, seed or 0, workspace, scheduler)
+            terminal.print_rows(rows)
             return
         with offering_commands(source, workspace):
             if by:

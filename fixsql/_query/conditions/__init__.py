@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from unicodedata import normalize
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._query.conditions.grammar import parse
-from fixsql._query.conditions.meaning import Compiler
-from fixsql._query.conditions.slips import slips
-from fixsql._query.conditions.syntax import Node
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.templates import quote_name
 from fixsql._runtime.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fixsql._query.conditions import expression
+else:
+    expression = Deferred("fixsql._query.conditions.expression")
 
 Condition = str | Mapping[str, int] | tuple["Condition", ...]
 """An expression, some variables' levels, or several conditions that all hold."""
@@ -23,12 +24,7 @@ Condition = str | Mapping[str, int] | tuple["Condition", ...]
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
     """Adds gates to the network's circuit."""
     if isinstance(condition, str):
-        with _within_the_stack():
-            names = Names(network)
-            tree = _parsed(condition, names)
-            for slip in dict.fromkeys(slips(tree, names)):
-                workspace.listener.warn(slip)
-            return Compiler(network, workspace).literal(tree)
+        return expression.literal(condition, network, workspace)
     if isinstance(condition, tuple):
         return network.circuit.all_of(literal_of(part, network, workspace) for part in condition)
     if not isinstance(condition, Mapping):
@@ -50,9 +46,7 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
 def genes_in(condition: Condition, network: Network, workspace: Workspace) -> list[str]:
     """The variables that it names, whether or not its value depends on them."""
     workspace.check()
-    with _within_the_stack():
-        tree = _parsed(text_of(condition), Names(network))
-        return list(dict.fromkeys(variable.name for variable in tree.variables()))
+    return expression.genes(text_of(condition), network)
 
 
 def text_of(condition: Condition) -> str:
@@ -71,15 +65,3 @@ def text_of(condition: Condition) -> str:
 def _bracketed(text: str) -> str:
     """A line comment must not swallow the closing bracket."""
     return f"({text.rstrip('; ')}{chr(10) * ('--' in text)})"
-
-
-def _parsed(text: str, names: Names) -> Node:
-    return parse(normalize("NFC", text), names)
-
-
-@contextmanager
-def _within_the_stack() -> Iterator[None]:
-    try:
-        yield
-    except RecursionError:
-        raise QueryError("the condition is nested too deeply") from None

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._runtime.libraries import futures
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.divide.enumerate import enumerate_solutions
 from fixsql._solver.table import WORD_BITS, Table, Words, numbering
@@ -87,5 +87,5 @@ def solve_subsystems(groups: Sequence[Sequence[Equation]], workspace: Workspace)
     if cores == 1 or sum(1 << len(scope) for scope in scopes) < _THREADED_STATES:
         return [solve(i) for i in range(len(groups))]
 
-    with ThreadPoolExecutor(cores) as pool:
+    with futures.ThreadPoolExecutor(cores) as pool:
         return list(pool.map(solve, range(len(groups))))

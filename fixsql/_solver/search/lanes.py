@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Generic, TypeVar
 
+from fixsql._runtime.libraries import futures
 from fixsql._runtime.workspace import Workspace
 
 Result = TypeVar("Result")
@@ -70,10 +70,10 @@ class Lanes:
         with self._lock:
             self._busy -= 1
 
-    def _await(self, future: Future[Result], workspace: Workspace) -> Result:
+    def _await(self, future: futures.Future[Result], workspace: Workspace) -> Result:
         self._release()
         try:
-            while not wait([future], _LOOK_SECONDS).done:
+            while not futures.wait([future], _LOOK_SECONDS).done:
                 workspace.check()
         finally:
             with self._lock:
@@ -85,7 +85,7 @@ class _Helper(Generic[Result]):
     """One job, in a thread with a workspace of its own."""
 
     def __init__(self, job: Job[Result], parent: Workspace, finished: Callable[[], None]) -> None:
-        self.future: Future[Result] = Future()
+        self.future: futures.Future[Result] = futures.Future()
         self.abandoned = threading.Event()
         settings = replace(parent.settings, threads=1, timeout=None, temp_dir=parent.folder)
 
