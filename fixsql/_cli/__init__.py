@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import select
@@ -62,7 +63,11 @@ def main(arguments: list[str] | None = None) -> int:
     # A program that passes arguments has work and memory of its own.
     Watch.owns_process = arguments is None
     with stopping_cleanly():
-        return _status_of(sys.argv[1:] if arguments is None else arguments)
+        status = _status_of(sys.argv[1:] if arguments is None else arguments)
+    if Watch.owns_process:
+        # Python would search every object for cycles on its way out, a tenth of a short run.
+        gc.freeze()
+    return status
 
 
 def _status_of(arguments: list[str]) -> int:
