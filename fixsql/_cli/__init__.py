@@ -64,8 +64,9 @@ def main(arguments: list[str] | None = None) -> int:
     Watch.owns_process = arguments is None
     with stopping_cleanly():
         status = _status_of(sys.argv[1:] if arguments is None else arguments)
-    if Watch.owns_process:
+    if Watch.owns_process and "duckdb" not in sys.modules:
         # Python would search every object for cycles on its way out, a tenth of a short run.
+        # DuckDB 2.0.0 needs that search, or it prints its objects as leaks.
         gc.freeze()
     return status
 
