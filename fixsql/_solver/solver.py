@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,6 +9,7 @@ from dataclasses import replace
 from fixsql._model.network import Network
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import LimitError
+from fixsql._runtime.recursion import recursing_up_to
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.product import with_free_subsystems
 from fixsql._solver.counts import Counts, TooManyGroups
@@ -46,14 +46,14 @@ class Solver:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
         network = variant or self.network
         question = Question(network.circuit, self.workspace, numbering(by), wants_rows=False)
-        with self._advising(network), collecting_rarely(), _room_for_splits():
+        with self._advising(network), collecting_rarely(), recursing_up_to(_RECURSION):
             core = core_of(network, question, self.peeler, self.cutter)
             return solve(core, question, self.cache)[0]
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
         question = Question(self.network.circuit, self.workspace, {}, wants_rows=True)
-        with self._advising(self.network), collecting_rarely(), _room_for_splits():
+        with self._advising(self.network), collecting_rarely(), recursing_up_to(_RECURSION):
             core = core_of(self.network, question, self.peeler, self.cutter)
             _, case = solve(core, question, self.cache)
             root = replace(case, define=lambda: case.definitions + core.definitions())
@@ -80,15 +80,3 @@ class Solver:
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.
         self.workspace.check()
-
-
-@contextmanager
-def _room_for_splits() -> Iterator[None]:
-    usual = sys.getrecursionlimit()
-    if usual < _RECURSION:
-        sys.setrecursionlimit(_RECURSION)
-    try:
-        yield
-    finally:
-        if usual < _RECURSION:
-            sys.setrecursionlimit(usual)

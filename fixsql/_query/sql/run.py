@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -30,6 +29,7 @@ from fixsql._query.sql.syntax.tree import Node
 from fixsql._query.sql.true_names import use_column_names, with_true_names
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
+from fixsql._runtime.recursion import recursing_up_to
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, render
 from fixsql._store.database import Database
@@ -82,7 +82,7 @@ class _Run:
     def output(self, sql: str, max_rows: int | None) -> Output:
         """With no ``max_rows``, ``fixed_points`` is scanned as it is."""
         with self._explaining():
-            with _deep_recursion():
+            with recursing_up_to(_RECURSION):
                 sql, headers = self._prepared(sql, max_rows)
             self._workspace.report("running the query")
             try:
@@ -199,13 +199,3 @@ class _Run:
 def _mentions(sql: str, table: str) -> bool:
     """A slash before it makes it part of a path, unless the slash ends a comment."""
     return re.search(rf"(?i)(?<!\w)(?<![^*]/){re.escape(table)}(?!\w)", sql) is not None
-
-
-@contextmanager
-def _deep_recursion() -> Iterator[None]:
-    usual = sys.getrecursionlimit()
-    sys.setrecursionlimit(max(usual, _RECURSION))
-    try:
-        yield
-    finally:
-        sys.setrecursionlimit(usual)
