@@ -18,7 +18,7 @@ from fixsql._solver.question import Question
 from fixsql._solver.search.advice import worth_fixing
 from fixsql._solver.search.cache import Cache
 from fixsql._solver.simplify.cut import Cutter
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.peel import Peeler, definitions_of
 from fixsql._solver.simplify.system import core_of
 from fixsql._solver.solve import solve
 from fixsql._solver.table import numbering
@@ -56,7 +56,7 @@ class Solver:
         with self._advising(self.network), collecting_rarely(), recursing_up_to(_RECURSION):
             core = core_of(self.network, question, self.peeler, self.cutter)
             _, case = solve(core, question, self.cache)
-            root = replace(case, define=lambda: case.definitions + core.definitions())
+            root = replace(case, define=lambda: case.definitions + definitions_of(core.peeled))
             return Solution(self.network.circuit, with_free_subsystems(root, question))
 
     @contextmanager

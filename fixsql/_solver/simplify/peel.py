@@ -6,7 +6,7 @@ Each has exactly one value in every solution of the rest, so its rule needs no t
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Variable
@@ -42,3 +42,12 @@ class Peeler:
         if literals not in self._supports:
             self._supports[literals] = self._circuit.support(literals)
         return self._supports[literals]
+
+
+def definitions_of(peeled: Sequence[Variable]) -> list[tuple[int, int]]:
+    """The bits that were set aside and their rules, in computable order."""
+    return [
+        (bit >> 1, rule)
+        for variable in reversed(peeled)
+        for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
+    ]

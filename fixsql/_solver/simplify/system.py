@@ -38,14 +38,6 @@ class Core:
         helpers = [definitions[v] for v in self.variables if v in definitions]
         return [*map(self._cutter.factorer.factored, self._required + helpers)]
 
-    def definitions(self) -> list[tuple[int, int]]:
-        """The bits that were set aside and their rules, in computable order."""
-        return [
-            (bit >> 1, rule)
-            for variable in reversed(self.peeled)
-            for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
-        ]
-
 
 def core_of(network: Network, question: Question, peeler: Peeler, cutter: Cutter) -> Core:
     question.workspace.report("simplifying (step 2)")

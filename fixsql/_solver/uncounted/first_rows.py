@@ -14,6 +14,7 @@ import numpy as np
 from fixsql._model.network import Network
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solver.simplify.peel import definitions_of
 from fixsql._solver.truth import columns
 from fixsql._solver.uncounted.bits import as_array
 from fixsql._solver.uncounted.finder import Finder, Formula, Point
@@ -75,12 +76,7 @@ def _fixed_points_near(
     planes = [int.from_bytes(line.tobytes(), "little") for line in packed]
     kept = np.flatnonzero(as_array(_evaluate(formula, planes, (1 << states) - 1), states))[:most]
     core = Bitmaps.pack(dict(zip(formula.nodes, values[:, kept], strict=True)), len(kept))
-    rules = (
-        (bit >> 1, rule)
-        for variable in reversed(formula.peeled)
-        for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
-    )
-    return core.defining(rules, formula.circuit)
+    return core.defining(definitions_of(formula.peeled), formula.circuit)
 
 
 def _evaluate(formula: Formula, planes: Sequence[int], ones: int) -> int:
