@@ -9,7 +9,6 @@ from itertools import accumulate, pairwise
 from math import prod
 from typing import TYPE_CHECKING
 
-from fixsql._model.circuit import Circuit
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._query.conditions import Condition, literal_of
@@ -66,7 +65,7 @@ class Selection:
 
     def extensible_network(self) -> Network:
         """A copy that gates can be added to without changing this set's later samples."""
-        return replace(self.network, circuit=Circuit(self.network.circuit.gates))
+        return replace(self.network, circuit=self.network.circuit.copy())
 
     @cached_property
     def count(self) -> int:

@@ -11,7 +11,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
-from fixsql._model.circuit import Circuit
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._solver.simplify.substitute import Substitution, simplify
 from fixsql._solver.solver import Solver
@@ -56,7 +55,7 @@ class Switched:
 
 def with_stand_ins(network: Network) -> tuple[Network, StandIns]:
     """They are made once, so that every pass finds the same rules already compiled."""
-    circuit = Circuit(network.circuit.gates)
+    circuit = network.circuit.copy()
     stand_ins = {
         v.name: tuple(circuit.new_input() for _ in v.rule or ()) for v in network.variables
     }
