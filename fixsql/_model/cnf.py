@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fixsql._model.circuit import AND, FALSE, INPUT, TRUE, Circuit
 from fixsql._runtime.libraries import sat_solvers
 
 SAT_SOLVER = "cadical195"
+_CONFLICTS_PER_SLICE = 3000
+"""The solver returns this often, so that a timeout or Ctrl-C is noticed."""
 
 
 @dataclass(frozen=True)
@@ -85,3 +88,25 @@ def satisfiable(circuit: Circuit, required: Sequence[int]) -> bool:
     clauses = to_cnf(circuit, required, ()).clauses
     with sat_solvers.Solver(name=SAT_SOLVER, bootstrap_with=clauses) as solver:
         return bool(solver.solve())
+
+
+def solve_slice(
+    solver: Any, assumed: Sequence[int], conflicts: int = _CONFLICTS_PER_SLICE
+) -> bool | None:
+    """None if that many conflicts do not settle it."""
+    solver.conf_budget(conflicts)
+    outcome: bool | None = solver.solve_limited(assumptions=assumed)
+    return outcome
+
+
+def solve_in_slices(
+    solver: Any,
+    assumed: Sequence[int],
+    check: Callable[[], None],
+    conflicts: int = _CONFLICTS_PER_SLICE,
+) -> bool:
+    outcome = None
+    while outcome is None:
+        check()
+        outcome = solve_slice(solver, assumed, conflicts)
+    return outcome

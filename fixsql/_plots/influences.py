@@ -11,7 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fixsql._model.circuit import AND, FALSE, INPUT, XOR, Circuit
-from fixsql._model.cnf import SAT_SOLVER, to_cnf
+from fixsql._model.cnf import SAT_SOLVER, solve_in_slices, to_cnf
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
@@ -107,12 +107,9 @@ def _by_sat(
         for position, (name, node) in enumerate(bits):
             step = [-(before[node] >> 1), after[node] >> 1, *ties[:position], *ties[position + 1 :]]
             for direction, ask in asks.items():
-                answer = None if possible.get(node, 0) & direction else False
-                while answer is None:
-                    workspace.check()
-                    solver.conf_budget(_CONFLICTS_BETWEEN_CHECKS)
-                    answer = solver.solve_limited([*step, ask >> 1])
-                if answer:
+                if possible.get(node, 0) & direction and solve_in_slices(
+                    solver, [*step, ask >> 1], workspace.check, _CONFLICTS_BETWEEN_CHECKS
+                ):
                     yield name, direction
 
 

@@ -13,7 +13,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fixsql._model.circuit import Circuit
-from fixsql._model.cnf import SAT_SOLVER, to_cnf
+from fixsql._model.cnf import SAT_SOLVER, solve_in_slices, solve_slice, to_cnf
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.table import Table
@@ -22,8 +22,6 @@ from fixsql._solver.truth import Equation, Scope, copying, holding
 Assumptions = Mapping[int, int]
 """The values that splitting gave to variables."""
 
-_CONFLICTS_PER_SLICE = 3000
-"""The solver returns this often, so that a timeout or Ctrl-C is noticed."""
 _REMEMBERED_SOLUTIONS = 33
 
 
@@ -143,15 +141,11 @@ class SatSolver:
         return [self._number[v] if value else -self._number[v] for v, value in assumptions.items()]
 
     def _solve(self, assumed: list[int]) -> bool:
-        while (outcome := self._solve_briefly(assumed)) is None:
-            pass
-        return outcome
+        return solve_in_slices(self._solver, assumed, self.check)
 
     def _solve_briefly(self, assumed: list[int]) -> bool | None:
         self.check()
-        self._solver.conf_budget(_CONFLICTS_PER_SLICE)
-        outcome: bool | None = self._solver.solve_limited(assumptions=assumed)
-        return outcome
+        return solve_slice(self._solver, assumed)
 
 
 def _refine(classes: list[list[int]], model: list[int]) -> list[list[int]]:

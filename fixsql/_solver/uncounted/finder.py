@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from fixsql._model.circuit import Circuit
-from fixsql._model.cnf import SAT_SOLVER, Cnf, to_cnf
+from fixsql._model.cnf import SAT_SOLVER, Cnf, solve_in_slices, to_cnf
 from fixsql._model.network import Network, nodes_of
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.libraries import sat_solvers
@@ -13,9 +13,6 @@ from fixsql._solver.simplify.peel import Peeler
 
 Point = list[int]
 """A state of the core: k or -k for the k-th of its nodes, counted from 1."""
-
-_CONFLICTS_PER_SLICE = 3000
-"""The solver returns this often, so that a timeout or Ctrl-C is noticed."""
 
 
 class Formula:
@@ -46,12 +43,8 @@ class Finder:
         self._solver.add_clause([self.new_switch()])
 
     def find(self, assumed: Sequence[int] = ()) -> Point | None:
-        outcome = None
-        while outcome is None:
-            self._check()
-            self._solver.conf_budget(_CONFLICTS_PER_SLICE)
-            outcome = self._solver.solve_limited(assumptions=assumed)
-        return self._solver.get_model()[: self._size] if outcome else None
+        is_found = solve_in_slices(self._solver, assumed, self._check)
+        return self._solver.get_model()[: self._size] if is_found else None
 
     def culprits(self) -> list[int]:
         """Those of the assumptions that left the last search with no fixed point."""
