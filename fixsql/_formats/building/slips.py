@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from fixsql._formats.building.typos import likely_typos
 from fixsql._formats.syntax.text import quoted
+from fixsql._runtime.lists import listed
 
 _MOST_LISTED = 12
 _LONGEST_SPLIT = 200
@@ -47,9 +48,8 @@ def slip_notes(unruled: Mapping[str, int | None], defined: Collection[str]) -> l
     for (name, advice), *alike in found.values():
         notes.append(f"{quoted(name)} (line {unruled[name]}) has no rule; {advice}")
         if alike:
-            shown = ", ".join(quoted(other) for other, _ in alike[:_MOST_LISTED])
-            more = f" and {len(alike) - _MOST_LISTED} more" if len(alike) > _MOST_LISTED else ""
-            notes[-1] += f" (check {shown}{more} too)"
+            shown = listed([quoted(other) for other, _ in alike], _MOST_LISTED)
+            notes[-1] += f" (check {shown} too)"
     return notes
 
 
