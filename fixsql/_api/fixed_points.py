@@ -16,6 +16,7 @@ from fixsql._api.keywords import as_names
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._export.request import Request
+from fixsql._model.roles import inputs_of
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import LimitError
@@ -49,7 +50,7 @@ class FixedPoints(Frames):
     @property
     def inputs(self) -> list[str]:
         """The free inputs: variables with no rule, or whose rule is themselves."""
-        return [v.name for v in self._snapshot.network.variables if v.is_input]
+        return [v.name for v in inputs_of(self._snapshot.network)]
 
     def filter(self, where: Condition) -> FixedPoints:
         """Those that satisfy a condition, such as ``"Apoptosis & ~p53"`` or ``{"p53": 0}``."""

@@ -8,6 +8,7 @@ from functools import cache, partial
 
 from fixsql._api.overview import Overview, overview_of
 from fixsql._api.sources import Source
+from fixsql._model.roles import inputs_of
 from fixsql._query.levels import constant_levels
 from fixsql._query.screens.stored import StoredScreen
 from fixsql._query.selection import Selection, rows_of
@@ -32,7 +33,7 @@ class Summary:
 def summarise(selection: Selection, facts: Sequence[tuple[str, str]]) -> Summary:
     variables = selection.network.variables
     rows = list(rows_of(selection.batches(limit=_FIRST_ROWS), variables))
-    inputs = [variable.name for variable in variables if variable.is_input]
+    inputs = [variable.name for variable in inputs_of(selection.network)]
     common = [
         ("Fixed points", to_digits(selection.count)),
         ("Variables", str(len(variables))),
