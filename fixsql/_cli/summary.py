@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shutil
-import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
@@ -20,7 +19,7 @@ _NARROWEST_COLUMN = 12
 
 
 def print_summary(terminal: Terminal, summary: Summary) -> None:
-    if sys.stdout.isatty() and terminal.row_format in (None, "table"):
+    if terminal.is_read_by_a_person:
         terminal.print(*_for_people(summary, shutil.get_terminal_size().columns))
         return
     # Scripts read the facts and the first rows, so the overview goes to standard error.

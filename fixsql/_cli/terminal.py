@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,6 +21,10 @@ class Terminal(Listener):
         self.quiet = quiet
         self.row_format = row_format
         self.progress = Progress()
+
+    @property
+    def is_read_by_a_person(self) -> bool:
+        return sys.stdout.isatty() and self.row_format in (None, "table")
 
     @contextmanager
     def working(self, settings: Settings) -> Iterator[Workspace]:

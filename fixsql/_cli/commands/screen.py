@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 import shutil
-import sys
 
 import click
 
@@ -86,7 +85,7 @@ def screen(
       fixsql query pairs.duckdb --saved hits
     """
     source, design = Source(model, reading), Design(where, candidates, depth, phenotypes, mutants)
-    is_read = sys.stdout.isatty() and terminal.row_format in (None, "table")
+    is_read = terminal.is_read_by_a_person
     with terminal.working(settings) as workspace:
         done = run_screen(source, design, workspace, scheduler, output, force=force, resume=resume)
         if is_read and mutants is None:
