@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import io
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import redirect_stdout
 
 from fixsql._api.rows import Stream
-from fixsql._cli.printing import Cells, print_rows
+from fixsql._cli.printing import Cells, chosen_format, print_csv, print_rows
 from fixsql._cli.terminal import Terminal
 
 
@@ -16,7 +14,7 @@ def print_instalments(
     terminal: Terminal, columns: Sequence[str], instalments: Iterable[Sequence[Cells]]
 ) -> None:
     """CSV and JSON come out as one document, and tables as one for each instalment."""
-    row_format = terminal.row_format or ("table" if sys.stdout.isatty() else "csv")
+    row_format = chosen_format(terminal.row_format)
     if row_format == "json":
         terminal.print_rows(Stream(columns, _flushing(instalments)))
         return
@@ -25,7 +23,7 @@ def print_instalments(
         if sys.stdout.isatty():
             terminal.progress.clear()
         if row_format == "csv" and not is_first:
-            sys.stdout.write(_without_header(terminal, columns, rows))
+            print_csv(columns, rows, terminal.note, with_header=False)
         else:
             sys.stdout.write("" if is_first else "\n")
             print_rows(columns, rows, row_format, terminal.note, lambda: None)
@@ -39,9 +37,3 @@ def _flushing(instalments: Iterable[Sequence[Cells]]) -> Iterator[Cells]:
     for rows in instalments:
         yield from rows
         sys.stdout.flush()
-
-
-def _without_header(terminal: Terminal, columns: Sequence[str], rows: Sequence[Cells]) -> str:
-    with redirect_stdout(io.StringIO()) as text:
-        print_rows(columns, rows, "csv", terminal.note, lambda: None)
-    return text.getvalue().partition("\n")[2]

@@ -21,6 +21,10 @@ _GAP = "  "
 _WIDEST_TEXT = 60
 
 
+def chosen_format(row_format: str | None) -> str:
+    return row_format or ("table" if sys.stdout.isatty() else "csv")
+
+
 def print_rows(
     columns: Sequence[str],
     rows: Iterable[Cells],
@@ -29,7 +33,7 @@ def print_rows(
     before_printing: Callable[[], None],
 ) -> None:
     is_terminal = sys.stdout.isatty()
-    if (row_format or ("table" if is_terminal else "csv")) == "table":
+    if chosen_format(row_format) == "table":
         rows = iter(rows)
         shown = list(islice(rows, _TERMINAL_ROWS if is_terminal else None))
         hidden = sum(1 for _ in rows)
@@ -42,7 +46,7 @@ def print_rows(
     if row_format == "json":
         _print_json(columns, rows)
     else:
-        _print_csv(columns, rows, note)
+        print_csv(columns, rows, note)
 
 
 def table_lines(
@@ -99,7 +103,13 @@ def printable(text: str) -> str:
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
-def _print_csv(columns: Sequence[str], rows: Iterable[Cells], note: Callable[[str], None]) -> None:
+def print_csv(
+    columns: Sequence[str],
+    rows: Iterable[Cells],
+    note: Callable[[str], None],
+    *,
+    with_header: bool = True,
+) -> None:
     guarded = False
 
     def cell(value: object) -> object:
@@ -110,7 +120,8 @@ def _print_csv(columns: Sequence[str], rows: Iterable[Cells], note: Callable[[st
         return str(value).lower() if isinstance(value, bool) else value
 
     writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(map(cell, columns))
+    if with_header:
+        writer.writerow(map(cell, columns))
     rows = iter(rows)
     while some := list(islice(rows, 1000)):
         kinds = {kind for row in some for kind in set(map(type, row))}
