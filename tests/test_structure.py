@@ -9,8 +9,9 @@ import zipfile
 from tests.helpers import DATA, ROOT
 
 LAYERS = [
-    *("_version", "_runtime", "_model", "_formats", "_solver", "_workers", "_store", "_query"),
-    *("_perturb", "_export", "_plots", "_api", "__init__", "_cli", "__main__"),
+    *("_version", "_runtime", "_logic", "_model", "_formats", "_solver", "_solution"),
+    *("_approximate", "_workers", "_store", "_query", "_perturb", "_compare", "_sql", "_export"),
+    *("_plots", "_api", "__init__", "_cli", "__main__"),
 ]
 OPEN_TO_THE_COMMAND_LINE = {"_version", "_runtime", "_api", "_cli"}
 LAZY_BOUNDARIES = {
@@ -55,8 +56,8 @@ def test_the_command_line_goes_through_the_api():
 
 def test_every_way_to_import_is_seen():
     ways = "import fixsql._store.write\nfrom fixsql import _solver, count\n"
-    ways += "def f():\n from fixsql._query.sql import run"
-    assert imported_layers(ast.parse(ways)) == {"_store", "_solver", "_query", "__init__"}
+    ways += "def f():\n from fixsql._sql import run"
+    assert imported_layers(ast.parse(ways)) == {"_store", "_solver", "_sql", "__init__"}
 
 
 def test_functions_import_only_at_a_few_boundaries():

@@ -11,11 +11,11 @@ from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition, Source
+from fixsql._approximate.interval import Interval
 from fixsql._query.estimate import Estimator
 from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.workspace import Listener, Workspace
-from fixsql._solver.uncounted.interval import Interval
 from fixsql._workers import Cluster, open_pool
 
 

@@ -11,9 +11,9 @@ from pathlib import Path
 
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
+from fixsql._compare.matching import Match, match_all
+from fixsql._formats.samples import MISSING, Samples, read_samples
 from fixsql._query.conditions import text_of
-from fixsql._query.matching import Match, match_all
-from fixsql._query.samples import MISSING, Samples, read_samples
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._runtime.templates import render

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fixsql._model.network import Variable
-from fixsql._query.fates import Fates, fates_of
+from fixsql._query.inputs_and_outputs import Fates, fates_of
 from fixsql._query.selection import Group, Selection
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.lists import listed

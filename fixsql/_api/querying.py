@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
-from fixsql._query.saved import saved_sql
 from fixsql._query.selection import Selection
-from fixsql._query.sql.run import run_sql
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
+from fixsql._sql.run import run_sql
+from fixsql._sql.saved import saved_sql
 
 
 def query(

@@ -14,10 +14,7 @@ from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition, Source
 from fixsql._perturb.screen.design import Design
-from fixsql._perturb.screen.mutants import Mutants
-from fixsql._perturb.screen.run import Outcomes, Screen
-from fixsql._perturb.screen.storing import store
-from fixsql._query.screens.effects import (
+from fixsql._perturb.screen.effects import (
     Effect,
     Outcome,
     Phenotype,
@@ -27,6 +24,9 @@ from fixsql._query.screens.effects import (
     ranked,
     scales_of,
 )
+from fixsql._perturb.screen.mutants import Mutants
+from fixsql._perturb.screen.run import Outcomes, Screen
+from fixsql._perturb.screen.storing import store
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import Workspace

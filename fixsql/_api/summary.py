@@ -9,8 +9,8 @@ from functools import cache, partial
 from fixsql._api.overview import Overview, overview_of
 from fixsql._api.sources import Source
 from fixsql._model.roles import inputs_of
-from fixsql._query.levels import constant_levels
-from fixsql._query.screens.stored import StoredScreen
+from fixsql._perturb.screen.stored import StoredScreen
+from fixsql._query.marginals import constant_levels
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.lists import listed

@@ -14,7 +14,7 @@ from fixsql._export.sql.table import write_table
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, refuse_input, staged
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 

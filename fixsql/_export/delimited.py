@@ -11,7 +11,7 @@ import numpy as np
 
 from fixsql._model.network import Variable
 from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 
 _CHUNK_VALUES = 1 << 22
 _CACHED_VALUES = 1 << 17

@@ -31,7 +31,7 @@ from fixsql._export.thrift import (
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._runtime.libraries import pyarrow
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 from fixsql._version import VERSION
 
 _ENCODINGS = list_of(I32, [pq.PLAIN, pq.RLE])

@@ -22,7 +22,7 @@ from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import parquet, pyarrow
 from fixsql._runtime.staging import PathLike, claimed, refuse_input
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solver.solver import Solver
 from fixsql._store.layout import fingerprint_of
 from fixsql._workers.pool import Pool

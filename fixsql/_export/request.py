@@ -10,7 +10,7 @@ from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
 from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Circuits and networks: what a model means, with no input or output."""
+"""Networks and their names: what a model means, with no input or output."""

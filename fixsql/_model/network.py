@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from fixsql._model.circuit import FALSE, TRUE, Circuit
+from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._runtime.errors import ModelError, QueryError
 from fixsql._runtime.libraries import difflib
 

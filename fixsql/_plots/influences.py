@@ -10,12 +10,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from fixsql._model.circuit import AND, FALSE, INPUT, XOR, Circuit
-from fixsql._model.cnf import SAT_SOLVER, solve_in_slices, to_cnf
+from fixsql._logic.circuit import AND, FALSE, INPUT, XOR, Circuit
+from fixsql._logic.cnf import SAT_SOLVER, solve_in_slices, to_cnf
+from fixsql._logic.truth import all_ones, columns, halves
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.truth import all_ones, columns, halves
 
 MOST_TABLE_BITS = 16
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from matplotlib.colors import to_hex, to_rgb
 
+from fixsql._perturb.screen.effects import Scale
+from fixsql._perturb.screen.stored import StoredScreen
 from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
 from fixsql._plots.wording import amount, number, percent, short_names
-from fixsql._query.screens.effects import Scale
-from fixsql._query.screens.stored import StoredScreen
 from fixsql._store.database import Database
 
 MOST_MUTANTS = 80

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from fixsql._model.circuit import TRUE
+from fixsql._logic.circuit import TRUE
 from fixsql._plots.canvas import (
     INK,
     LEAST_WIDTH,

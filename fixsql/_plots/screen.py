@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
-from fixsql._plots.mutants import draw_mutants
-from fixsql._plots.wording import amount, number, percent, short_names, shortened
-from fixsql._query.screens.effects import (
+from fixsql._perturb.screen.effects import (
     NO_FIXED_POINT,
     Effect,
     Outcome,
@@ -20,7 +17,10 @@ from fixsql._query.screens.effects import (
     effects,
     ranked,
 )
-from fixsql._query.screens.stored import StoredScreen
+from fixsql._perturb.screen.stored import StoredScreen
+from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
+from fixsql._plots.mutants import draw_mutants
+from fixsql._plots.wording import amount, number, percent, short_names, shortened
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 

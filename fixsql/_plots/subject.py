@@ -11,12 +11,12 @@ from fixsql._model.network import Variable
 from fixsql._model.roles import inputs_of, outputs_of
 from fixsql._plots.request import Picture
 from fixsql._plots.wording import amount
-from fixsql._query.levels import level_counts
+from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.rows.bitmaps import Bitmaps
-from fixsql._solver.rows.ranks import rows_at
+from fixsql._solution.bitmaps import Bitmaps
+from fixsql._solution.ranks import rows_at
 from fixsql._store.database import Database
 
 MOST_NUMBERED = 200

@@ -9,23 +9,23 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from fixsql._approximate.coins import Pilot
+from fixsql._approximate.first_rows import first_rows
+from fixsql._approximate.interval import (
+    PRECISION,
+    Interval,
+    above,
+    interval_of,
+)
+from fixsql._approximate.samplers import Plan, Sampler, choose_sampler
+from fixsql._approximate.tangle import is_hopeless
+from fixsql._approximate.trial import Trial
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.timeouts import timing_out
 from fixsql._runtime.workspace import Timeout
 from fixsql._solver.solver import Solver
-from fixsql._solver.uncounted.coins import Pilot
-from fixsql._solver.uncounted.first_rows import first_rows
-from fixsql._solver.uncounted.interval import (
-    PRECISION,
-    Interval,
-    above,
-    interval_of,
-)
-from fixsql._solver.uncounted.samplers import Plan, Sampler, choose_sampler
-from fixsql._solver.uncounted.tangle import is_hopeless
-from fixsql._solver.uncounted.trial import Trial
 from fixsql._workers.pool import Pool
 
 _LISTED = 200

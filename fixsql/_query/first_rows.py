@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from fixsql._approximate.first_rows import first_rows
+from fixsql._approximate.tangle import is_hopeless
+from fixsql._approximate.trial import Trial
 from fixsql._query.selection import Selection
 from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import QueryError
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solver.solver import Solver
-from fixsql._solver.uncounted.first_rows import first_rows
-from fixsql._solver.uncounted.tangle import is_hopeless
-from fixsql._solver.uncounted.trial import Trial
 
 
 @collecting_rarely()

@@ -14,11 +14,11 @@ from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._query.conditions import Condition, literal_of
 from fixsql._runtime.errors import LimitError, QueryError
 from fixsql._runtime.workspace import Workspace
+from fixsql._solution.bitmaps import Bitmaps
+from fixsql._solution.listing import Lister
+from fixsql._solution.ranks import draw_ranks
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
-from fixsql._solver.rows.bitmaps import Bitmaps
-from fixsql._solver.rows.listing import Lister
-from fixsql._solver.rows.ranks import draw_ranks
 from fixsql._solver.solver import Solver
 
 if TYPE_CHECKING:

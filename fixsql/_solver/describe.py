@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from fixsql._model.circuit import AND, INPUT, TRUE, Circuit
+from fixsql._logic.circuit import AND, INPUT, TRUE, Circuit
+from fixsql._logic.truth import Equation, all_ones, branches, determines, to_literal
 from fixsql._solver.factored import Path
-from fixsql._solver.truth import Equation, all_ones, branches, determines, to_literal
 
 Label = Callable[[int], str]
 

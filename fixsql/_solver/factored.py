@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
+from fixsql._logic.truth import Scope
 from fixsql._solver.combine.join import Combination
 from fixsql._solver.table import Table
-from fixsql._solver.truth import Scope
 
 Path = tuple[tuple[int, int], ...]
 """Variables that were split on, with their values."""

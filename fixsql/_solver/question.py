@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
+from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import Counts
 from fixsql._solver.divide.partition import Partition
 from fixsql._solver.factored import Case, Joined, Split
 from fixsql._solver.simplify.substitute import Substitution
-from fixsql._solver.truth import Equation, Scope, scope_of
 
 Answer = tuple[Counts, Case]
 """A system's counts and its factored form."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._solver.truth import Scope
+from fixsql._logic.truth import Scope
 
 WORD_BITS = 63
 """Words are DuckDB BIGINTs, and stay clear of the sign."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._runtime.templates import quote_name
-from fixsql._solver.rows.listing import arrow_batches
+from fixsql._solution.listing import arrow_batches
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

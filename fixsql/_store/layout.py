@@ -12,11 +12,11 @@ from functools import partial
 from math import prod
 from typing import Any
 
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
+from fixsql._logic.truth import Scope
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
 from fixsql._solver.table import Table
-from fixsql._solver.truth import Scope
 
 
 def _dump(value: object) -> str:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._logic.truth import Scope
 from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._runtime.digits import to_digits
@@ -15,11 +16,10 @@ from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.workspace import Workspace
+from fixsql._solution.bitmaps import Bitmaps
+from fixsql._solution.listing import Lister
 from fixsql._solver.factored import Joined, Link, Solution
-from fixsql._solver.rows.bitmaps import Bitmaps
-from fixsql._solver.rows.listing import Lister
 from fixsql._solver.table import Table, numbering
-from fixsql._solver.truth import Scope
 from fixsql._store.checksums import Checksum
 from fixsql._store.view import TooComplex, is_bridge, view_sql
 

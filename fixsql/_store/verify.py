@@ -20,8 +20,8 @@ from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.rows.listing import Lister, arrow_batches
-from fixsql._solver.rows.ranks import draw_ranks
+from fixsql._solution.listing import Lister, arrow_batches
+from fixsql._solution.ranks import draw_ranks
 from fixsql._store.checksums import must_have_checksum, table_checksum
 from fixsql._store.database import Database
 

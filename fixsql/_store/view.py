@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from fixsql._model.circuit import AND, INPUT
+from fixsql._logic.circuit import AND, INPUT
 from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._runtime.templates import quote_name

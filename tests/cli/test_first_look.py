@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import fixsql
-from fixsql._query import fates
+from fixsql._query import inputs_and_outputs as fates
 from tests import oracle
 from tests.helpers import csv_rows, independent_inputs, selected, write_bnet
 

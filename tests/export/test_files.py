@@ -7,7 +7,7 @@ import pyarrow.parquet
 import pytest
 
 import fixsql
-from fixsql._solver.rows import listing
+from fixsql._solution import listing
 from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, plain, write_bnet
 
 CASES = ROOT / "tests" / "formats" / "cases"

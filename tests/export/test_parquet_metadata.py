@@ -7,7 +7,7 @@ import pyarrow.parquet
 import pytest
 
 import fixsql
-from fixsql._solver.rows import listing
+from fixsql._solution import listing
 from tests.helpers import DATA, ROOT, independent_inputs
 
 LEVELS = ROOT / "tests" / "formats" / "cases" / "levels.ginml"

@@ -8,7 +8,7 @@ from itertools import product
 from operator import and_
 from pathlib import Path
 
-from fixsql._model.circuit import FALSE, TRUE, Circuit
+from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._model.network import Network, Origin, Variable
 
 CASES = Path(__file__).parent / "cases"

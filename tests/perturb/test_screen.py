@@ -5,7 +5,7 @@ import pytest
 import fixsql
 from fixsql._model.generate import generate_rules
 from fixsql._perturb.screen import blocks, counting
-from fixsql._solver.variants import Variants
+from fixsql._perturb.screen.variants import Variants
 from fixsql._workers import local
 from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, start, wait_until, write_bnet
 

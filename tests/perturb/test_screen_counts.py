@@ -16,10 +16,10 @@ from fixsql._model.network import Variable
 from fixsql._perturb.genes import KINDS, Candidates, spelled
 from fixsql._perturb.screen import blocks, counting
 from fixsql._perturb.screen.sets import Sets
+from fixsql._perturb.screen.variants import joins
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import TooWide
-from fixsql._solver.variants import joins
 from tests import level_oracle
 from tests.helpers import BUDGETS, Deaf, write_bnet
 

@@ -10,7 +10,7 @@ import pytest
 
 from fixsql import _plots as plots
 from fixsql._formats import read_model
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots import influences as influences_module
 from fixsql._plots.influences import influences

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fixsql._query.selection import rows_of
+from fixsql._solution import listing
 from fixsql._solver.factored import Split
-from fixsql._solver.rows import listing
 from fixsql._store import tables
 from tests import oracle
 from tests.helpers import BUDGETS, plain, selected, store

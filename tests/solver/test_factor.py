@@ -6,9 +6,9 @@ import random
 import pytest
 
 import fixsql
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
+from fixsql._logic.truth import all_ones, columns
 from fixsql._solver.simplify.factor import Factorer
-from fixsql._solver.truth import all_ones, columns
 
 
 def table(circuit, literal, inputs):

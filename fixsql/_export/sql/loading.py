@@ -11,7 +11,7 @@ from fixsql._model.network import Variable
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.templates import quote_name
-from fixsql._solver.rows.bitmaps import Bitmaps
+from fixsql._solution.bitmaps import Bitmaps
 
 _INSERTED_VALUES = 200_000
 _BULK_VALUES = 1 << 23

@@ -10,7 +10,7 @@ from dataclasses import replace
 from fixsql._formats import limits
 from fixsql._formats.building.slips import slip_notes
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._runtime.errors import ModelError
 

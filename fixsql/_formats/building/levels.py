@@ -8,8 +8,8 @@ from itertools import combinations, pairwise
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.circuit import FALSE, TRUE
-from fixsql._model.cnf import satisfiable
+from fixsql._logic.circuit import FALSE, TRUE
+from fixsql._logic.cnf import satisfiable
 
 
 @dataclass(frozen=True)

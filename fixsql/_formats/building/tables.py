@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.circuit import FALSE, TRUE
+from fixsql._logic.circuit import FALSE, TRUE
 
 _MOST_ROWS_SPELT_OUT = 32
 _COMPARISONS_PER_GATE = 10_000

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import Parser, is_word, negate, ranked
 from fixsql._formats.syntax.text import filled_lines, quoted
-from fixsql._model.circuit import FALSE, TRUE
+from fixsql._logic.circuit import FALSE, TRUE
 
 _CONSTANTS = {"0": FALSE, "1": TRUE}
 _LINE = re.compile(r"([^-]*)(->|-\|)\s*(\w+)")

@@ -10,7 +10,7 @@ from fixsql._formats.building.levels import LevelRules, Term, at_least
 from fixsql._formats.syntax.expression import Parser, negate, ranked
 from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
-from fixsql._model.circuit import FALSE
+from fixsql._logic.circuit import FALSE
 
 _OPERAND = re.compile(r"[^\s!&|()^]+")
 _TOKEN = re.compile(rf"{_OPERAND.pattern}|\S")

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted, whole_number
-from fixsql._model.circuit import FALSE, TRUE
+from fixsql._logic.circuit import FALSE, TRUE
 
 Value = TypeVar("Value")
 

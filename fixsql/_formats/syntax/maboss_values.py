@@ -13,7 +13,7 @@ from typing import NamedTuple
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import Parser, in_any_case, is_word, ranked
 from fixsql._formats.syntax.text import quoted
-from fixsql._model.circuit import FALSE, TRUE
+from fixsql._logic.circuit import FALSE, TRUE
 
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 TOKEN = re.compile(rf"(?>{_NUMBER.pattern})(?!\w)|[$@]?\w+|&&|\|\||[<>=!]=|\S")

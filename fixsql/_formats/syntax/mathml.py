@@ -13,7 +13,7 @@ from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.building.levels import at_least
 from fixsql._formats.syntax.text import quoted
 from fixsql._formats.syntax.xml_tree import Element
-from fixsql._model.circuit import FALSE, TRUE
+from fixsql._logic.circuit import FALSE, TRUE
 
 NAMESPACE = "http://www.w3.org/1998/Math/MathML"
 

@@ -6,7 +6,7 @@ from fixsql._formats.syntax.expression import BOOLEAN_WORDS, is_word
 from fixsql._formats.writers.formulas import Notation, Piece, and_or, joined
 from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._formats.writers.rule_table import rule_table
-from fixsql._model.circuit import AND
+from fixsql._logic.circuit import AND
 from fixsql._model.network import Network
 
 

@@ -6,7 +6,7 @@ from fixsql._formats.syntax.rules import CLOCK_WORDS, COUNTING_WORDS, OPERATOR_W
 from fixsql._formats.writers.formulas import Notation, Piece, and_or
 from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._formats.writers.rule_table import rule_table
-from fixsql._model.circuit import AND
+from fixsql._logic.circuit import AND
 from fixsql._model.network import Network
 
 _RESERVED = {*COUNTING_WORDS, *CLOCK_WORDS, *OPERATOR_WORDS, "true", "false", "none", "targets"}

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from fixsql._formats import limits
-from fixsql._model.circuit import AND, INPUT, TRUE, XOR
+from fixsql._logic.circuit import AND, INPUT, TRUE, XOR
 from fixsql._model.network import Network
 
 Piece = str | int

@@ -9,7 +9,7 @@ from fixsql._formats.readers.poly import is_legend_name
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
 from fixsql._formats.writers.names import Namer
 from fixsql._formats.writers.prepare import require_two_levels
-from fixsql._model.circuit import AND
+from fixsql._logic.circuit import AND
 from fixsql._model.network import Network
 
 _SYMBOL = re.compile(r"x(?:0|[1-9][0-9]{0,17})")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from fixsql._formats.writers.names import listing
-from fixsql._model.circuit import INPUT, TRUE
+from fixsql._logic.circuit import INPUT, TRUE
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
 

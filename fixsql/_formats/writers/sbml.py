@@ -12,7 +12,7 @@ from fixsql._formats.syntax.rules import CLOCK_WORDS, COUNTING_WORDS
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
 from fixsql._formats.writers.names import Namer, listing
 from fixsql._formats.writers.prepare import without_constraints
-from fixsql._model.circuit import AND, FALSE, TRUE
+from fixsql._logic.circuit import AND, FALSE, TRUE
 from fixsql._model.network import Network, Variable
 
 _CORE = "http://www.sbml.org/sbml/level3/version1/core"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 
-from fixsql._model.circuit import INPUT, XOR
+from fixsql._logic.circuit import INPUT, XOR
 from fixsql._model.network import Network
 
 Influence = tuple[str, int]

@@ -11,13 +11,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from fixsql._model.circuit import FALSE
+from fixsql._logic.circuit import FALSE
+from fixsql._logic.sat import Prover
 from fixsql._model.network import Network
 from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.interventions.loops import Regulators
 from fixsql._perturb.interventions.wiring import Copy, Guess, Wiring
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.search.prover import Prover
 
 Change = tuple[str, int]
 """A gene, and the level that it may be held at."""

@@ -7,7 +7,7 @@ from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import NamedTuple
 
-from fixsql._model.circuit import AND, FALSE, INPUT, Circuit
+from fixsql._logic.circuit import AND, FALSE, INPUT, Circuit
 from fixsql._model.network import Network, Variable
 from fixsql._perturb.interventions.loops import Regulators
 

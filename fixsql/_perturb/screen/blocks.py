@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from fixsql._perturb.screen.sets import Sets
+from fixsql._perturb.screen.variants import Variants
+from fixsql._perturb.screen.variants.subsystems import UNCHANGED, WIDEST_SUBSYSTEM, Weights
+from fixsql._perturb.screen.variants.switches import StandIns, Switch
 from fixsql._solver.combine.join import TooWide
 from fixsql._solver.solver import Solver
-from fixsql._solver.variants import Variants
-from fixsql._solver.variants.subsystems import UNCHANGED, WIDEST_SUBSYSTEM, Weights
-from fixsql._solver.variants.switches import StandIns, Switch
 
 MOST_GENES = 64
 """Each gene that may be held is one fewer to simplify, and a block is one task for a worker."""

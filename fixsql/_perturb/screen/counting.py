@@ -12,11 +12,11 @@ from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.screen.blocks import blocks_of, count_block
 from fixsql._perturb.screen.journal import Journal
 from fixsql._perturb.screen.sets import Sets
+from fixsql._perturb.screen.variants.subsystems import Weights
+from fixsql._perturb.screen.variants.switches import with_stand_ins
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
-from fixsql._solver.variants.subsystems import Weights
-from fixsql._solver.variants.switches import with_stand_ins
 from fixsql._workers.pool import Pool
 
 Cases = Sets | Sequence[Perturbation]

@@ -9,11 +9,11 @@ from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._perturb.genes import spelled
 from fixsql._perturb.screen.counting import Cases, Counted, count_cases
 from fixsql._perturb.screen.design import Design
+from fixsql._perturb.screen.effects import Outcome, Phenotype
 from fixsql._perturb.screen.journal import Journal
 from fixsql._perturb.screen.mutants import listed_mutants
 from fixsql._perturb.screen.sets import Sets
 from fixsql._query.conditions import genes_in, literal_of, text_of
-from fixsql._query.screens.effects import Outcome, Phenotype
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.simplify.peel import Peeler

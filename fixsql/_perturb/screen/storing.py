@@ -11,8 +11,8 @@ from functools import partial
 from fixsql._perturb.screen.counting import Counted
 from fixsql._perturb.screen.journal import Journal
 from fixsql._perturb.screen.run import Outcomes, Screen
+from fixsql._perturb.screen.stored import StoredScreen, gene_rows, phenotype_rows
 from fixsql._query.conditions import text_of
-from fixsql._query.screens.stored import StoredScreen, gene_rows, phenotype_rows
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.staging import PathLike, staged

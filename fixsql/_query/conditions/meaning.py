@@ -8,8 +8,8 @@ from itertools import pairwise, product
 from math import prod
 from typing import NamedTuple
 
-from fixsql._model.circuit import FALSE, TRUE
-from fixsql._model.cnf import satisfiable
+from fixsql._logic.circuit import FALSE, TRUE
+from fixsql._logic.cnf import satisfiable
 from fixsql._model.network import Network
 from fixsql._query.conditions.operations import ARITHMETIC, CALLS, COMPARISONS
 from fixsql._query.conditions.syntax import CONNECTIVES, Node, Number

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from fixsql._logic.truth import all_ones, to_literal
 from fixsql._solver import counts
 from fixsql._solver.combine.join import Combination
 from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.factored import Case, Joined, Link
 from fixsql._solver.question import Answer, Question, Solved, System
-from fixsql._solver.truth import all_ones, to_literal
 
 _FREE_SUBSYSTEM_WIDTH = 12
 _MOST_TABULATED_FREE = 240

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._solver.truth import Equation, Scope, widen
+from fixsql._logic.truth import Equation, Scope, widen
 
 _WORD_VARIABLES = 6
 _INTEGER_VARIABLES = 15

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from fixsql._logic.truth import Equation
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.plan import Planner, Shape, states
-from fixsql._solver.truth import Equation
 
 
 class _Group(NamedTuple):

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._runtime.libraries import futures
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.divide.enumerate import enumerate_solutions
 from fixsql._solver.table import WORD_BITS, Table, Words, numbering
-from fixsql._solver.truth import Equation, Scope, scope_of
 
 _THREADED_STATES = 1 << 23
 """With fewer states than this in all, starting threads costs more than it saves."""

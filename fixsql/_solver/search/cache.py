@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from fixsql._logic.truth import Equation
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.factored import Joined
 from fixsql._solver.question import Solved
-from fixsql._solver.truth import Equation
 
 _DEFAULT_BYTES = 1 << 30
 _ALWAYS_ALLOWED_BYTES = 1 << 27

@@ -9,6 +9,7 @@ from functools import partial
 from math import log2
 from typing import TypeVar
 
+from fixsql._logic.truth import Equation, holding
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver import counts
 from fixsql._solver.combine.product import join
@@ -18,7 +19,6 @@ from fixsql._solver.question import Answer, Component, Question, Solved, System
 from fixsql._solver.search.hub import best_hub
 from fixsql._solver.search.state import Search
 from fixsql._solver.simplify.system import simplified
-from fixsql._solver.truth import Equation, holding
 
 _WIDE_SUBSTITUTION_WIDTH = 10
 """Substituting larger rules costs time and blurs the model, so only wide components get it."""

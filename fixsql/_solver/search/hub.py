@@ -5,8 +5,8 @@ from __future__ import annotations
 import heapq
 from collections import defaultdict
 
+from fixsql._logic.truth import Equation, facts, without
 from fixsql._solver.question import Component
-from fixsql._solver.truth import Equation, facts, without
 
 _CANDIDATES = 12
 _LEAST_WEIGHT = 0.1

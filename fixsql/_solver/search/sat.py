@@ -12,12 +12,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fixsql._model.circuit import Circuit
-from fixsql._model.cnf import SAT_SOLVER, solve_in_slices, solve_slice, to_cnf
+from fixsql._logic.circuit import Circuit
+from fixsql._logic.cnf import SAT_SOLVER, solve_in_slices, solve_slice, to_cnf
+from fixsql._logic.truth import Equation, Scope, copying, holding
 from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.table import Table
-from fixsql._solver.truth import Equation, Scope, copying, holding
 
 Assumptions = Mapping[int, int]
 """The values that splitting gave to variables."""

@@ -11,9 +11,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 from operator import or_
 
-from fixsql._model.circuit import AND, INPUT, XOR, Circuit
+from fixsql._logic.circuit import AND, INPUT, XOR, Circuit
+from fixsql._logic.truth import Equation, all_ones, columns
 from fixsql._solver.simplify.factor import Factorer
-from fixsql._solver.truth import Equation, all_ones, columns
 
 _SPARSE_GATES_PER_INPUT = 4
 _SPARSE_WIDTH = 8

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from fixsql._model.circuit import AND, INPUT, XOR, Circuit
+from fixsql._logic.circuit import AND, INPUT, XOR, Circuit
 
 _FEWEST_TERMS = 12
 _DEEPEST = 80

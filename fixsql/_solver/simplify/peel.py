@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from fixsql._model.circuit import Circuit
+from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Variable
 
 

@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fixsql._solver.truth import (
+from fixsql._logic.truth import (
     Equation,
     Scope,
     all_ones,

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._solver.question import Component, Question, System
 from fixsql._solver.simplify.cut import Cutter
 from fixsql._solver.simplify.peel import Peeler
 from fixsql._solver.simplify.substitute import components, simplify
-from fixsql._solver.truth import Equation, Scope, scope_of
 
 _SUBSTITUTION_WIDTH = 4
 _COUNTING_WIDTH = 16

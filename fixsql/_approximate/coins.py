@@ -1,0 +1,152 @@
+"""Bias the inputs' coins towards the choices that hold the fixed points."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fixsql._approximate.by_inputs import ByInputs, Chances, as_choice
+from fixsql._approximate.finder import Point
+from fixsql._approximate.given_inputs import LISTED, GivenInputs
+from fixsql._approximate.interval import effective_draws
+from fixsql._solver.solver import Solver
+
+_GLANCES = 4
+_EXAMPLES = 64
+_TRIAL_DRAWS = 64
+_MOST_ROUNDS = 6
+_EVEN_ENOUGH = 0.2
+"""The share of the draws that is effective, above which better coins would not pay."""
+_SIGNIFICANT = 3.3
+"""Standard errors. Among hundreds of inputs, following chance leanings adds more noise than all."""
+_LEAST_CHANCE = 0.02
+_LEAST_PROBES = 150
+_PROBING_WORK = 2_000_000
+"""Probes times the variables of the clauses: a small network gets more of them."""
+_MOST_HOARDS = 4
+_HOARD = math.log(16)
+"""A choice is a hoard if it has this much more than any that was drawn."""
+
+
+@dataclass
+class Pilot:
+    """The draws that choose how to draw. They make an estimate only if time runs out early."""
+
+    seed: int
+    draws: list[float] = field(default_factory=list)
+
+
+class CoinMaker:
+    """For a network that has a fixed point."""
+
+    def __init__(self, solver: Solver, pilot: Pilot) -> None:
+        self._solver = solver
+        self._drawn = pilot.draws
+        self._given = GivenInputs(solver)
+        self._places = np.array(self._given.formula.inputs, dtype=np.intp) - 1
+        self._fair = np.full(len(self._places), 0.5)
+        self._generator = np.random.default_rng([abs(pilot.seed), pilot.seed < 0, 0, 2])
+        self._largest = 0.0
+
+    def inputs_settle_it(self) -> bool:
+        """Whether a choice of the inputs leaves something that is easy to count."""
+        self._solver.workspace.report("trying some choices of the inputs")
+        for _ in range(_GLANCES):
+            point = self._example(self._fair)
+            if not self._given.is_easy([point[place] for place in self._places], self._generator):
+                return False
+        return True
+
+    def plan(self) -> ByInputs:
+        self._solver.workspace.report("looking for the inputs that matter")
+        coins = fair = self._fair
+        choices, logs = self._try([fair], _TRIAL_DRAWS)
+        if np.isfinite(logs).mean() < _EVEN_ENOUGH:
+            coins = self._towards([])
+            fair = np.where(np.isin(coins, (0, 1)), coins, 0.5)
+            choices, logs = self._try([coins], _TRIAL_DRAWS)
+        for _ in range(_MOST_ROUNDS):
+            if effective_draws(logs) >= _EVEN_ENOUGH * len(logs):
+                break
+            more, more_logs = self._try([coins], 4 * _TRIAL_DRAWS)
+            choices, logs = np.concatenate((choices, more)), np.concatenate((logs, more_logs))
+            coins = _learned(coins, choices, logs)
+            choices, logs = self._try([coins], _TRIAL_DRAWS)
+        # A set halfway to fair guards against what the learned one has wrongly written off.
+        sets = [coins] * 3 + [(coins + fair) / 2]
+        hoards = self._for_hoards()
+        return ByInputs(sets + hoards * (len(sets) // max(1, len(hoards))))
+
+    def _try(
+        self, coins: Sequence[Chances], size: int
+    ) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+        self._given.restart()
+        tosses = [ByInputs(coins).toss(self._generator) for _ in range(size)]
+        for on, chance in tosses:
+            count = self._count(as_choice(on, self._given))
+            self._largest = max(self._largest, count)
+            self._drawn.append(count - chance)
+        return np.array([on for on, _ in tosses]), np.array(self._drawn[-size:])
+
+    def _count(self, choice: Sequence[int]) -> float:
+        return self._given.count(choice, self._generator)
+
+    def _example(self, coins: Chances, wanted: Sequence[int] = ()) -> Point:
+        """A fixed point with the wanted literals, whose inputs are close to a toss of the coins."""
+        finder = self._given.finder
+        on, _ = ByInputs([coins]).toss(self._generator)
+        choice = self._generator.permutation(as_choice(on, self._given)).tolist()
+        while (point := finder.find([*wanted, *choice])) is None:
+            culprits = set(finder.culprits())
+            choice.remove(next(x for x in reversed(choice) if x in culprits))
+        return point
+
+    def _towards(self, wanted: Sequence[int]) -> Chances:
+        """Coins that favour the wanted literals. One is certain only where that is proved."""
+        examples = np.array([self._example(self._fair, wanted) for _ in range(_EXAMPLES)])
+        choices = examples[:, self._places] > 0
+        coins = _learned(self._fair, choices, np.zeros(_EXAMPLES))
+        for i in np.flatnonzero((choices == choices[0]).all(axis=0)):
+            if self._given.finder.find([*wanted, -int(examples[0, self._places[i]])]) is None:
+                coins[i] = choices[0, i]
+        return coins
+
+    def _for_hoards(self) -> list[Chances]:
+        """Coins for rare choices with very many fixed points, which draws would never meet.
+
+        Such a choice frees variables that are nearly always constant, so those are probed.
+        """
+        self._solver.workspace.report("looking for rare inputs with many fixed points")
+        formula, seen = self._given.formula, self._given.seen
+        literals = [sign * (k + 1) for k in range(len(formula.nodes)) for sign in (1, -1)]
+        unseen = self._generator.permutation([x for x in literals if x not in seen]).tolist()
+        found: list[Chances] = []
+        for _ in range(max(_LEAST_PROBES, _PROBING_WORK // (formula.cnf.variable_count + 1))):
+            if not unseen or len(found) == _MOST_HOARDS:
+                break
+            literal = unseen.pop()
+            if (point := self._given.finder.find([literal])) is None:
+                continue
+            unseen = [x for x in unseen if point[abs(x) - 1] != x]
+            choice = [point[place] for place in self._places]
+            if self._count(choice) > max(self._largest + _HOARD, math.log(LISTED)):
+                # The draws so far missed it, so they must not stand in for the estimate.
+                self._drawn.clear()
+                found.append(self._towards([literal]))
+                examples = [self._example(found[-1]) for _ in range(_EXAMPLES // 4)]
+                unseen = [x for x in unseen if all(e[abs(x) - 1] != x for e in examples)]
+        return found
+
+
+def _learned(coins: Chances, choices: NDArray[np.bool_], logs: NDArray[np.float64]) -> Chances:
+    """Move each coin to its input's share in the weighted choices, if that clearly differs."""
+    if not (effective := effective_draws(logs)):
+        return coins
+    shares = np.average(choices, axis=0, weights=np.exp(logs - logs.max()))
+    is_clear = np.abs(shares - coins) > _SIGNIFICANT * np.sqrt(coins * (1 - coins) / effective)
+    is_clear &= (coins > 0) & (coins < 1)
+    return np.where(is_clear, shares.clip(_LEAST_CHANCE, 1 - _LEAST_CHANCE), coins)

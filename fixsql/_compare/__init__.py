@@ -1,0 +1,1 @@
+"""Compare a set of states with something else: samples, expectations or another model."""

@@ -1,0 +1,1 @@
+"""Boolean functions with no biology: circuits, truth tables, BDDs and SAT."""

@@ -1,1 +1,0 @@
-"""Reading a screen: what its rows mean, and which of them are worth a look."""

@@ -1,0 +1,1 @@
+"""What is read from a solved set: its rows, their ranks, and marginals."""

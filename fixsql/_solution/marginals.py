@@ -1,0 +1,133 @@
+"""Count the fixed points in which each bit is set, without solving again.
+
+A variable that was substituted or set aside is in no table. Its rule is rewritten until it reads
+only variables that are, and is then counted over the sums and products of the factored solution.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+
+from fixsql._logic.bdd import Diagrams, TooTangled
+from fixsql._logic.circuit import FALSE, TRUE
+from fixsql._runtime.workspace import Workspace
+from fixsql._solution.join_tree import Messages, Tree
+from fixsql._solver.factored import Case, Joined, Solution, Split
+
+STEPS_PER_RULE = 20_000
+STEPS_PER_COUNT = 400_000
+"""About a second. A bit that takes more is left to the solver."""
+
+_BYTES_PER_NODE = 400
+_USUAL_MEMORY = 2 * 10**9
+
+_Part = Joined | Split | int
+"""A component, or a free variable."""
+
+
+def count_ones(solution: Solution, nodes: Iterable[int], workspace: Workspace) -> dict[int, int]:
+    """The count for each bit, but for those whose rules are too tangled to take apart."""
+    if not solution.count:
+        return dict.fromkeys(nodes, 0)
+    counter, ones = _Counter(solution, workspace), {}
+    for done, node in enumerate(nodes):
+        workspace.report(f"counting levels, {done:,} variables done")
+        with suppress(TooTangled, RecursionError):
+            ones[node] = counter.count_bit(node)
+    return ones
+
+
+class _Counter:
+    def __init__(self, solution: Solution, workspace: Workspace) -> None:
+        self._solution, self._workspace = solution, workspace
+        self._room = (workspace.settings.memory_bytes or _USUAL_MEMORY) // 8
+        self._diagrams = Diagrams()
+        self._messages = Messages(self._room)
+        self._trees: dict[Joined, Tree] = {}
+        self._meanings: dict[Case, dict[int, int | None]] = {}
+        self._owners: dict[Case, dict[int, _Part]] = {}
+        self._counts: dict[tuple[Joined | Split, int], int] = {}
+
+    def count_bit(self, node: int) -> int:
+        root = self._solution.root
+        self._prepare(root)
+        self._allow(STEPS_PER_COUNT)
+        return self._in_case(root, self._diagrams.variable(node))
+
+    def _allow(self, steps: int) -> None:
+        has_room = len(self._diagrams) * _BYTES_PER_NODE < self._room
+        self._diagrams.steps_left = steps if has_room else 0
+
+    def _in_part(self, part: _Part, function: int) -> int:
+        if function <= TRUE:
+            return function * _size(part)
+        if isinstance(part, int):
+            return 1
+        if function & 1:
+            return part.count - self._in_part(part, function ^ 1)
+        if (part, function) not in self._counts:
+            if isinstance(part, Split):
+                count = sum(self._in_case(case, function) for case in part.cases if case.count)
+            else:
+                count = self._tree(part).count(function)
+            self._counts[part, function] = count
+        return self._counts[part, function]
+
+    def _in_case(self, case: Case, function: int) -> int:
+        """Fix one independent part after another, and tally what is left of the function."""
+        diagrams = self._diagrams
+        self._prepare(case)
+        function = diagrams.substitute(function, lambda node: self._meaning(case, node))
+        read: defaultdict[_Part, set[int]] = defaultdict(set)
+        for variable in diagrams.support(function):
+            read[self._owners[case][variable]].add(variable)
+        left, unread = Counter({function: 1}), case.count
+        for part in sorted(read, key=lambda part: self._turn(part, frozenset(read[part]))):
+            before, left = left, Counter()
+            for whole, ways in before.items():
+                for rest, condition in diagrams.separate(whole, read[part]).items():
+                    if rest != FALSE and (count := self._in_part(part, condition)):
+                        left[rest] += ways * count
+            unread //= _size(part)
+        return left[TRUE] * unread
+
+    def _turn(self, part: _Part, variables: frozenset[int]) -> tuple[bool, int]:
+        """Parts of many tables come last, when the questions left for them are simplest."""
+        is_large = isinstance(part, Split) or (isinstance(part, Joined) and len(part.links) > 1)
+        return is_large, self._diagrams.tested_first(variables)
+
+    def _prepare(self, case: Case) -> None:
+        """Find the part that holds each variable, and write the others as functions of those."""
+        if case in self._meanings:
+            return
+        owners: dict[int, _Part] = {v: part for part in case.components for v in part.scope}
+        self._owners[case] = owners | {variable: variable for variable in case.free}
+        meanings = self._meanings[case] = dict.fromkeys(node for node, _ in case.definitions)
+        steps_left = self._diagrams.steps_left
+        for node, literal in case.definitions:
+            self._workspace.check()
+            self._allow(STEPS_PER_RULE)
+            with suppress(TooTangled, RecursionError):
+                meanings[node] = self._diagrams.of_literal(
+                    literal, self._solution.circuit, lambda read: self._meaning(case, read)
+                )
+        self._diagrams.steps_left = steps_left
+
+    def _meaning(self, case: Case, node: int) -> int:
+        if node in self._owners[case]:
+            return self._diagrams.variable(node)
+        if (function := self._meanings[case][node]) is None:
+            raise TooTangled
+        return function
+
+    def _tree(self, part: Joined) -> Tree:
+        if part not in self._trees:
+            check = self._workspace.check
+            self._trees[part] = Tree(part.links, self._diagrams, self._messages, check)
+        return self._trees[part]
+
+
+def _size(part: _Part) -> int:
+    return 2 if isinstance(part, int) else part.count

@@ -1,1 +1,0 @@
-"""From a solution to its rows and samples."""

@@ -1,0 +1,109 @@
+"""What a refusal or an error says: why, and the nearest form that works."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from fixsql._model.network import suggestion
+from fixsql._query.selection import Selection
+from fixsql._runtime.digits import to_digits
+from fixsql._runtime.errors import LimitError
+from fixsql._sql.syntax.tree import Node
+
+_SAMPLED = "FROM (FROM fixed_points WHERE ... ORDER BY random() LIMIT 10000)"
+_GROUPED = "SELECT A, B, count(*) FROM fixed_points GROUP BY ALL"
+
+EVERY_ROW = (
+    "it asks for every row. Add LIMIT 10 or USING SAMPLE 10, or count the combinations of some "
+    f"columns: {_GROUPED}"
+)
+WINDOW = (
+    "a window function (OVER) reads every row. Use it on grouped counts: "
+    "SELECT A, count(*) / sum(count(*)) OVER () FROM fixed_points GROUP BY A"
+)
+WHOLE_ROW = f"it reads whole rows, or columns by position. Name the columns: {_GROUPED}"
+WHOLE_TABLE = (
+    "it hands the whole table to UNPIVOT, PIVOT or a table function. Group first, in a subquery: "
+    "UNPIVOT (SELECT avg(COLUMNS(*)) FROM fixed_points) ON COLUMNS(*)"
+)
+OUTER_AGGREGATE = (
+    "an aggregate in a subquery may belong to the query around it. Write it in the SELECT whose "
+    "table it reads, or use a join with GROUP BY"
+)
+LIMIT = (
+    "too many columns decide which rows come first. Sort by plain columns or sums of them, as in "
+    "ORDER BY A, B + C LIMIT 10, and join or filter by fewer"
+)
+MANY_GROUPS = (
+    "Each aggregate may read its own few variables, so write avg(A) + avg(B) for avg(A + B); "
+    "to compare samples of many genes, use `fixsql match`"
+)
+LONG_LIMIT = "so many rows do not fit in memory. Ask for fewer, or write them with `fixsql export`"
+ROWID = "rowid numbers the stored rows. Leave it out; LIMIT and OFFSET also pick rows by number"
+
+_SPREAD = re.compile(r"median|mode|mad|entropy|histogram.*|.*quantile.*")
+_MADE_BY = {
+    "screen": "screen",
+    "intervention": "intervene",
+    "match": "match",
+}
+"""The command that stores the tables whose names begin so."""
+
+
+def too_many_to_scan(count: int, max_rows: int, obstacle: str) -> LimitError:
+    return LimitError(
+        f"this query would scan {to_digits(count)} fixed points, and the limit is {max_rows}: "
+        f"{obstacle}. Any query runs once a WHERE on variables leaves few enough"
+    )
+
+
+def of_aggregate(call: str, name: str | None) -> str:
+    if _SPREAD.fullmatch(name or ""):
+        nearest = "See the whole distribution with SELECT A, count(*) FROM fixed_points GROUP BY A"
+    else:
+        nearest = (
+            f"Use count, sum, avg, min, max, stddev or corr, or take it of a sample: {_SAMPLED}"
+        )
+    return f"{call} cannot be worked out from counts. {nearest}"
+
+
+def of_function(name: str) -> str:
+    if name == "random":
+        return "random() differs from row to row. Draw rows with ORDER BY random() LIMIT 100"
+    return f"{name}() may need every row. Apply it to grouped counts: FROM ({_GROUPED})"
+
+
+def of_source(select: Node, table: Node) -> str:
+    if select["sample"] or table.get("sample"):
+        return (
+            "only a number of rows can be drawn, and only before a join. Write "
+            "FROM (FROM fixed_points USING SAMPLE 100)"
+        )
+    return f"this kind of join reads every row. Join grouped counts instead: FROM ({_GROUPED})"
+
+
+def explained(message: str, selection: Selection, tables: Collection[str]) -> str:
+    """DuckDB's message, or ours where we know better."""
+    if ours := re.search(r"QueryError: (.*)", message):
+        return ours[1]
+    if missing := re.search(r'Table with name "?(.+?)"? does not exist', message):
+        return _missing_table(missing[1], tables)
+    unknown = re.search(
+        r'(?:Referenced column|have a column named) "(.+?)"(?: not| was|\n|$)', message
+    )
+    name = unknown[1] if unknown and selection.names.find(unknown[1]) is None else None
+    if name and (nearest := suggestion(name, selection.network.by_name)):
+        return f"no column is called '{name}'{nearest}"
+    return message
+
+
+def _missing_table(name: str, tables: Collection[str]) -> str:
+    others = sorted(t for t in tables if t != "fixed_points" and not re.search(r"_\d+$", t))
+    for prefix, command in _MADE_BY.items():
+        if name.lower().startswith(prefix) and not any(t.startswith(prefix) for t in others):
+            return f"this database has no table '{name}'; `fixsql {command} ... -o DB` stores one"
+    return (
+        f"no table is called '{name}'. The fixed points are in fixed_points, and the other tables "
+        f"are {', '.join(others)}. A file of your own is named in quotes, as in FROM 'mine.csv'"
+    )
