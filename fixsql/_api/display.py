@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.libraries import html
+from fixsql._runtime.text import counted, to_digits
 
 SHOWN_ROWS = 10
 _SHOWN_COLUMNS = 120

@@ -13,8 +13,8 @@ from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition, Source
 from fixsql._approximate.interval import Interval
 from fixsql._query.estimate import Estimator
-from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import CallError
+from fixsql._runtime.text import counted
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._workers import Cluster, open_pool
 

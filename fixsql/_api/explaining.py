@@ -10,7 +10,7 @@ from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
 from fixsql._api.reading import Model
 from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import counted, to_digits
+from fixsql._runtime.text import counted, to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, formula

@@ -18,11 +18,11 @@ from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._export.request import Request
 from fixsql._model.roles import inputs_of
 from fixsql._query.selection import Selection, rows_of
-from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
+from fixsql._runtime.text import counted
 from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster
 

@@ -8,8 +8,7 @@ from dataclasses import dataclass
 from fixsql._model.network import Variable
 from fixsql._query.inputs_and_outputs import Fates, fates_of
 from fixsql._query.selection import Group, Selection
-from fixsql._runtime.digits import counted, to_digits
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import counted, listed, to_digits
 
 _MOST_PAIRS = 24
 _MOST_FATES = 12

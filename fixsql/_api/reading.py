@@ -11,9 +11,9 @@ from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._model.roles import outputs_to_record
-from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import FixsqlError, QueryError
-from fixsql._runtime.lists import listed
+from fixsql._runtime.interpreter import collecting_rarely
+from fixsql._runtime.text import listed
 from fixsql._runtime.workspace import Listener, Workspace
 
 __all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "TypedLevels"]

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple, overload
 
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
-from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.libraries import pandas, pyarrow
-from fixsql._runtime.lists import distinct_names
+from fixsql._runtime.text import counted, distinct_names, to_digits
 
 
 class Stream(NamedTuple):

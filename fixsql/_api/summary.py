@@ -12,8 +12,7 @@ from fixsql._model.roles import inputs_of
 from fixsql._perturb.screen.stored import StoredScreen
 from fixsql._query.marginals import constant_levels
 from fixsql._query.selection import Selection, rows_of
-from fixsql._runtime.digits import counted, to_digits
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import counted, listed, to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 

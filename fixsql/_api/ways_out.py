@@ -7,7 +7,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 
 from fixsql._api.sources import Source
-from fixsql._runtime.timeouts import timing_out
 from fixsql._runtime.workspace import Timeout, Workspace
 
 SUGGESTED_ROWS = 1000
@@ -21,7 +20,7 @@ def offering(first: str, estimate: str, workspace: Workspace) -> Iterator[None]:
         f"\n  {first}\n  {estimate}"
     )
     try:
-        with timing_out(workspace):
+        with workspace.timing_out():
             yield
     except Timeout as timeout:
         # Both would have to read the model too.

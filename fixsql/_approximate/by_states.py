@@ -14,8 +14,8 @@ from fixsql._approximate.guide import Guide
 from fixsql._approximate.order import summing_order
 from fixsql._approximate.tangle import is_tangled, question_of, system_of
 from fixsql._logic.truth import Equation
+from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.question import System
-from fixsql._solver.search.sat import SatSolver
 from fixsql._solver.simplify.system import simplified
 from fixsql._solver.solver import Solver
 
@@ -43,8 +43,8 @@ class ByStates:
         assert system is not None
         workspace.report("looking for constants and copies")
         scope = tuple(sorted(variable for part in system.components for variable in part.scope))
-        sat = SatSolver(question.circuit, core.literals, core.variables, workspace)
-        equations = _equations_of(system) + (sat.relations(scope, {}) if scope else [])
+        sat = Backbone(question.circuit, core.literals, core.variables, workspace)
+        equations = _equations_of(system) + (sat.equivalences(scope, {}) if scope else [])
         narrowed = simplified(scope, equations, question, SUBSTITUTION_WIDTH)
         assert narrowed is not None
         if is_tangled(scope for scope, _ in _equations_of(narrowed)):

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.cnf import SAT_SOLVER, Cnf, solve_in_slices, to_cnf
 from fixsql._model.network import Network, nodes_of
-from fixsql._runtime.collector import collecting_rarely
+from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.libraries import sat_solvers
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.cone import ConeOfInfluence
 
 Point = list[int]
 """A state of the core: k or -k for the k-th of its nodes, counted from 1."""
@@ -20,7 +20,7 @@ class Formula:
 
     @collecting_rarely()
     def __init__(self, network: Network) -> None:
-        core, self.peeled = Peeler(network.circuit).peel(network, ())
+        core, self.downstream = ConeOfInfluence(network.circuit).reduce(network, ())
         self.circuit: Circuit = network.circuit
         self.nodes = nodes_of(core)
         self.required = [g for variable in core for g in network.equations_of(variable)]

@@ -17,7 +17,7 @@ from fixsql._logic.truth import columns
 from fixsql._model.network import Network
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
-from fixsql._solver.simplify.peel import definitions_of
+from fixsql._solver.simplify.cone import definitions_of
 
 _MOST_FLIPS = 12
 _MOST_POINTS = 256
@@ -76,7 +76,7 @@ def _fixed_points_near(
     planes = [int.from_bytes(line.tobytes(), "little") for line in packed]
     kept = np.flatnonzero(as_array(_evaluate(formula, planes, (1 << states) - 1), states))[:most]
     core = Bitmaps.pack(dict(zip(formula.nodes, values[:, kept], strict=True)), len(kept))
-    return core.defining(definitions_of(formula.peeled), formula.circuit)
+    return core.defining(definitions_of(formula.downstream), formula.circuit)
 
 
 def _evaluate(formula: Formula, planes: Sequence[int], ones: int) -> int:

@@ -89,7 +89,7 @@ class GivenInputs:
     @cached_property
     def _core(self) -> Core:
         solver = self._solver
-        return core_of(solver.network, question_of(solver), solver.peeler, solver.cutter)
+        return core_of(solver.network, question_of(solver), solver.cone, solver.encoder)
 
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.

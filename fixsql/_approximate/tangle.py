@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from fixsql._model.network import Network, Variable
 from fixsql._solver.question import Question, System
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._solver.simplify.system import Core, core_of, simplified
 from fixsql._solver.solver import Solver
 
@@ -41,7 +41,7 @@ def is_tangled(scopes: Iterable[Iterable[int]]) -> bool:
 
 
 def has_tangled_rules(network: Network) -> bool:
-    core, _ = Peeler(network.circuit).peel(network, ())
+    core, _ = ConeOfInfluence(network.circuit).reduce(network, ())
     equations = [(*v.bits, *(v.rule or ())) for v in core] + [(c,) for c in network.constraints]
     return is_tangled(map(network.circuit.support, equations))
 
@@ -49,7 +49,7 @@ def has_tangled_rules(network: Network) -> bool:
 def is_hopeless(solver: Solver) -> bool:
     """Whether an exact answer is not worth an attempt."""
     network = solver.network
-    core, _ = solver.peeler.peel(network, ())
+    core, _ = solver.cone.reduce(network, ())
     if sum(v.is_input for v in core) < _MANY_INPUTS or not has_tangled_rules(network):
         return False
     if not network.constraints and not any(map(_is_held, core)):
@@ -63,7 +63,7 @@ def is_hopeless(solver: Solver) -> bool:
 def system_of(solver: Solver) -> tuple[Core, System | None]:
     """The network after step 2."""
     question = question_of(solver)
-    core = core_of(solver.network, question, solver.peeler, solver.cutter)
+    core = core_of(solver.network, question, solver.cone, solver.encoder)
     return core, simplified(core.variables, core.equations, question)
 
 

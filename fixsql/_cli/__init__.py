@@ -18,10 +18,10 @@ import click
 from fixsql._cli import commands
 from fixsql._cli.repeats import Group
 from fixsql._cli.signals import stopping_cleanly
-from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.interpreter import collecting_rarely
+from fixsql._runtime.limits import Watch
 from fixsql._runtime.staging import OutputExists
-from fixsql._runtime.watch import Watch
 from fixsql._version import VERSION
 
 _COMMANDS = [module.name for module in iter_modules(commands.__path__)]

@@ -11,8 +11,7 @@ from itertools import islice
 from typing import Any
 
 from fixsql._runtime.libraries import json, shutil
-from fixsql._runtime.lists import distinct_names
-from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
+from fixsql._runtime.text import FORMULA_NOTE, as_text, distinct_names
 
 Cells = Sequence[Any]
 

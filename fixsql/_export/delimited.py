@@ -10,7 +10,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from fixsql._model.network import Variable
-from fixsql._runtime.spreadsheet import FORMULA_NOTE, as_text
+from fixsql._runtime.text import FORMULA_NOTE, as_text
 from fixsql._solution.bitmaps import Bitmaps
 
 _CHUNK_VALUES = 1 << 22

@@ -18,10 +18,10 @@ from fixsql._export.request import Request
 from fixsql._model.names import Names
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import parquet, pyarrow
 from fixsql._runtime.staging import PathLike, claimed, refuse_input
+from fixsql._runtime.text import to_digits
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solver.solver import Solver
 from fixsql._store.layout import fingerprint_of

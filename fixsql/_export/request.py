@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
+from fixsql._runtime.text import to_digits
 from fixsql._solution.bitmaps import Bitmaps
 
 

@@ -8,7 +8,7 @@ from fixsql._formats.syntax.text import decode, quoted
 from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
 from fixsql._model.network import Origin
 from fixsql._runtime.errors import ModelError
-from fixsql._runtime.lists import distinct_names
+from fixsql._runtime.text import distinct_names
 
 
 class _NotFixedError(Exception):

@@ -16,7 +16,7 @@ _BYTES_PER_GATE = 1000
 """About what a gate takes in the circuit and the solver together."""
 
 
-class Prover:
+class SatSolver:
     """Speaks in the literals of ``self.circuit``. A gate becomes clauses when it is first used."""
 
     def __init__(self, workspace: Workspace, circuit: Circuit | None = None) -> None:

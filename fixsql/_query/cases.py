@@ -9,8 +9,8 @@ from itertools import product
 from fixsql._model.network import Variable, nodes_of
 from fixsql._query.selection import Group, Selection, decode_groups
 from fixsql._solver import counts
+from fixsql._solver.branching.advice import by_influence
 from fixsql._solver.counts import Counts
-from fixsql._solver.search.advice import by_influence
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Pool
 

@@ -22,8 +22,7 @@ from fixsql._approximate.tangle import is_hopeless
 from fixsql._approximate.trial import Trial
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
-from fixsql._runtime.collector import collecting_rarely
-from fixsql._runtime.timeouts import timing_out
+from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.workspace import Timeout
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Pool
@@ -47,7 +46,7 @@ class Estimator:
         self._pool = pool
         self._seed = seed
         self._pilot = Pilot(seed)
-        core, _ = self._solver.peeler.peel(self._network, ())
+        core, _ = self._solver.cone.reduce(self._network, ())
         self._least, self._most = 0, 1 << len(nodes_of(core))
         self._batches: dict[int, list[float]] = {}
 
@@ -56,7 +55,7 @@ class Estimator:
         self, *, may_count: bool = True, choose: Callable[[Solver, Pilot], Sampler] = choose_sampler
     ) -> Interval:
         """At a timeout, gives the interval that it has."""
-        with suppress(Timeout), timing_out(self._workspace):
+        with suppress(Timeout), self._workspace.timing_out():
             self._list(may_count)
             if may_count and self._least < self._most:
                 self._count()

@@ -8,8 +8,8 @@ from fixsql._approximate.first_rows import first_rows
 from fixsql._approximate.tangle import is_hopeless
 from fixsql._approximate.trial import Trial
 from fixsql._query.selection import Selection
-from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solver.solver import Solver
 

@@ -10,7 +10,7 @@ from fixsql._logic.circuit import TRUE
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._solution.marginals import count_ones
-from fixsql._solver.search.sat import SatSolver
+from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
 
@@ -83,7 +83,7 @@ def _solve_ones(selection: Selection, nodes: tuple[int, ...]) -> dict[int, int]:
     network, count = selection.network, selection.solution.count
     selection.workspace.report("finding variables that always agree")
     same_as: dict[int, int] = {}
-    for scope, table in _sat(selection).relations(nodes, {}):
+    for scope, table in _sat(selection).equivalences(nodes, {}):
         if len(scope) == 1:
             same_as[scope[0]] = table >> 1
         else:
@@ -107,7 +107,7 @@ def _count_on(solver: Solver, nodes: list[int]) -> list[int]:
     return [sum(n for key, n in counts.items() if key >> i & 1) for i in range(len(nodes))]
 
 
-def _sat(selection: Selection) -> SatSolver:
+def _sat(selection: Selection) -> Backbone:
     network = selection.extensible_network()
     nodes = nodes_of(network.variables)
-    return SatSolver(network.circuit, network.equations(), nodes, selection.workspace)
+    return Backbone(network.circuit, network.equations(), nodes, selection.workspace)

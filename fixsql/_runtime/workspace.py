@@ -18,8 +18,8 @@ from typing import TYPE_CHECKING, Self
 from fixsql._runtime.alarm import Alarm, Stopped
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import duckdb, last_resort, shutil, tempfile
+from fixsql._runtime.limits import LAST_RESORT_SECONDS, Timeout, Watch
 from fixsql._runtime.settings import Settings
-from fixsql._runtime.watch import LAST_RESORT_SECONDS, Timeout, Watch
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -118,6 +118,17 @@ class Workspace:
             ) from error
         if isinstance(error, duckdb.Error):
             raise FixsqlError(f"failed while {self.status}: {error}") from error
+
+    @contextmanager
+    def timing_out(self) -> Iterator[None]:
+        """Raise ``Timeout`` here, not only on leaving, however the work was stopped."""
+        try:
+            yield
+        except FixsqlError:
+            raise
+        except (Exception, Stopped):
+            self.check()
+            raise
 
     @property
     def seconds(self) -> float:

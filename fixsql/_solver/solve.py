@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from fixsql._solver.branching.cache import Cache
+from fixsql._solver.branching.fallback import Fallback
+from fixsql._solver.branching.state import Search
 from fixsql._solver.combine.join import TooWide
 from fixsql._solver.combine.product import join, multiply
 from fixsql._solver.divide.subsystem import solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION
 from fixsql._solver.question import Answer, Component, Question, Solved, System
-from fixsql._solver.search.cache import Cache
-from fixsql._solver.search.fallback import Fallback
-from fixsql._solver.search.state import Search
 from fixsql._solver.simplify.system import Core, simplified
 
 

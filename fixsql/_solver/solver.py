@@ -7,19 +7,18 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from fixsql._model.network import Network
-from fixsql._runtime.collector import collecting_rarely
 from fixsql._runtime.errors import LimitError
-from fixsql._runtime.recursion import recursing_up_to
+from fixsql._runtime.interpreter import collecting_rarely, recursing_up_to
 from fixsql._runtime.workspace import Workspace
+from fixsql._solver.branching.advice import worth_fixing
+from fixsql._solver.branching.cache import Cache
 from fixsql._solver.combine.product import with_free_subsystems
 from fixsql._solver.counts import Counts, TooManyGroups
 from fixsql._solver.factored import Solution
 from fixsql._solver.question import Question
-from fixsql._solver.search.advice import worth_fixing
-from fixsql._solver.search.cache import Cache
-from fixsql._solver.simplify.cut import Cutter
-from fixsql._solver.simplify.peel import Peeler, definitions_of
+from fixsql._solver.simplify.cone import ConeOfInfluence, definitions_of
 from fixsql._solver.simplify.system import core_of
+from fixsql._solver.simplify.tseitin import TseitinEncoder
 from fixsql._solver.solve import solve
 from fixsql._solver.table import numbering
 
@@ -38,8 +37,10 @@ class Solver:
         # solver's choices, and so its samples, the same whatever ran before.
         self.network = replace(network, circuit=network.circuit.copy())
         self.workspace = workspace
-        self.peeler = Peeler(self.network.circuit)
-        self.cutter = Cutter(self.network.circuit, workspace.settings.threshold, self._check)
+        self.cone = ConeOfInfluence(self.network.circuit)
+        self.encoder = TseitinEncoder(
+            self.network.circuit, workspace.settings.threshold, self._check
+        )
         self.cache = Cache(workspace.settings.memory_bytes)
 
     def count(self, variant: Network | None = None, by: Sequence[int] = ()) -> Counts:
@@ -47,16 +48,16 @@ class Solver:
         network = variant or self.network
         question = Question(network.circuit, self.workspace, numbering(by), wants_rows=False)
         with self._advising(network), collecting_rarely(), recursing_up_to(_RECURSION):
-            core = core_of(network, question, self.peeler, self.cutter)
+            core = core_of(network, question, self.cone, self.encoder)
             return solve(core, question, self.cache)[0]
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
         question = Question(self.network.circuit, self.workspace, {}, wants_rows=True)
         with self._advising(self.network), collecting_rarely(), recursing_up_to(_RECURSION):
-            core = core_of(self.network, question, self.peeler, self.cutter)
+            core = core_of(self.network, question, self.cone, self.encoder)
             _, case = solve(core, question, self.cache)
-            root = replace(case, define=lambda: case.definitions + definitions_of(core.peeled))
+            root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
             return Solution(self.network.circuit, with_free_subsystems(root, question))
 
     @contextmanager

@@ -7,8 +7,8 @@ from collections.abc import Collection
 
 from fixsql._model.network import suggestion
 from fixsql._query.selection import Selection
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import LimitError
+from fixsql._runtime.text import to_digits
 from fixsql._sql.syntax.tree import Node
 
 _SAMPLED = "FROM (FROM fixed_points WHERE ... ORDER BY random() LIMIT 10000)"

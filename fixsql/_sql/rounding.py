@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.text import from_digits
 from fixsql._sql.routes import statistics
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser

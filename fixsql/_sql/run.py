@@ -11,8 +11,8 @@ from fixsql._perturb.screen.stored import SCREEN_TABLES, provide_table
 from fixsql._query.marginals import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.interpreter import recursing_up_to
 from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.recursion import recursing_up_to
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, render
 from fixsql._sql import advice

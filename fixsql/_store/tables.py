@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from fixsql._logic.truth import Scope
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
+from fixsql._runtime.text import to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solution.listing import Lister

@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._runtime.digits import counted, to_digits
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.text import counted, to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.listing import Lister, arrow_batches
 from fixsql._solution.ranks import draw_ranks

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
+from fixsql._runtime.text import to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import Combination
 from fixsql._solver.combine.packing import Join

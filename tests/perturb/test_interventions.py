@@ -13,7 +13,7 @@ from fixsql import intervene
 from fixsql._api import intervening
 from fixsql._formats import read_model
 from fixsql._perturb.interventions.search import Search
-from fixsql._runtime import watch
+from fixsql._runtime import limits as watch
 from fixsql._store.append import append_tables
 from tests import level_oracle
 from tests.helpers import CORPUS, DATA, csv_rows, needs_corpus, plain, start, write_bnet

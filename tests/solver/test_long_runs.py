@@ -11,9 +11,9 @@ from fixsql._api.keywords import source_and_settings
 from fixsql._model.generate import generate_rules
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Listener, Workspace
+from fixsql._solver.branching import fallback, lanes
+from fixsql._solver.branching.progress import Progress
 from fixsql._solver.combine import join
-from fixsql._solver.search import fallback, lanes
-from fixsql._solver.search.progress import Progress
 from tests import oracle
 from tests.helpers import BUDGETS, selected, wide_join_clauses, wide_join_count, write_cnf
 
@@ -146,7 +146,7 @@ def test_a_hopeless_count_says_so_while_it_runs(monkeypatch):
             if "nowhere" in message:
                 raise fixsql.LimitError(message)
 
-    monkeypatch.setattr("fixsql._solver.search.progress._FIRST_VERDICT_SECONDS", 0.2)
+    monkeypatch.setattr("fixsql._solver.branching.progress._FIRST_VERDICT_SECONDS", 0.2)
     rules = generate_rules("random", 600, seed=1, in_degree=5)
     for number, name in enumerate(list(rules)[:300]):
         rules[name] = f"({rules[name]}) & u{number} | {name} & !u{number}"

@@ -54,7 +54,7 @@ def test_a_rule_wider_than_any_threshold(threshold):
 
 
 def test_a_long_sum_whose_slices_each_fit_the_threshold(monkeypatch):
-    monkeypatch.setattr("fixsql._solver.simplify.cut._PACKING_WINDOW", 2)
+    monkeypatch.setattr("fixsql._solver.simplify.tseitin._PACKING_WINDOW", 2)
     terms = " | ".join(f"a{i} & b{i}" for i in range(6))
     assert fixsql.count({"A": f"A & ({terms})"}, timeout=20) == 2 * 4**6 - 3**6
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from fixsql._logic.circuit import FALSE
-from fixsql._logic.sat import Prover
+from fixsql._logic.sat import SatSolver
 from fixsql._model.network import Variable
 from fixsql._query.selection import Selection
 
@@ -65,6 +65,6 @@ class Searcher:
     def _restart(self) -> None:
         """Gates that served earlier samples slow the solver down."""
         self._network = self._selection.extensible_network()
-        self._prover = Prover(self._selection.workspace, self._network.circuit)
+        self._prover = SatSolver(self._selection.workspace, self._network.circuit)
         self._prover.require_all(self._network.equations())
         self._most_gates = 2 * len(self._network.circuit.gates) + 1000

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 
 from fixsql._formats.building.typos import likely_typos
 from fixsql._formats.syntax.text import quoted
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import listed
 
 _MOST_LISTED = 12
 _LONGEST_SPLIT = 200

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.building.tables import TruthTable
 from fixsql._formats.syntax.text import filled_lines, quoted, whole_number
-from fixsql._runtime.lists import distinct_names, listed
+from fixsql._runtime.text import distinct_names, listed
 
 _COMMENTED_LABEL = re.compile(r"(?m)^[^\S\n]*+#[^\S\n]*+([0-9]{1,9})[^\S\n]*+=(.*)")
 _LINES_BETWEEN_CHECKS = 4096

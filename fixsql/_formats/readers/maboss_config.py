@@ -14,7 +14,7 @@ from fixsql._formats.syntax.maboss_values import Arithmetic, Value
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Origin
 from fixsql._runtime.errors import ModelError
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import listed
 
 _START = re.compile(r"(?s)(?:(\w++)|\[([^\]]*+)\])\s*+\.\s*+istate\s*+=(.*)")
 _WEIGHTED_STATE = re.compile(r"\s*+,?([^\[\]]*+)\[([^\[\]]*+)\]")

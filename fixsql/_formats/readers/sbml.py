@@ -11,7 +11,7 @@ from fixsql._formats.building.levels import LevelRules, Term
 from fixsql._formats.syntax.mathml import MathReader, Threshold
 from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import listed
 
 _QUAL_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/qual/version\d+")
 

@@ -13,8 +13,7 @@ from fixsql._formats.samples.grid import Grid, read_grid
 from fixsql._formats.samples.layout import Layout, layout_of
 from fixsql._formats.syntax.text import quoted
 from fixsql._model.network import Network, Variable
-from fixsql._runtime.digits import counted
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import counted, listed
 from fixsql._runtime.workspace import Workspace
 
 __all__ = ["MISSING", "Samples", "read_samples"]

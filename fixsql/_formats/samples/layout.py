@@ -19,7 +19,7 @@ from fixsql._formats.samples.cells import (
 from fixsql._formats.samples.grid import Grid
 from fixsql._formats.syntax.text import quoted
 from fixsql._model.network import suggestion
-from fixsql._runtime.lists import listed
+from fixsql._runtime.text import listed
 
 _HEADER_ROWS = 100
 """The header is looked for this far down."""

@@ -12,10 +12,9 @@ from fixsql._perturb.interventions.search import Search
 from fixsql._query.conditions import Condition, genes_in, literal_of, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.alarm import Stopped
-from fixsql._runtime.digits import counted
 from fixsql._runtime.errors import CallError, LimitError
-from fixsql._runtime.lists import listed
 from fixsql._runtime.templates import render
+from fixsql._runtime.text import counted, listed
 from fixsql._store.write import Appendix, StoredRow, integer_type
 
 DEFAULT_SIZE = 3

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from fixsql._logic.circuit import FALSE
-from fixsql._logic.sat import Prover
+from fixsql._logic.sat import SatSolver
 from fixsql._model.network import Network
 from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.interventions.loops import Regulators
@@ -26,7 +26,7 @@ _SWEEPS = 2
 """A second sweep doubles a copy, and about a third as many copies are then needed."""
 
 
-class _Switchboard(Prover):
+class _Switchboard(SatSolver):
     """A solver with a switch for each change."""
 
     def __init__(self, changes: Sequence[Change], workspace: Workspace) -> None:

@@ -16,7 +16,7 @@ from fixsql._perturb.screen.sets import Sets
 from fixsql._query.conditions import genes_in, literal_of, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._store.layout import fingerprint_of
 from fixsql._workers.pool import Pool
 
@@ -42,7 +42,7 @@ class Screen:
             self.genes = [gene.name for gene in self._rows.genes]
             # A gene that reaches neither a feedback loop nor a phenotype changes no count, so
             # perturbations that differ only in such genes are one case.
-            core, _ = Peeler(self._network.circuit).peel(self._network, self._marks)
+            core, _ = ConeOfInfluence(self._network.circuit).reduce(self._network, self._marks)
             matters = {variable.name for variable in core}
             genes = [gene for gene in self._rows.genes if gene.name in matters]
             self._cases = Sets(genes, design.candidates, design.depth)

@@ -9,9 +9,9 @@ from functools import cached_property
 
 from fixsql._perturb.screen.effects import Held, Outcome, Phenotype, Scale, effects, scales_of
 from fixsql._query.conditions import genes_in
-from fixsql._runtime.digits import from_digits
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.templates import render
+from fixsql._runtime.text import from_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 from fixsql._store.write import StoredRow, insert

@@ -9,9 +9,9 @@ from functools import cached_property
 from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._solver.question import Component, Question, System
-from fixsql._solver.simplify.cut import Cutter
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._solver.simplify.substitute import components, simplify
+from fixsql._solver.simplify.tseitin import TseitinEncoder
 
 _SUBSTITUTION_WIDTH = 4
 _COUNTING_WIDTH = 16
@@ -27,26 +27,28 @@ class Core:
 
     variables: Scope
     equations: list[Equation]
-    peeled: list[Variable]
+    downstream: list[Variable]
     _required: list[int]
-    _cutter: Cutter
+    _encoder: TseitinEncoder
 
     @cached_property
     def literals(self) -> list[int]:
         """The same equations in the circuit, with those that define helper variables."""
-        definitions = self._cutter.helper_definitions
+        definitions = self._encoder.helper_definitions
         helpers = [definitions[v] for v in self.variables if v in definitions]
-        return [*map(self._cutter.factorer.factored, self._required + helpers)]
+        return [*map(self._encoder.factorer.factored, self._required + helpers)]
 
 
-def core_of(network: Network, question: Question, peeler: Peeler, cutter: Cutter) -> Core:
+def core_of(
+    network: Network, question: Question, cone: ConeOfInfluence, encoder: TseitinEncoder
+) -> Core:
     question.workspace.report("simplifying (step 2)")
-    remaining, peeled = peeler.peel(network, question.bit_of)
+    remaining, downstream = cone.reduce(network, question.bit_of)
     literals = [g for variable in remaining for g in network.equations_of(variable)]
     literals += network.constraints
-    equations = cutter.equations(literals)
+    equations = encoder.equations(literals)
     variables = tuple(sorted({*nodes_of(remaining), *scope_of(equations)}))
-    return Core(variables, equations, peeled, literals, cutter)
+    return Core(variables, equations, downstream, literals, encoder)
 
 
 def simplified(

@@ -11,8 +11,8 @@ from decimal import Context, Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from fixsql._runtime.digits import from_digits, to_digits
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.text import from_digits, to_digits
 
 Number = int | Fraction | float
 """A float is infinite or NaN."""

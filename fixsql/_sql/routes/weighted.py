@@ -17,8 +17,8 @@ import numpy as np
 from fixsql._model.network import Variable
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Group, Selection
-from fixsql._runtime.digits import to_digits
 from fixsql._runtime.templates import quote_name
+from fixsql._runtime.text import to_digits
 from fixsql._sql.routes import statistics
 from fixsql._sql.routes.mentions import Mention
 from fixsql._sql.routes.shape import Shape

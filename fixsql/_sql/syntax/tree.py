@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from fixsql._model.names import fold
-from fixsql._runtime.digits import from_digits
+from fixsql._runtime.text import from_digits
 
 Node = dict[str, Any]
 """An expression has a "class", and a query a "cte_map". Tables and clauses have only a "type"."""

@@ -65,7 +65,7 @@ def with_stand_ins(network: Network) -> tuple[Network, StandIns]:
 def with_switches(
     solver: Solver, network: Network, switches: Sequence[Switch], marks: Sequence[int]
 ) -> Switched:
-    remaining, _ = solver.peeler.peel(network, marks)
+    remaining, _ = solver.cone.reduce(network, marks)
     offered = {switch.gene.name: switch for switch in switches}
     # A gene that nothing reads changes no count, whether it is held or not.
     used = [offered[gene.name] for gene in remaining if gene.name in offered]
@@ -74,7 +74,7 @@ def with_switches(
         if switch := offered.get(gene.name):
             literals += map(network.circuit.equal, switch.stand_ins, gene.rule or ())
         literals += network.equations_of(replace(gene, rule=None) if switch else gene)
-    equations = solver.cutter.equations(literals)
+    equations = solver.encoder.equations(literals)
     kept = {*marks, *scope_of(switch.at_rest for switch in used)}
     rest = simplify(equations, min(_SUBSTITUTION_WIDTH, solver.workspace.settings.threshold), kept)
     if rest is None:

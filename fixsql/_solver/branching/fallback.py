@@ -12,12 +12,12 @@ from typing import TypeVar
 from fixsql._logic.truth import Equation, holding
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver import counts
+from fixsql._solver.branching.hub import best_hub
+from fixsql._solver.branching.state import Search
 from fixsql._solver.combine.product import join
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import NO_SOLUTION, Path, Split
 from fixsql._solver.question import Answer, Component, Question, Solved, System
-from fixsql._solver.search.hub import best_hub
-from fixsql._solver.search.state import Search
 from fixsql._solver.simplify.system import simplified
 
 _WIDE_SUBSTITUTION_WIDTH = 10
@@ -148,7 +148,7 @@ class Fallback:
         equations, workspace = component.equations, self.question.workspace
         if workspace.settings.budgets.sat_relations:
             with self.search.sat(workspace) as sat:
-                equations = equations + sat.relations(component.scope, dict(self.path))
+                equations = equations + sat.equivalences(component.scope, dict(self.path))
         return self._narrowed(component, self._simplified(component, equations), "SAT")
 
     def _by_splitting(self, component: Component) -> Solved:

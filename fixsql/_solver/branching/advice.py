@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 
 from fixsql._model.network import Network
-from fixsql._solver.simplify.peel import Peeler
+from fixsql._solver.simplify.cone import ConeOfInfluence
 
 _SHOWN = 5
 
 
 def by_influence(network: Network) -> list[str]:
     """Variables by how many rules they reach within two steps, outputs left aside."""
-    core, _ = Peeler(network.circuit).peel(network, ())
+    core, _ = ConeOfInfluence(network.circuit).reduce(network, ())
     owner = {bit >> 1: variable.name for variable in core for bit in variable.bits}
     reads = {
         variable.name: {owner[node] for node in network.circuit.support(variable.rule or ())}

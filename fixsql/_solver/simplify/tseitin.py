@@ -28,7 +28,7 @@ _Operand = tuple[int, frozenset[int]]
 """A literal, and the variables that it reads."""
 
 
-class Cutter:
+class TseitinEncoder:
     """Compiles literals that must be true, and remembers each for the next question."""
 
     def __init__(self, circuit: Circuit, threshold: int, check: Callable[[], None]) -> None:

@@ -12,14 +12,14 @@ from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Variable
 
 
-class Peeler:
+class ConeOfInfluence:
     """Remembers what each rule reads, for repeated questions about one circuit."""
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit
         self._supports: dict[tuple[int, ...], list[int]] = {}
 
-    def peel(
+    def reduce(
         self, network: Network, kept: Collection[int]
     ) -> tuple[list[Variable], list[Variable]]:
         """The variables that remain, and those set aside, readers before what they read."""
@@ -28,15 +28,17 @@ class Peeler:
         reads = [self._support(variable.rule or ()) for variable in variables]
         readers = Counter(owner[node] for nodes in reads for node in nodes)
         readers.update(owner[node] for node in (*self._support(network.constraints), *kept))
-        peeled = [i for i in range(len(variables)) if not readers[i] and variables[i].rule]
-        for i in peeled:
+        downstream = [i for i in range(len(variables)) if not readers[i] and variables[i].rule]
+        for i in downstream:
             for node in reads[i]:
                 read = owner[node]
                 readers[read] -= 1
                 if not readers[read] and variables[read].rule:
-                    peeled.append(read)
-        gone = set(peeled)
-        return [v for i, v in enumerate(variables) if i not in gone], [variables[i] for i in peeled]
+                    downstream.append(read)
+        gone = set(downstream)
+        return [v for i, v in enumerate(variables) if i not in gone], [
+            variables[i] for i in downstream
+        ]
 
     def _support(self, literals: tuple[int, ...]) -> list[int]:
         if literals not in self._supports:
@@ -44,10 +46,10 @@ class Peeler:
         return self._supports[literals]
 
 
-def definitions_of(peeled: Sequence[Variable]) -> list[tuple[int, int]]:
+def definitions_of(downstream: Sequence[Variable]) -> list[tuple[int, int]]:
     """The bits that were set aside and their rules, in computable order."""
     return [
         (bit >> 1, rule)
-        for variable in reversed(peeled)
+        for variable in reversed(downstream)
         for bit, rule in zip(variable.bits, variable.rule or (), strict=True)
     ]

@@ -25,7 +25,7 @@ Assumptions = Mapping[int, int]
 _REMEMBERED_SOLUTIONS = 33
 
 
-class SatSolver:
+class Backbone:
     def __init__(
         self,
         circuit: Circuit,
@@ -76,7 +76,7 @@ class SatSolver:
             return None
         return Table(scope, np.array(blocked).reshape(-1, len(scope)).T < 0).sorted()
 
-    def relations(self, scope: Scope, assumptions: Assumptions) -> list[Equation]:
+    def equivalences(self, scope: Scope, assumptions: Assumptions) -> list[Equation]:
         """Constants, and the paper's x = y and x = y+1, that no single equation shows.
 
         Variables that have agreed in every solution so far form a class. Each further solution

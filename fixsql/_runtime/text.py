@@ -1,0 +1,47 @@
+"""Counts, lists of names and spreadsheet cells, as text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+
+
+def to_digits(number: int) -> str:
+    """Python's own conversion refuses integers of more than 4,300 digits."""
+    return str(Decimal(number))
+
+
+def from_digits(digits: str) -> int:
+    return int(Decimal(digits))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{to_digits(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 300) -> str:
+    rest = len(names) - most
+    return ", ".join(names[:most]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def distinct_names(columns: Sequence[str]) -> list[str]:
+    """Keys for a dict or a JSON object, where a repeated name would hide a value."""
+    keys: dict[str, None] = {}
+    for column in columns:
+        key, repeat = column, 1
+        while key in keys:
+            repeat += 1
+            key = f"{column}_{repeat}"
+        keys[key] = None
+    return list(keys)
+
+
+FORMULA_NOTE = "text that a spreadsheet would take for a formula has a leading ' in this CSV"
+
+
+def as_text(cell: str) -> str:
+    """Keep text from being run as a formula when a CSV file is opened in a spreadsheet."""
+    if cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not re.fullmatch(r"-[\d.]+", cell):
+        return f"'{cell}"
+    return cell
