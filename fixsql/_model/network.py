@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._runtime.errors import ModelError, QueryError
@@ -68,9 +68,21 @@ class Origin:
     """The name and text of each file of parameters that was read with it."""
 
 
+class Kind(NamedTuple):
+    """What the solutions of a network's equations are called."""
+
+    noun: str
+    table: str
+
+
+FIXED_POINTS = Kind("fixed point", "fixed_points")
+
+
 @dataclass(frozen=True)
 class Network:
-    """Fixed points are the states that satisfy every rule and every constraint."""
+    """Its solutions are the states that satisfy every rule and every constraint."""
+
+    kind: ClassVar[Kind] = FIXED_POINTS
 
     circuit: Circuit
     variables: tuple[Variable, ...]
@@ -82,6 +94,16 @@ class Network:
     """One-line remarks on the file, for the user."""
     start_levels: Mapping[str, int] = field(default_factory=dict)
     """The start values that the file gives. They matter only to the input policy 'initial'."""
+
+    @property
+    def model(self) -> Network:
+        """The rules as the user wrote them. ``variables`` are what the solver sees."""
+        return self
+
+    @property
+    def columns(self) -> tuple[Variable, ...]:
+        """What a row of the solutions shows."""
+        return self.variables
 
     @cached_property
     def by_name(self) -> dict[str, Variable]:
