@@ -13,5 +13,5 @@ for extra, listed in project["optional-dependencies"].items():
     if extra not in ("all", "bench", "dev"):
         requirements += listed
 for requirement in requirements:
-    name, bound = re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)", requirement).groups()
+    name, bound = re.fullmatch(r"([\w.-]+)(?:\[.*\])?>=([\w.]+)(?:,<.+)?", requirement).groups()
     print(f"{name}=={bound}")
