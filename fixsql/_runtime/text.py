@@ -1,8 +1,10 @@
-"""Counts, lists of names and spreadsheet cells, as text."""
+"""Counts, lists of names, commands and spreadsheet cells, as text."""
 
 from __future__ import annotations
 
 import re
+import shlex
+import sys
 from collections.abc import Sequence
 from decimal import Decimal
 
@@ -35,6 +37,22 @@ def distinct_names(columns: Sequence[str]) -> list[str]:
             key = f"{column}_{repeat}"
         keys[key] = None
     return list(keys)
+
+
+def shell_word(argument: str) -> str:
+    """Quote an argument of a suggested command, so that sh and cmd.exe both read it back.
+
+    They share only double quotes. Text that one of them changes even there is quoted for the
+    shell of this system.
+    """
+    if re.fullmatch(r"[\w+,./:=-]+", argument):
+        return argument
+    if sys.platform == "win32":
+        # Backslashes are special only before a quote, and cmd.exe would take \" for the end.
+        return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", argument).replace('"', '""') + '"'
+    if re.search(r'["$`\\]|!(?![ =])', argument):
+        return shlex.quote(argument)
+    return f'"{argument}"'
 
 
 FORMULA_NOTE = "text that a spreadsheet would take for a formula has a leading ' in this CSV"

@@ -1,0 +1,23 @@
+"""Suggested commands, as a real shell reads them back."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from fixsql._runtime.text import shell_word
+
+PORTABLE = ["r.duckdb", "A,B", "my model.bnet", "A & (B | C)", "p53 != 1", "it's", "a>b", "*", ""]
+OTHERS = ['"NF-kB" & A', "$HOME", "`A`", "!A", "C:\\my models\\", 'a\\"b', "50%"]
+
+
+def test_a_shell_reads_back_each_argument():
+    echo = [sys.executable, "-c", "import json, sys; print(json.dumps(sys.argv[1:]))"]
+    line = " ".join(map(shell_word, [*echo, *PORTABLE, *OTHERS]))
+    assert json.loads(subprocess.check_output(line, shell=True)) == PORTABLE + OTHERS
+
+
+@pytest.mark.parametrize("argument", PORTABLE)
+def test_no_single_quotes_where_both_shells_have_a_way(argument):
+    assert shell_word(argument) in (argument, f'"{argument}"')
