@@ -156,9 +156,17 @@ class Workspace:
         }
         if self.settings.memory_bytes:
             config["memory_limit"] = f"{self.settings.memory_bytes}B"
-        connection = duckdb.connect(config=config)
+        return self._adopt(duckdb.connect(config=config))
+
+    def cursor(self, connection: DuckDBPyConnection) -> DuckDBPyConnection:
+        """Another connection to the same database, which the limits reach too."""
+        return self._adopt(connection.cursor())
+
+    def _adopt(self, connection: DuckDBPyConnection) -> DuckDBPyConnection:
         self._connections.append(connection)
-        connection.execute("SET enable_progress_bar = false")
+        # In a notebook without ipywidgets the bar is off, and DuckDB refuses to hear of it.
+        with suppress(duckdb.InvalidInputException):
+            connection.execute("SET enable_progress_bar = false")
         return connection
 
     @property

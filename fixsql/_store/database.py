@@ -30,6 +30,7 @@ class Database:
 
     def __init__(self, path: PathLike, workspace: Workspace) -> None:
         self.path = path
+        self._workspace = workspace
         if not os.path.exists(path):
             raise FixsqlError(f"{path}: no such file")
         foreign = f"{path} is not a fixsql database; `fixsql solve MODEL` makes one"
@@ -92,7 +93,7 @@ class Database:
     @cached_property
     def solution(self) -> Solution:
         # Tables load lazily, perhaps while the main connection is streaming a result.
-        cursor = self.connection.cursor().execute("USE result")
+        cursor = self._workspace.cursor(self.connection).execute("USE result")
         try:
             return load_solution(
                 self._layout("solution"), self.network, partial(read_table, cursor)
