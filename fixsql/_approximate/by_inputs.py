@@ -55,6 +55,6 @@ class InputDraws:
 
 
 def as_choice(on: NDArray[np.bool_], given: GivenInputs) -> list[int]:
-    numbers = np.array(given.formula.inputs, dtype=np.int64)
-    choice: list[int] = np.where(on, numbers, -numbers).tolist()
+    nodes = np.array(given.formula.nodes, dtype=np.int64)[given.formula.inputs]
+    choice: list[int] = (2 * nodes + ~on).tolist()
     return choice

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._approximate.by_inputs import ByInputs, Chances, as_choice
-from fixsql._approximate.finder import Point
+from fixsql._approximate.finder import Point, find
 from fixsql._approximate.given_inputs import LISTED, GivenInputs
 from fixsql._approximate.interval import effective_draws
 from fixsql._solver.solver import Solver
@@ -47,7 +47,7 @@ class CoinMaker:
         self._solver = solver
         self._drawn = pilot.draws
         self._given = GivenInputs(solver)
-        self._places = np.array(self._given.formula.inputs, dtype=np.intp) - 1
+        self._places = np.array(self._given.formula.inputs, dtype=np.intp)
         self._fair = np.full(len(self._places), 0.5)
         self._generator = np.random.default_rng([abs(pilot.seed), pilot.seed < 0, 0, 2])
         self._largest = 0.0
@@ -97,21 +97,21 @@ class CoinMaker:
 
     def _example(self, coins: Chances, wanted: Sequence[int] = ()) -> Point:
         """A fixed point with the wanted literals, whose inputs are close to a toss of the coins."""
-        finder = self._given.finder
+        sat = self._given.sat
         on, _ = ByInputs([coins]).toss(self._generator)
         choice = self._generator.permutation(as_choice(on, self._given)).tolist()
-        while (point := finder.find([*wanted, *choice])) is None:
-            culprits = set(finder.culprits())
-            choice.remove(next(x for x in reversed(choice) if x in culprits))
+        while (point := find(sat, [*wanted, *choice])) is None:
+            core = set(sat.conflicting([*wanted, *choice]))
+            choice.remove(next(x for x in reversed(choice) if x in core))
         return point
 
     def _towards(self, wanted: Sequence[int]) -> Chances:
         """Coins that favour the wanted literals. One is certain only where that is proved."""
         examples = np.array([self._example(self._fair, wanted) for _ in range(_EXAMPLES)])
-        choices = examples[:, self._places] > 0
+        choices = examples[:, self._places] & 1 == 0
         coins = _learned(self._fair, choices, np.zeros(_EXAMPLES))
         for i in np.flatnonzero((choices == choices[0]).all(axis=0)):
-            if self._given.finder.find([*wanted, -int(examples[0, self._places[i]])]) is None:
+            if not self._given.sat.solve([*wanted, int(examples[0, self._places[i]]) ^ 1]):
                 coins[i] = choices[0, i]
         return coins
 
@@ -122,24 +122,29 @@ class CoinMaker:
         """
         self._solver.workspace.report("looking for rare inputs with many fixed points")
         formula, seen = self._given.formula, self._given.seen
-        literals = [sign * (k + 1) for k in range(len(formula.nodes)) for sign in (1, -1)]
+        literals = [2 * node + negated for node in formula.nodes for negated in (0, 1)]
         unseen = self._generator.permutation([x for x in literals if x not in seen]).tolist()
         found: list[Chances] = []
         for _ in range(max(_LEAST_PROBES, _PROBING_WORK // (formula.cnf.variable_count + 1))):
             if not unseen or len(found) == _MOST_HOARDS:
                 break
             literal = unseen.pop()
-            if (point := self._given.finder.find([literal])) is None:
+            if (point := find(self._given.sat, [literal])) is None:
                 continue
-            unseen = [x for x in unseen if point[abs(x) - 1] != x]
+            unseen = _not_in([point], unseen)
             choice = [point[place] for place in self._places]
             if self._count(choice) > max(self._largest + _HOARD, math.log(LISTED)):
                 # The draws so far missed it, so they must not stand in for the estimate.
                 self._drawn.clear()
                 found.append(self._towards([literal]))
                 examples = [self._example(found[-1]) for _ in range(_EXAMPLES // 4)]
-                unseen = [x for x in unseen if all(e[abs(x) - 1] != x for e in examples)]
+                unseen = _not_in(examples, unseen)
         return found
+
+
+def _not_in(points: Sequence[Point], literals: Sequence[int]) -> list[int]:
+    true = set[int]().union(*points)
+    return [literal for literal in literals if literal not in true]
 
 
 def _learned(coins: Chances, choices: NDArray[np.bool_], logs: NDArray[np.float64]) -> Chances:

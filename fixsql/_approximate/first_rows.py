@@ -12,7 +12,8 @@ from itertools import islice
 import numpy as np
 
 from fixsql._approximate.bits import as_array
-from fixsql._approximate.finder import Finder, Formula, Point
+from fixsql._approximate.finder import Formula, Point, find
+from fixsql._logic.sat import SatSolver
 from fixsql._logic.truth import columns
 from fixsql._model.network import Network
 from fixsql._runtime.workspace import Workspace
@@ -31,11 +32,11 @@ def first_rows(network: Network, size: int, workspace: Workspace) -> Iterator[Bi
         return
     workspace.report("searching for a fixed point")
     formula = Formula(network)
-    finder = Finder(formula, workspace.check)
-    if (first := finder.find()) is None:
+    sat = formula.new_solver(workspace)
+    if (first := find(sat)) is None:
         return
     flips = _harmless_flips(formula, first)
-    points = _points(finder, first, flips)
+    points = _points(sat, first, flips)
     found, together = 0, 1
     while some := list(islice(points, min(together, size - found))):
         rows = _fixed_points_near(formula, some, flips, size - found)
@@ -45,20 +46,19 @@ def first_rows(network: Network, size: int, workspace: Workspace) -> Iterator[Bi
         workspace.report(f"searching for fixed points, {found:,} of {size:,} found")
 
 
-def _points(finder: Finder, point: Point | None, flips: Sequence[int]) -> Iterator[Point]:
+def _points(sat: SatSolver, point: Point | None, flips: Sequence[int]) -> Iterator[Point]:
     """Any two differ outside the flipped variables, so no row comes twice."""
     while point is not None:
         yield point
-        finder.forbid([literal for i, literal in enumerate(point) if i not in flips])
-        point = finder.find()
+        sat.forbid([literal for i, literal in enumerate(point) if i not in flips])
+        point = find(sat)
 
 
 def _harmless_flips(formula: Formula, point: Point) -> list[int]:
     """Positions in the point. The inputs are tested first, and are nearly always enough."""
-    inputs = [number - 1 for number in formula.inputs]
-    tested = list(dict.fromkeys([*inputs, *range(len(point))]))[:_MOST_STATES]
+    tested = list(dict.fromkeys([*formula.inputs, *range(len(point))]))[:_MOST_STATES]
     ones = (1 << len(tested)) - 1
-    planes = [ones if literal > 0 else 0 for literal in point]
+    planes = [0 if literal & 1 else ones for literal in point]
     for state, position in enumerate(tested):
         planes[position] ^= 1 << state
     fixed = _evaluate(formula, planes, ones)
@@ -69,7 +69,7 @@ def _fixed_points_near(
     formula: Formula, points: Sequence[Point], flips: Sequence[int], most: int
 ) -> Bitmaps:
     states = len(points) << len(flips)
-    values = np.repeat(np.array(points, ndmin=2).T > 0, 1 << len(flips), axis=1)
+    values = np.repeat(np.array(points, np.int64, ndmin=2).T & 1 == 0, 1 << len(flips), axis=1)
     for position, column in zip(flips, columns(len(flips)), strict=True):
         values[position] ^= np.tile(as_array(column, 1 << len(flips)), len(points))
     packed = np.packbits(values, axis=1, bitorder="little")

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fixsql._approximate.by_states import ByStates
-from fixsql._approximate.finder import Finder, Formula, Point
+from fixsql._approximate.finder import Formula, Point, find
 from fixsql._approximate.tangle import question_of
 from fixsql._logic.truth import holding
 from fixsql._solver.simplify.system import Core, core_of, simplified
@@ -31,12 +31,13 @@ class GivenInputs:
 
     def restart(self) -> None:
         """Forget earlier choices, which would steer the SAT solver and so change later draws."""
-        self.finder = Finder(self.formula, self._check)
+        self.sat = self.formula.new_solver(self._solver.workspace)
+        self.sat.check = self._check
         self._was_summed = False
 
     def count(self, choice: Sequence[int], generator: np.random.Generator) -> float:
         """The logarithm of the count or, if that is hard, of a random number with it as mean."""
-        switch = self.finder.new_switch()
+        switch = self.sat.new_switch()
         assumed = [*choice, switch]
         # Where one choice had too many to list, the next is likely to.
         most = 0 if self._was_summed else LISTED
@@ -48,7 +49,7 @@ class GivenInputs:
             summed = self._sum(choice, generator)
             self._was_summed = summed is not None and summed > math.log(LISTED)
             logarithm = self._by_halves(assumed, points, generator) if summed is None else summed
-        self.finder.forbid([switch])
+        self.sat.forbid([switch])
         return logarithm
 
     def _by_halves(
@@ -57,30 +58,30 @@ class GivenInputs:
         """Follow one half at random, which then stands for both, until it can be listed."""
         switch, halvings = assumed[-1], 0
         while len(points := self._list(assumed, points, switch, LISTED)) > LISTED:
-            place = int(np.abs(np.sign(points).sum(axis=0)).argmin())
-            assumed.append((place + 1) * int(generator.choice((-1, 1))))
+            place = int(np.abs((1 - 2 * (np.array(points) & 1)).sum(axis=0)).argmin())
+            assumed.append(2 * self.formula.nodes[place] + int(generator.choice((1, 0))))
             points = [point for point in points if point[place] == assumed[-1]]
             halvings += 1
         return math.log(len(points) << halvings)
 
     def is_easy(self, choice: Sequence[int], generator: np.random.Generator) -> bool:
         """Whether its fixed points are few, or narrow enough to sum."""
-        switch = self.finder.new_switch()
+        switch = self.sat.new_switch()
         is_few = len(self._list([*choice, switch], [], switch, LISTED)) <= LISTED
-        self.finder.forbid([switch])
+        self.sat.forbid([switch])
         return is_few or self._sum(choice, generator) is not None
 
     def _list(self, assumed: list[int], points: list[Point], switch: int, most: int) -> list[Point]:
         """Add to the points until there are no others, or more than ``most``."""
-        while len(points) <= most and (point := self.finder.find(assumed)) is not None:
+        while len(points) <= most and (point := find(self.sat, assumed)) is not None:
             points.append(point)
-            self.finder.forbid([*point, switch])
+            self.sat.forbid([*point, switch])
         return points
 
     def _sum(self, choice: Sequence[int], generator: np.random.Generator) -> float | None:
         """For a choice that has a fixed point."""
-        nodes, core = self.formula.nodes, self._core
-        held = [holding(nodes[abs(literal) - 1], literal > 0) for literal in choice]
+        core = self._core
+        held = [holding(literal >> 1, ~literal & 1) for literal in choice]
         system = simplified(core.variables, core.equations + held, question_of(self._solver))
         assert system is not None
         plan = ByStates.of_system(system, 0, _TABLE_WIDTH, _WIDEST_ORDER, self._check)

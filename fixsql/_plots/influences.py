@@ -11,10 +11,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fixsql._logic.circuit import AND, FALSE, INPUT, XOR, Circuit
-from fixsql._logic.cnf import SAT_SOLVER, solve_in_slices, to_cnf
+from fixsql._logic.sat import SatSolver
 from fixsql._logic.truth import all_ones, columns, halves
 from fixsql._model.network import Network, Variable
-from fixsql._runtime.libraries import sat_solvers
 from fixsql._runtime.workspace import Workspace
 
 MOST_TABLE_BITS = 16
@@ -22,7 +21,6 @@ MOST_TABLE_BITS = 16
 _RAISES = 1
 _LOWERS = 2
 _SIGNS = {_RAISES: "activation", _LOWERS: "inhibition", _RAISES | _LOWERS: "both"}
-_CONFLICTS_BETWEEN_CHECKS = 10_000
 
 _Effect = tuple[str, int]
 """A source, and a direction in which it can move the rule."""
@@ -80,37 +78,28 @@ def _by_sat(
     circuit: Circuit, rule: Sequence[int], sources: Sequence[Variable], workspace: Workspace
 ) -> Iterator[_Effect]:
     """Ask for two states that differ in one bit, and between which the rule rises or falls."""
-
     bits = [(source.name, bit >> 1) for source in sources for bit in source.bits]
-    pair = Circuit()
-    before, after, tied = ({node: pair.new_input() for _, node in bits} for _ in range(3))
-    asks = {_RAISES: pair.new_input(), _LOWERS: pair.new_input()}
-    # The inputs come first, so each one's node is also its number in the clauses.
-    inputs = range(1, len(pair.gates))
-    required = [pair.or_(tied[n] ^ 1, pair.equal(before[n], after[n])) for n in tied]
-    required += [
-        pair.or_(state[lower >> 1], state[higher >> 1] ^ 1)
-        for state in (before, after)
-        for source in sources
-        for lower, higher in pairwise(source.bits)
-    ]
+    sat = SatSolver(workspace)
+    pair = sat.circuit
+    before, after = ({node: pair.new_input() for _, node in bits} for _ in range(2))
+    ties = [pair.equal(before[node], after[node]) for _, node in bits]
+    for state in before, after:
+        for source in sources:
+            for lower, higher in pairwise(source.bits):
+                sat.require_any([state[lower >> 1], state[higher >> 1] ^ 1])
     old, new = (_copy(circuit, rule, pair, state) for state in (before, after))
-    for direction, low, high in (_RAISES, old, new), (_LOWERS, new, old):
-        moves = pair.any_of(pair.and_(a ^ 1, b) for a, b in zip(low, high, strict=True))
-        required.append(pair.or_(asks[direction] ^ 1, moves))
+    moves = {
+        direction: pair.any_of(pair.and_(a ^ 1, b) for a, b in zip(low, high, strict=True))
+        for direction, low, high in ((_RAISES, old, new), (_LOWERS, new, old))
+    }
+    sat.watch(moves.values())
 
     possible = _written_directions(circuit, rule)
-    ties = [literal >> 1 for literal in tied.values()]
-    with sat_solvers.Solver(
-        name=SAT_SOLVER, bootstrap_with=to_cnf(pair, required, inputs).clauses
-    ) as solver:
-        for position, (name, node) in enumerate(bits):
-            step = [-(before[node] >> 1), after[node] >> 1, *ties[:position], *ties[position + 1 :]]
-            for direction, ask in asks.items():
-                if possible.get(node, 0) & direction and solve_in_slices(
-                    solver, [*step, ask >> 1], workspace.check, _CONFLICTS_BETWEEN_CHECKS
-                ):
-                    yield name, direction
+    for position, (name, node) in enumerate(bits):
+        step = [before[node] ^ 1, after[node], *ties[:position], *ties[position + 1 :]]
+        for direction, move in moves.items():
+            if possible.get(node, 0) & direction and sat.solve([*step, move]):
+                yield name, direction
 
 
 def _copy(

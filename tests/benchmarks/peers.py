@@ -11,7 +11,7 @@ import clingo
 import pyganak
 
 from fixsql._formats import read_model, write_model
-from fixsql._logic.cnf import to_cnf
+from fixsql._logic.sat import to_cnf
 from fixsql._model.network import nodes_of
 
 

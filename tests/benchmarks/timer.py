@@ -15,7 +15,7 @@ from pathlib import Path
 from tests.benchmarks.measure import Timed, check, timed
 
 ROOT = Path(__file__).parent.parent.parent
-_FOR_LARGE_MODELS = ["duckdb", "pysat.solvers", "concurrent.futures.thread"]
+_FOR_LARGE_MODELS = ["duckdb", "pysolvers", "concurrent.futures.thread"]
 _START = (
     "import sys; sys.path.insert(1, sys.argv[1]); from tests.benchmarks.timer import serve; serve()"
 )

@@ -13,7 +13,7 @@ from fixsql._approximate.by_states import ByStates
 from fixsql._approximate.coins import CoinMaker, Pilot
 from fixsql._approximate.samplers import Sampler, choose_sampler
 from fixsql._formats import read_model
-from fixsql._logic.cnf import to_cnf
+from fixsql._logic.sat import to_cnf
 from fixsql._model.network import nodes_of
 from fixsql._query.estimate import Estimator
 from fixsql._query.selection import Selection, rows_of
@@ -31,7 +31,7 @@ HONESTY_SECONDS = 4
 CLINGO = """
 import clingo
 from fixsql._formats import read_model
-from fixsql._logic.cnf import to_cnf
+from fixsql._logic.sat import to_cnf
 from fixsql._model.network import nodes_of
 network = read_model(sys.argv[1]).with_inputs(None)
 cnf = to_cnf(network.circuit, network.equations(), nodes_of(network.variables))

@@ -117,7 +117,7 @@ class Fallback:
         with self.search.sat(question.workspace) as sat:
             if not sat.is_satisfiable(assumptions):
                 raise _EmptyCase
-            limit = self._listing_limit(component, sat.size)
+            limit = self._listing_limit(component, sat.sat.size)
             table = sat.solutions(component.scope, assumptions, limit) if limit else None
         if table is None:
             return None

@@ -37,5 +37,5 @@ class Search:
             if self._sat is None:
                 circuit, core = self._question.circuit, self._core
                 self._sat = Backbone(circuit, core.literals, core.variables, workspace)
-            self._sat.check = check
+            self._sat.sat.check = check
             yield self._sat
