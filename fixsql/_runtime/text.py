@@ -7,6 +7,10 @@ import shlex
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 
 def to_digits(number: int) -> str:
@@ -20,6 +24,16 @@ def from_digits(digits: str) -> int:
 
 def counted(number: int, noun: str) -> str:
     return f"{to_digits(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def percent(part: int | Fraction, whole: int = 1, decimals: int = 0) -> str:
+    """Only none reads 0%, and only all reads 100%."""
+    steps, step = 100 * 10**decimals, 10**-decimals
+    if 0 < steps * part < whole:
+        return f"<{step:g}%"
+    if (steps - 1) * whole < steps * part < steps * whole:
+        return f">{100 - step:g}%"
+    return f"{round(100 * float(part / whole), decimals):g}%"
 
 
 def listed(names: Sequence[str], most: int = 300) -> str:
