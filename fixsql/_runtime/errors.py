@@ -6,6 +6,10 @@ from __future__ import annotations
 class FixsqlError(Exception):
     """Something could not be done; the message says why."""
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this. The calls that led here are ours, and no help to a user."""
+        return [f"{type(self).__name__}: {self}"]
+
 
 class ModelError(FixsqlError):
     """A model is malformed or means something that has no exact answer."""
