@@ -18,8 +18,8 @@ __all__ = [
     "futures",
     "html",
     "json",
-    "last_resort",
     "loky",
+    "multiprocessing",
     "networkx",
     "pandas",
     "parquet",
@@ -29,6 +29,7 @@ __all__ = [
     "sat_solvers",
     "shutil",
     "sqlalchemy",
+    "subprocess",
     "tempfile",
 ]
 
@@ -51,7 +52,9 @@ if TYPE_CHECKING:
     import difflib
     import html
     import json
+    import multiprocessing
     import shutil
+    import subprocess
     import tempfile
     from concurrent import futures
     from multiprocessing import resource_tracker
@@ -65,16 +68,14 @@ if TYPE_CHECKING:
     import sqlalchemy
     from pyarrow import parquet
     from pysat import solvers as sat_solvers
-
-    from fixsql._runtime import last_resort
 else:
     difflib = Deferred("difflib")
     duckdb = Deferred("duckdb")
     futures = Deferred("concurrent.futures")
     html = Deferred("html")
     json = Deferred("json")
-    last_resort = Deferred("fixsql._runtime.last_resort")
     loky = Deferred("loky")
+    multiprocessing = Deferred("multiprocessing")
     networkx = Deferred("networkx")
     pandas = Deferred("pandas")
     parquet = Deferred("pyarrow.parquet")
@@ -84,4 +85,5 @@ else:
     sat_solvers = Deferred("pysat.solvers")
     sqlalchemy = Deferred("sqlalchemy")
     shutil = Deferred("shutil")
+    subprocess = Deferred("subprocess")
     tempfile = Deferred("tempfile")

@@ -15,16 +15,19 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
-from fixsql._runtime.alarm import Alarm, Stopped
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.libraries import duckdb, last_resort, shutil, tempfile
-from fixsql._runtime.limits import LAST_RESORT_SECONDS, Timeout, Watch
+from fixsql._runtime.libraries import duckdb, multiprocessing, shutil, tempfile
 from fixsql._runtime.settings import Settings
+from fixsql._runtime.stopping import Stopped, Timeout, Watch, last_resort
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 __all__ = ["Listener", "Timeout", "Workspace", "new_folder"]
+
+_QUIET_SECONDS = 1.0
+"""Work that is done by then shows no progress."""
+_REFRESH_SECONDS = 0.2
 
 
 class Listener:
@@ -37,6 +40,24 @@ class Listener:
         """A surprising note is one that the result does not show, so Python warns of it."""
         if is_surprising:
             self.warn(message)
+
+    def progress_line(self) -> Callable[[str], None] | None:
+        """What draws a line of progress, and rubs it out for "". Python has one in a notebook."""
+        ipython = sys.modules.get("IPython")
+        if not (ipython and hasattr(ipython.get_ipython(), "kernel")):
+            return None
+        # Other threads, and processes that a cell forks, do not speak for the cell.
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or multiprocessing.parent_process():
+            return None
+        handle, shown = ipython.display.DisplayHandle(), False
+
+        def draw(line: str) -> None:
+            nonlocal shown
+            (handle.update if shown else handle.display)({"text/plain": line}, raw=True)
+            shown = True
+
+        return draw
 
 
 def new_folder(parent: str | os.PathLike[str] | None) -> Path:
@@ -67,6 +88,7 @@ class Workspace:
         self.afterwards = ExitStack()
         """Is left once the connections are closed."""
         self._watch = Watch(settings, is_abandoned)
+        self._watching = ExitStack()
         self._connections: list[DuckDBPyConnection] = []
         self._scratch: DuckDBPyConnection | None = None
         self._opening: threading.Thread | None = None
@@ -75,12 +97,11 @@ class Workspace:
         self._named: Counter[str] = Counter()
 
     def __enter__(self) -> Self:
-        if (timeout := self.settings.timeout) and self._watch.owns_process:
-            message = f"timed out after {timeout:g} s, in a step that could not be interrupted"
-            ending = last_resort.LastResort(timeout + LAST_RESORT_SECONDS, message, self.folder)
-            self.afterwards.callback(ending.cancel)
-        if self._watch.is_needed:
-            self._watch.start(self._interrupt, Alarm(depth=1))
+        if self.settings.timeout and self._watch.owns_process:
+            self.afterwards.enter_context(last_resort(self.settings.timeout, self.folder))
+        draw = self.listener.progress_line()
+        show = self._watching.enter_context(self._showing(draw)) if draw else None
+        self._watching.enter_context(self._watch.watching(sys._getframe(1), self._interrupt, show))
         return self
 
     def __exit__(
@@ -92,7 +113,7 @@ class Workspace:
 
     def close(self, *, interrupting: bool = False) -> None:
         """End the work early, so that no limit applies to what follows."""
-        self._watch.end()
+        self._watching.close()
         with self.afterwards:
             self._await_opening()
             if interrupting:
@@ -140,6 +161,24 @@ class Workspace:
     def report(self, status: str) -> None:
         self.status = status
         self.check()
+
+    @contextmanager
+    def _showing(self, draw: Callable[[str], None]) -> Iterator[Callable[[bool], None]]:
+        due, shown = _QUIET_SECONDS, ""
+
+        def show(is_running: bool) -> None:
+            nonlocal due, shown
+            if self.seconds >= due:
+                due = self.seconds + _REFRESH_SECONDS
+                line = f"{self.seconds:.0f} s: {self.status}" if is_running else ""
+                if line != shown:
+                    draw(shown := line)
+
+        try:
+            yield show
+        finally:
+            if shown:
+                draw("")
 
     def new_name(self, kind: str) -> str:
         """A name such as join_3 that no other table here has."""

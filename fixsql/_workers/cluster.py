@@ -11,7 +11,7 @@ from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.limits import Abandoned
+from fixsql._runtime.stopping import Abandoned
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
