@@ -8,16 +8,19 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.libraries import futures, loky, resource_tracker
+from fixsql._runtime.libraries import futures, loky, multiprocessing, resource_tracker
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
+
+if sys.platform == "win32":
+    import _winapi
 
 _TRIAL_SECONDS = 0.05
 _WORTH_PROCESSES_SECONDS = 1.5
@@ -32,7 +35,8 @@ class LocalPool:
 
     @property
     def size(self) -> int:
-        return self._workspace.settings.cores
+        """A worker of the user's own pool may have no children."""
+        return 1 if multiprocessing.current_process().daemon else self._workspace.settings.cores
 
     def map(
         self,
@@ -134,8 +138,14 @@ def _start(job: Job, parent: int) -> None:
 
 
 def _end_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.5)
+    if sys.platform == "win32":
+        # There a process keeps its parent's number when the parent is gone.
+        with suppress(OSError):
+            handle = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, parent)
+            _winapi.WaitForSingleObject(handle, _winapi.INFINITE)
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.5)
     os._exit(1)
 
 
