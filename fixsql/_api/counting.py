@@ -5,18 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Unpack
 
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Stream
-from fixsql._api.sources import Condition, Source
-from fixsql._api.ways_out import offering_calls
+from fixsql._api.sources import Condition
 from fixsql._query.cases import count_in_cases
-from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster, open_pool
 
 NO_FIXED_POINTS = "There are no fixed points, so the network has only cyclic attractors."
 
 
+@public
 def count(
     model: Model | Stored,
     where: Condition | None = None,
@@ -24,30 +24,34 @@ def count(
     client: Cluster = None,
     **options: Unpack[ModelOptions],
 ) -> int:
-    """Count fixed points without writing a database, here or through a Dask ``client``."""
-    source, settings = source_and_settings(model, options)
-    source = source.where(where)
-    with Workspace(settings) as workspace, offering_calls(source, options, workspace):
-        return count_all(source, workspace, client)
+    """Count the fixed points, exactly, without writing a database.
+
+    Returns:
+        The number of those that satisfy ``where``, or of all.
+
+    Example:
+        >>> fixsql.count({"A": "!B", "B": "!A", "C": "A & Signal"}, where="C")
+        1
+    """
+    with job_for(model, where, options) as job, job.offering_alternatives():
+        return count_all(job, client)
 
 
-def count_all(source: Source, workspace: Workspace, cluster: Cluster = None) -> int:
-    return sum(row[-1] for row in count_by(source, [], workspace, cluster).rows)
+def count_all(job: Job, cluster: Cluster = None) -> int:
+    return sum(row[-1] for row in count_by(job, [], cluster).rows)
 
 
-def count_by(
-    source: Source, by: Sequence[str], workspace: Workspace, cluster: Cluster = None
-) -> Stream:
-    selection = source.open(workspace)
+def count_by(job: Job, by: Sequence[str], cluster: Cluster = None) -> Stream:
+    selection = job.selection
     variables = selection.names.require_all(by) if by else []
     if cluster is not None:
-        with open_pool(cluster, workspace) as pool:
+        with open_pool(cluster, job.workspace) as pool:
             groups = count_in_cases(selection, variables, pool)
     elif by:
         groups = selection.groups(variables)
     else:
         groups = [((), selection.count)] if selection.count else []
-    if not groups and not source.conditions:
-        workspace.listener.note(NO_FIXED_POINTS)
+    if not groups and not job.source.conditions:
+        job.caller.note(NO_FIXED_POINTS)
     columns = [*(variable.name for variable in variables), "count"]
     return Stream(columns, ((*levels, count) for levels, count in groups))

@@ -7,18 +7,20 @@ from numbers import Integral
 from typing import Unpack
 
 from fixsql._api.counting import NO_FIXED_POINTS
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
-from fixsql._api.sources import Condition, Source
+from fixsql._api.sources import Condition
 from fixsql._approximate.interval import Interval
 from fixsql._query.estimate import Estimator
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.text import counted
-from fixsql._runtime.workspace import Listener, Workspace
+from fixsql._runtime.workspace import Listener
 from fixsql._workers import Cluster, open_pool
 
 
+@public
 def estimate(
     model: Model | Stored,
     where: Condition | None = None,
@@ -27,27 +29,34 @@ def estimate(
     client: Cluster = None,
     **options: Unpack[ModelOptions],
 ) -> Rows:
-    """One row: ``estimate``, a 95% interval from ``low`` to ``high``, and the number of ``draws``.
+    """Estimate the number of fixed points, even of a model that is too hard to count.
 
     It stops when the interval is within 10%, or at the ``timeout`` with the interval that it has.
-    Where an exact count comes quickly, ``low`` and ``high`` are both that count.
+
+    Args:
+        seed: Chooses the random draws.
+
+    Returns:
+        One row: the ``estimate``, a 95% interval from ``low`` to ``high``, and the number of
+        ``draws``. Where an exact count comes quickly, ``low`` and ``high`` are both that count.
+
+    Example:
+        >>> fixsql.estimate(fixsql.example("tlgl"))[0]
+        {'estimate': 6, 'low': 6, 'high': 6, 'draws': 0}
     """
     if not isinstance(seed, Integral):
         raise CallError(f"the seed is a whole number, not {seed!r}")
-    source, settings = source_and_settings(model, options)
-    with Workspace(settings) as workspace:
-        return Rows(*estimate_count(source.where(where), int(seed), workspace, client))
+    with job_for(model, where, options) as job:
+        return Rows(*estimate_count(job, int(seed), client))
 
 
-def estimate_count(
-    source: Source, seed: int, workspace: Workspace, cluster: Cluster = None
-) -> Stream:
-    selection = source.open(workspace)
-    with open_pool(cluster, workspace) as pool:
+def estimate_count(job: Job, seed: int, cluster: Cluster = None) -> Stream:
+    selection = job.selection
+    with open_pool(cluster, job.workspace) as pool:
         found = Estimator(selection, pool, seed).run()
-    _explain(found, workspace.listener)
-    if not found.high and not source.conditions:
-        workspace.listener.note(NO_FIXED_POINTS)
+    _explain(found, job.caller)
+    if not found.high and not job.source.conditions:
+        job.caller.note(NO_FIXED_POINTS)
     row = found.estimate, found.low, found.high, found.draws
     return Stream(["estimate", "low", "high", "draws"], [row])
 

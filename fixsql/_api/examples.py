@@ -4,24 +4,40 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from fixsql._api.job import Job
+from fixsql._api.public import public
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.staging import OutputExists, staged
 from fixsql._runtime.templates import SQL_FOLDER
-from fixsql._runtime.workspace import Workspace
 
 _FOLDER = SQL_FOLDER.with_name("data")
 
 EXAMPLES = {path.stem: path for path in sorted(_FOLDER.glob("*")) if path.suffix != ".md"}
 
 
+@public
 def example(name: str) -> Path:
-    """The path of a model that comes with fixsql, such as "segments" or "tlgl"."""
+    """Find a model that comes with fixsql.
+
+    Args:
+        name: Such as "segments" or "tlgl".
+
+    Returns:
+        The path of its file.
+
+    Raises:
+        FixsqlError: There is no such model. The message lists those that there are.
+
+    Example:
+        >>> fixsql.example("tlgl").name
+        'tlgl.poly'
+    """
     if name not in EXAMPLES:
         raise CallError(f"no example is called '{name}'; choose from {', '.join(EXAMPLES)}")
     return EXAMPLES[name]
 
 
-def copy_example(name: str, workspace: Workspace, *, force: bool) -> None:
+def copy_example(job: Job, name: str, *, force: bool) -> None:
     """Into the current folder. An unchanged copy that is there already will do."""
     content, target = example(name).read_bytes(), Path(example(name).name)
     if not target.is_file() or target.read_bytes() != content:
@@ -30,4 +46,4 @@ def copy_example(name: str, workspace: Workspace, *, force: bool) -> None:
                 draft.write_bytes(content)
         except OutputExists as error:
             raise OutputExists(error.args[0], "work in another folder") from None
-    workspace.listener.note(f"the model is in {target}")
+    job.caller.note(f"the model is in {target}")

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Unpack
 
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
-from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
 from fixsql._runtime.text import counted, to_digits
-from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, formula
 from fixsql._solver.factored import Case, Joined, Split
@@ -27,17 +26,28 @@ class Explanation:
         return self._text
 
 
+@public
 def explain(
     model: Model | Stored, *, sql: bool = False, **options: Unpack[ModelOptions]
 ) -> Explanation:
-    """The method's four steps on a model; with ``sql``, each join's statement too."""
-    source, settings = source_and_settings(model, options)
-    with Workspace(settings) as workspace:
-        return explanation_of(source, workspace, with_sql=sql)
+    """Show the method's four steps on a model.
+
+    Args:
+        sql: Whether to give each join's statement too.
+
+    Returns:
+        A value that prints as the steps.
+
+    Example:
+        >>> fixsql.explain(fixsql.example("segments"))
+        Step 1. Threshold: T = 21, ...
+    """
+    with job_for(model, None, options) as job:
+        return explanation_of(job, with_sql=sql)
 
 
-def explanation_of(source: Source, workspace: Workspace, *, with_sql: bool) -> Explanation:
-    return Explanation("\n".join(_lines(source.open(workspace), with_sql)))
+def explanation_of(job: Job, *, with_sql: bool) -> Explanation:
+    return Explanation("\n".join(_lines(job.selection, with_sql)))
 
 
 def _lines(selection: Selection, with_sql: bool) -> Iterator[str]:

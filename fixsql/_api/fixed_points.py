@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from copy import copy
 from typing import TYPE_CHECKING
 
@@ -12,18 +12,18 @@ import numpy as np
 from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.display import SHOWN_ROWS, html_table
 from fixsql._api.frames import Frames
-from fixsql._api.keywords import as_names
+from fixsql._api.job import Job
+from fixsql._api.public import as_names, public, python_job
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._export.request import Request
 from fixsql._model.roles import inputs_of
-from fixsql._query.selection import Selection, rows_of
+from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.text import counted
-from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster
 
 if TYPE_CHECKING:
@@ -52,41 +52,48 @@ class FixedPoints(Frames):
         """The free inputs: variables with no rule, or whose rule is themselves."""
         return [v.name for v in inputs_of(self._snapshot.network)]
 
+    @public
     def filter(self, where: Condition) -> FixedPoints:
         """Those that satisfy a condition, such as ``"Apoptosis & ~p53"`` or ``{"p53": 0}``."""
-        source = self._source.where(copy(where))
-        with Workspace(self._settings) as workspace:
-            source.open(workspace)
-        return FixedPoints(self._snapshot, self._settings, source.conditions)
+        with self._job(copy(where)) as job:
+            _ = job.selection  # A bad condition fails here, and not at its first use.
+        return FixedPoints(self._snapshot, self._settings, job.source.conditions)
 
+    @public
     def count(self, where: Condition | None = None) -> int:
         """The exact number, of all or of those that satisfy a condition."""
-        with Workspace(self._settings) as workspace:
-            return counting.count_all(self._source.where(where), workspace)
+        with self._job(where) as job:
+            return counting.count_all(job)
 
+    @public
     def count_by(self, variables: str | Sequence[str]) -> Rows:
         """A row, with its ``count``, for each combination of levels that occurs."""
-        with Workspace(self._settings) as workspace:
-            return Rows(*counting.count_by(self._source, as_names(variables), workspace))
+        with self._job() as job:
+            return Rows(*counting.count_by(job, as_names(variables)))
 
+    @public
     def sample(self, size: int, *, seed: int = 0) -> Rows:
         """Distinct fixed points, drawn uniformly. The same seed gives the same ones."""
         return self._rows(Request(sample=size, seed=seed))
 
+    @public
     def head(self, size: int = SHOWN_ROWS) -> Rows:
         """The first few fixed points."""
         return self._rows(Request(limit=size))
 
     def __iter__(self) -> Iterator[dict[str, int]]:
         names = self.variables
-        with self._selected() as selection:
+        with self._job() as job:
+            selection = job.selection
             for row in rows_of(selection.batches(), selection.network.variables):
                 yield dict(zip(names, row, strict=True))
 
+    @public
     def to_arrow(self) -> pyarrow.Table:
         """Every row, with an 8-bit column for each variable."""
 
-        with self._selected() as selection:
+        with self._job() as job:
+            selection = job.selection
             variables = selection.network.variables
             if selection.size() * len(variables) > _MOST_VALUES_IN_MEMORY:
                 raise LimitError(
@@ -99,6 +106,7 @@ class FixedPoints(Frames):
                     column.append(batch.levels(variable))
         return pyarrow.table([pyarrow.chunked_array(c) for c in chunks], names=self.variables)
 
+    @public
     def export(
         self,
         target: PathLike,
@@ -120,9 +128,10 @@ class FixedPoints(Frames):
         chosen = None if columns is None else as_names(columns)
         request = Request(chosen, limit, sample, seed, max_rows)
         destination = exporting.Destination(target, table, force, resume)
-        with Workspace(self._settings) as workspace:
-            return exporting.write_rows(self._source, request, destination, workspace, client)
+        with self._job() as job:
+            return exporting.write_rows(job.source, request, destination, job.workspace, client)
 
+    @public
     def match(
         self, samples: object, *, output: PathLike | None = None, force: bool = False
     ) -> Rows:
@@ -130,9 +139,10 @@ class FixedPoints(Frames):
 
         Rows have ``sample``, ``measured``, ``matching``, ``distance`` and ``disagreeing``.
         """
-        with Workspace(self._settings) as workspace:
-            return Rows(*matching.match(self._source, samples, workspace, output, force=force))
+        with self._job() as job:
+            return Rows(*matching.match(job.source, samples, job.workspace, output, force=force))
 
+    @public
     def plot(
         self,
         target: PathLike | None = None,
@@ -152,8 +162,8 @@ class FixedPoints(Frames):
         """
         chosen = None if columns is None else as_names(columns)
         picture = plotting.Picture(kind, chosen, title, colour, state)
-        with Workspace(self._settings) as workspace:
-            return plotting.plot(self._source.where(where), target, picture, workspace, force=force)
+        with self._job(where) as job:
+            return plotting.plot(job, target, picture, force=force)
 
     def __len__(self) -> int:
         # list() asks for a length first, and goes on without one only after a TypeError.
@@ -168,16 +178,16 @@ class FixedPoints(Frames):
         return f"<fixsql.{type(self).__name__}: {' of '.join(sizes)}>"
 
     def _repr_html_(self) -> str:
-        with self._selected() as selection:
+        with self._job() as job:
+            selection = job.selection
             rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.variables))
             return html_table(self.variables, rows, selection.count, "fixed point")
 
     def _rows(self, request: Request) -> Rows:
-        with self._selected() as selection:
+        with self._job() as job:
+            selection = job.selection
             batches = request.batches(selection)
             return Rows(self.variables, rows_of(batches, selection.network.variables))
 
-    @contextmanager
-    def _selected(self) -> Iterator[Selection]:
-        with Workspace(self._settings) as workspace:
-            yield self._source.open(workspace)
+    def _job(self, where: Condition | None = None) -> AbstractContextManager[Job]:
+        return python_job(self._source.where(where), self._settings, {})

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
-from fixsql._api.sources import Source
+from fixsql._api.job import Job
 from fixsql._plots import draw, format_of
 from fixsql._plots.request import COLOURS, KINDS, Picture
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
-from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 from fixsql._store.write import write_database
 
@@ -21,25 +19,18 @@ if TYPE_CHECKING:
 __all__ = ["COLOURS", "KINDS", "Picture", "plot"]
 
 
-def plot(
-    source: Source,
-    target: PathLike | None,
-    picture: Picture,
-    workspace: Workspace,
-    *,
-    force: bool,
-) -> Figure | None:
+def plot(job: Job, target: PathLike | None, picture: Picture, *, force: bool) -> Figure | None:
+    source, workspace = job.source, job.workspace
     kind = picture.kind_for(target)
     picture_format = format_of(target, kind)
     condition = text_of(source.conditions) if source.conditions else None
-    staging = nullcontext() if target is None else staged(target, force=force, inputs=source.paths)
-    with staging as draft:
-        selection = source.open(workspace)
+    with job.staged(target, force=force) as draft:
+        selection = job.selection
         selection.names.require_all(picture.columns or ())
         database = _as_database(selection)
         figure, notes = draw(database, workspace, kind, draft, picture_format, condition, picture)
     for remark in notes:
-        workspace.listener.note(remark)
+        job.caller.note(remark)
     return figure
 
 

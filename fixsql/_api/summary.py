@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
+from fixsql._api.job import Job
 from fixsql._api.overview import Overview, overview_of
-from fixsql._api.sources import Source
 from fixsql._model.roles import inputs_of
 from fixsql._perturb.screen.stored import StoredScreen
 from fixsql._query.marginals import constant_levels
@@ -44,8 +44,8 @@ def summarise(selection: Selection, facts: Sequence[tuple[str, str]]) -> Summary
     )
 
 
-def describe(source: Source, workspace: Workspace) -> Summary:
-    database = source.database(workspace)
+def describe(job: Job) -> Summary:
+    database, workspace = job.database, job.workspace
     selection, stored = Selection.of_database(database, workspace), database.run
     settings = database.settings
     settings.pop("outputs", None)

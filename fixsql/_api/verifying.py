@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from fixsql._api.sources import Source
-from fixsql._runtime.workspace import Workspace
+from fixsql._api.job import Job
 from fixsql._store import verify as checks
 
 CHECKED_ROWS = 30_000_000
@@ -25,8 +24,8 @@ class Verification:
         return self.passed
 
 
-def verify(source: Source, workspace: Workspace, max_rows: int) -> Verification:
-    findings = checks.verify(source.database(workspace), workspace, max_rows)
+def verify(job: Job, max_rows: int) -> Verification:
+    findings = checks.verify(job.database, job.workspace, max_rows)
     return Verification(
         all(finding.outcome != "FAILED" for finding in findings),
         "\n".join(f"{f.check:<13} {f.outcome}: {f.detail}" for f in findings),

@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+from functools import wraps
+from inspect import signature
+from typing import Any, Literal
+
 import click
 
+from fixsql._api.reading import Reading
+from fixsql._api.sources import Source
 from fixsql._cli import model_options
-from fixsql._cli.bundles import Decorator, bundle, together
+from fixsql._cli.bundles import Command, Decorator, bundle, together
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import DEFAULT_THRESHOLD, THRESHOLDS, Settings, parse_size
@@ -36,7 +42,7 @@ def where(purpose: str, *, required: bool = False) -> Decorator:
         multiple=True,
         required=required,
         callback=lambda _context, _option, given: given or None,
-        help=f"{purpose}, such as 'A AND NOT B' or 'Rb >= 1'. If repeated, all must hold.",
+        help=f'{purpose}, such as "A AND NOT B" or "Rb >= 1". If repeated, all must hold.',
     )
 
 
@@ -82,3 +88,41 @@ row_terminal = bundle("terminal", Terminal, _row_format, _quiet)
 force = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 resume = click.option("--resume", is_flag=True, help="Continue an interrupted run.")
+
+
+def job(
+    reads: Literal["model", "database", "nothing"] = "model",
+    *,
+    filtered: str | None = None,
+    solves: bool = True,
+    prints_rows: bool = False,
+) -> Decorator:
+    """Add the shared options, and run the command in the job that they describe.
+
+    The command's first argument is the source, unless it ``reads`` nothing. It gets ``job`` and,
+    if it has such a parameter, ``terminal``. ``filtered`` is the help of a --where that narrows
+    the job's selection.
+    """
+
+    def apply(command: Command) -> Command:
+        @wraps(command)
+        def call(settings: Settings, terminal: Terminal, **values: Any) -> None:
+            parameters = click.get_current_context().command.params
+            first = next(p.name for p in parameters if isinstance(p, click.Argument))
+            model = {} if reads == "nothing" else values.pop(first or "")
+            source = Source(model, values.pop("reading", Reading()))
+            if filtered:
+                source = source.where(values.pop("where"))
+            if "terminal" in signature(command).parameters:
+                values["terminal"] = terminal
+            with terminal.job(source, settings) as opened:
+                command(job=opened, **values)
+
+        return together(
+            *([where(filtered)] if filtered else []),
+            *([reading] if reads == "model" else []),
+            settings if solves else limits,
+            row_terminal if prints_rows else terminal,
+        )(call)
+
+    return apply

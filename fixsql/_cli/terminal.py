@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
+from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
+from fixsql._api.sources import Source
 from fixsql._cli.printing import print_rows
 from fixsql._cli.progress import Progress
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
-from fixsql._runtime.workspace import Listener, Workspace
+from fixsql._runtime.workspace import Workspace
+
+_SAME_SET = ("--where", "--set", "--inputs", "--from", "--config", "--trap-spaces")
+_RESOURCES = ("--threshold", "--memory-limit", "--threads", "--temp-dir")
 
 
-class Terminal(Listener):
+class Terminal(Caller):
     def __init__(self, quiet: bool, row_format: str | None = None) -> None:
+        super().__init__()
         self.quiet = quiet
         self.row_format = row_format
         self.progress = Progress()
@@ -28,11 +37,17 @@ class Terminal(Listener):
 
     @contextmanager
     def working(self, settings: Settings) -> Iterator[Workspace]:
-        with Workspace(settings, self) as workspace:
+        with self.job(Source({}), settings) as job:
+            yield job.workspace
+
+    @contextmanager
+    def job(self, source: Source, settings: Settings) -> Iterator[Job]:
+        with open_job(source, settings, self) as job:
+            workspace = job.workspace
             if not self.quiet:
                 self.progress.start(lambda: f"{workspace.seconds:.0f} s: {workspace.status}")
             try:
-                yield workspace
+                yield job
             except CallError as error:
                 raise click.UsageError(str(error)) from error
             finally:
@@ -45,9 +60,33 @@ class Terminal(Listener):
         if not self.quiet:
             self.progress.say(f"note: {message}")
 
+    def spell(self, alternative: Alternative, source: Source) -> str:
+        model = str(source.model)
+        target = f"{'model' if model == '-' else Path(model).stem.lstrip('-')}-first.csv"
+        if model != "-" and model.startswith("-"):
+            model = f"./{model}"
+        shared = _typed(*_SAME_SET, *_RESOURCES)
+        words = {
+            "first": ["export", model, target, "--limit", str(SUGGESTED_ROWS), *shared],
+            "estimate": ["count", model, "--estimate", *shared, *_typed("--scheduler")],
+        }
+        return shlex.join(["fixsql", *words[alternative]])
+
     def print_rows(self, stream: Stream) -> None:
         print_rows(stream.columns, stream.rows, self.row_format, self.note, self.progress.stop)
 
     def print(self, *lines: str) -> None:
         self.progress.stop()
         print(*lines, sep="\n")
+
+
+def _typed(*flags: str) -> list[str]:
+    """Those of the options that the user gave, as arguments again."""
+    context, words = click.get_current_context(), []
+    for option in context.command.params:
+        name, flag = option.name or "", option.opts[-1]
+        if flag in flags and context.get_parameter_source(name) is ParameterSource.COMMANDLINE:
+            values = context.params[name]
+            for value in values if isinstance(values, list | tuple) else [values]:
+                words += [flag] if value is True else [flag, str(value)]
+    return words

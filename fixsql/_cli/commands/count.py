@@ -7,13 +7,10 @@ from typing import TYPE_CHECKING
 import click
 
 from fixsql._api.counting import count_all, count_by
-from fixsql._api.reading import Reading
-from fixsql._api.sources import Condition, Source
+from fixsql._api.job import Job
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
-from fixsql._cli.ways_out import offering_commands
 from fixsql._runtime.libraries import Deferred
-from fixsql._runtime.settings import Settings
 
 if TYPE_CHECKING:
     from fixsql._api import estimating
@@ -23,7 +20,6 @@ else:
 
 @click.command()
 @click.argument("source")
-@options.where("Count only these fixed points")
 @options.names("--by", "Give a count for each combination of these variables.")
 @click.option(
     "--estimate",
@@ -33,19 +29,14 @@ else:
 )
 @click.option("--seed", type=int, metavar="S", help="Chooses the estimate's draws. Default: 0.")
 @options.scheduler
-@options.reading
-@options.settings
-@options.row_terminal
+@options.job(filtered="Count only these fixed points", prints_rows=True)
 def count(
-    source: str,
-    where: Condition | None,
+    job: Job,
+    terminal: Terminal,
     by: list[str] | None,
     estimate: bool,
     seed: int | None,
     scheduler: str | None,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
 ) -> None:
     """Count the fixed points of a model or a database.
 
@@ -56,18 +47,15 @@ def count(
       fixsql count tlgl.poly --where "NOT Apoptosis" --by IL15,PDGF
       fixsql count tlgl.poly --estimate
     """
-    chosen = Source(source, reading).where(where)
     if estimate and by:
         raise click.UsageError("--estimate gives one number; estimate each group with --where")
     if seed is not None and not estimate:
         raise click.UsageError("--seed chooses the draws of --estimate; an exact count has none")
-    with terminal.working(settings) as workspace:
-        if estimate:
-            rows = estimating.estimate_count(chosen, seed or 0, workspace, scheduler)
-            terminal.print_rows(rows)
-            return
-        with offering_commands(source, workspace):
-            if by:
-                terminal.print_rows(count_by(chosen, by, workspace, scheduler))
-            else:
-                terminal.print(str(count_all(chosen, workspace, scheduler)))
+    if estimate:
+        terminal.print_rows(estimating.estimate_count(job, seed or 0, scheduler))
+        return
+    with job.offering_alternatives():
+        if by:
+            terminal.print_rows(count_by(job, by, scheduler))
+        else:
+            terminal.print(str(count_all(job, scheduler)))

@@ -5,16 +5,15 @@ from __future__ import annotations
 import click
 
 from fixsql._api.examples import EXAMPLES, copy_example
+from fixsql._api.job import Job
 from fixsql._cli import options
-from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 
 @click.command(epilog=f"Models: {', '.join(EXAMPLES)}.")
 @click.argument("name")
 @options.force
-@options.terminal
-def example(name: str, force: bool, terminal: Terminal) -> None:
+@options.job("nothing", solves=False)
+def example(job: Job, name: str, force: bool) -> None:
     """Copy a model to try fixsql on into this folder.
 
     \b
@@ -22,5 +21,4 @@ def example(name: str, force: bool, terminal: Terminal) -> None:
       fixsql example segments
       fixsql count segments.bnet
     """
-    with terminal.working(Settings()) as workspace:
-        copy_example(name, workspace, force=force)
+    copy_example(job, name, force=force)

@@ -5,12 +5,9 @@ from __future__ import annotations
 import click
 
 from fixsql._api import plotting
-from fixsql._api.reading import Reading
-from fixsql._api.sources import Condition, Source
+from fixsql._api.job import Job
 from fixsql._cli import options
 from fixsql._cli.bundles import bundle
-from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 _picture = bundle(
     "picture",
@@ -40,22 +37,10 @@ _picture = bundle(
 @click.command()
 @click.argument("source")
 @click.argument("target")
-@options.where("Draw only these fixed points")
 @_picture
 @options.force
-@options.reading
-@options.settings
-@options.terminal
-def plot(
-    source: str,
-    target: str,
-    where: Condition | None,
-    picture: plotting.Picture,
-    force: bool,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
-) -> None:
+@options.job(filtered="Draw only these fixed points")
+def plot(job: Job, target: str, picture: plotting.Picture, force: bool) -> None:
     """Draw a model, a result, a screen or interventions.
 
     SOURCE is a model or a database. One that `screen -o` or `intervene -o` wrote is drawn as that
@@ -70,5 +55,4 @@ def plot(
       fixsql screen tlgl.poly --where Apoptosis -o screened.duckdb
       fixsql plot screened.duckdb screen.pdf
     """
-    with terminal.working(settings) as workspace:
-        plotting.plot(Source(source, reading).where(where), target, picture, workspace, force=force)
+    plotting.plot(job, target, picture, force=force)

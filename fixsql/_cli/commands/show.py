@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api.sources import Source
+from fixsql._api.job import Job
 from fixsql._api.summary import describe
 from fixsql._cli import options
 from fixsql._cli.summary import print_summary
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 
 @click.command()
 @click.argument("db")
-@options.limits
-@options.row_terminal
-def show(db: str, settings: Settings, terminal: Terminal) -> None:
+@options.job("database", solves=False, prints_rows=True)
+def show(job: Job, terminal: Terminal) -> None:
     """Say what a result database holds.
 
     \b
@@ -25,5 +23,4 @@ def show(db: str, settings: Settings, terminal: Terminal) -> None:
       fixsql solve tlgl.poly --force
       fixsql show tlgl.duckdb
     """
-    with terminal.working(settings) as workspace:
-        print_summary(terminal, describe(Source(db), workspace))
+    print_summary(terminal, describe(job))

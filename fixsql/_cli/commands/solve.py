@@ -7,15 +7,13 @@ from pathlib import Path
 
 import click
 
-from fixsql._api.reading import Reading
+from fixsql._api.job import Job
 from fixsql._api.solving import store
-from fixsql._api.sources import Source
 from fixsql._api.summary import Summary, summarise
 from fixsql._cli import options
 from fixsql._cli.summary import print_summary
 from fixsql._cli.terminal import Terminal
-from fixsql._cli.ways_out import offering_commands
-from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
+from fixsql._runtime.settings import SCANNABLE_ROWS
 
 
 @click.command()
@@ -23,18 +21,8 @@ from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
 @click.option("-o", "--output", metavar="DB", help="Default: the model's name with .duckdb.")
 @click.option("--materialize", is_flag=True, help="Store every row, not a view over the joins.")
 @options.force
-@options.reading
-@options.settings
-@options.row_terminal
-def solve(
-    model: str,
-    output: str | None,
-    materialize: bool,
-    force: bool,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
-) -> None:
+@options.job(prints_rows=True)
+def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, force: bool) -> None:
     """Solve a model to a DuckDB database.
 
     \b
@@ -43,10 +31,10 @@ def solve(
       fixsql solve tlgl.poly --force
       fixsql solve tlgl.poly --set IL15=0 -o no-il15.duckdb
     """
+    model = str(job.source.model)
     output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
-    with terminal.working(settings) as workspace, offering_commands(model, workspace):
-        source = Source(model, reading)
-        solved = store(source, output, workspace, materialize=materialize, force=force)
+    with job.offering_alternatives():
+        solved = store(job.source, output, job.workspace, materialize=materialize, force=force)
         summary = summarise(solved, [("Database", output)])
         print_summary(terminal, summary)
         if summary.count and not terminal.quiet:

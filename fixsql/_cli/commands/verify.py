@@ -5,11 +5,10 @@ from __future__ import annotations
 import click
 
 from fixsql._api import verifying
-from fixsql._api.sources import Source
+from fixsql._api.job import Job
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.settings import Settings
 
 
 @click.command()
@@ -21,9 +20,8 @@ from fixsql._runtime.settings import Settings
     metavar="N",
     help="Check every row up to this many, and a sample above it. Default: 30 million.",
 )
-@options.limits
-@options.terminal
-def verify(db: str, max_rows: int, settings: Settings, terminal: Terminal) -> None:
+@options.job("database", solves=False)
+def verify(job: Job, terminal: Terminal, max_rows: int) -> None:
     """Check the stored fixed points against the stored rules.
 
     \b
@@ -32,8 +30,7 @@ def verify(db: str, max_rows: int, settings: Settings, terminal: Terminal) -> No
       fixsql solve tlgl.poly --force
       fixsql verify tlgl.duckdb
     """
-    with terminal.working(settings) as workspace:
-        verification = verifying.verify(Source(db), workspace, max_rows)
-        terminal.print(str(verification))
+    verification = verifying.verify(job, max_rows)
+    terminal.print(str(verification))
     if not verification.passed:
-        raise FixsqlError(f"{db} failed verification; solve the model again")
+        raise FixsqlError(f"{job.source.model} failed verification; solve the model again")

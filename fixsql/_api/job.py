@@ -1,0 +1,95 @@
+"""The one way in to every operation, from Python and from the command line.
+
+An operation is a function of a ``Job``. A public function or a command opens the job, calls the
+operation, and hands its answer to the user.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from fixsql._api.reading import Model
+from fixsql._api.sources import Source
+from fixsql._query.selection import Selection
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.workspace import Listener, Timeout, Workspace
+
+if TYPE_CHECKING:
+    from fixsql._store.database import Database
+
+Alternative = Literal["first", "estimate"]
+SUGGESTED_ROWS = 1000
+
+
+class Caller(Listener, ABC):
+    """Python or the command line: it hears the notes, and has its own way to write a call."""
+
+    @abstractmethod
+    def spell(self, alternative: Alternative, source: Source) -> str:
+        """Another operation on the same set, for the user to copy."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A source in an open workspace. Nothing is read until it is asked for."""
+
+    source: Source
+    workspace: Workspace
+    caller: Caller
+
+    @cached_property
+    def whole(self) -> Selection:
+        """The source's set, before any condition."""
+        return replace(self.source, conditions=()).open(self.workspace)
+
+    @cached_property
+    def selection(self) -> Selection:
+        """The part of it that the user asks about."""
+        return self.whole.where(self.source.conditions)
+
+    @cached_property
+    def database(self) -> Database:
+        """For operations that take a result database, and no model."""
+        return self.source.database(self.workspace)
+
+    def on(self, model: Model) -> Job:
+        """The same question about another model or database."""
+        return replace(self, source=replace(self.source, model=model, snapshot=None))
+
+    def staged(
+        self, target: PathLike | None, *, force: bool, inputs: Iterable[PathLike] = ()
+    ) -> AbstractContextManager[Path | None]:
+        """The draft of an output, if one is wanted. It can never replace what the job reads."""
+        if target is None:
+            return nullcontext()
+        return staged(target, force=force, inputs=[*self.source.paths, *inputs])
+
+    @contextmanager
+    def offering_alternatives(self) -> Iterator[None]:
+        """Around an exact count: say what else to try if it times out or is getting nowhere."""
+        workspace, spell = self.workspace, self.caller.spell
+        workspace.ways_out = (
+            "\nSome of the rows, and an estimate of their number, need no exact count:"
+            f"\n  {spell('first', self.source)}\n  {spell('estimate', self.source)}"
+        )
+        try:
+            with workspace.timing_out():
+                yield
+        except Timeout as timeout:
+            # Both would have to read the model too.
+            if workspace.status.startswith("reading the model"):
+                raise
+            raise Timeout(f"{timeout}{workspace.ways_out}") from None
+
+
+@contextmanager
+def open_job(source: Source, settings: Settings, caller: Caller) -> Iterator[Job]:
+    with Workspace(settings, caller) as workspace:
+        yield Job(source, workspace, caller)
