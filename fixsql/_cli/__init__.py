@@ -7,38 +7,20 @@ import io
 import os
 import select
 import sys
-from collections import UserDict
 from contextlib import suppress
-from importlib import import_module
-from pkgutil import iter_modules
-from typing import Any
 
 import click
 
-from fixsql._cli import commands
-from fixsql._cli.repeats import Group
+from fixsql._cli.group import Group
 from fixsql._cli.signals import stopping_cleanly
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.limits import Watch
 from fixsql._runtime.staging import OutputExists
 from fixsql._version import VERSION
 
-_COMMANDS = [module.name for module in iter_modules(commands.__path__)]
-
-
-class _Commands(UserDict[str, Any]):
-    """Imports a command when it is looked up, so that each loads only what it needs."""
-
-    def __getitem__(self, name: str) -> Any:
-        super().__getitem__(name)
-        with collecting_rarely():
-            return getattr(import_module(f"{__name__}.commands.{name}"), name)
-
 
 @click.group(
     cls=Group,
-    commands=_Commands(dict.fromkeys(_COMMANDS)),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(VERSION, prog_name="fixsql", message="%(prog)s %(version)s")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +17,7 @@ from fixsql._cli.printing import print_rows
 from fixsql._cli.progress import Progress
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
+from fixsql._runtime.text import shell_word
 from fixsql._runtime.workspace import Workspace
 
 _SAME_SET = ("--where", "--set", "--inputs", "--from", "--config", "--trap-spaces")
@@ -70,7 +70,7 @@ class Terminal(Caller):
             "first": ["export", model, target, "--limit", str(SUGGESTED_ROWS), *shared],
             "estimate": ["count", model, "--estimate", *shared, *_typed("--scheduler")],
         }
-        return shlex.join(["fixsql", *words[alternative]])
+        return " ".join(map(shell_word, ["fixsql", *words[alternative]]))
 
     def print_rows(self, stream: Stream) -> None:
         print_rows(stream.columns, stream.rows, self.row_format, self.note, self.progress.stop)

@@ -41,3 +41,10 @@ def test_each_commands_example_needs_only_an_empty_folder(cli, command):
             cli(*shlex.split(line)[1:])
         else:
             subprocess.run(line, shell=True, check=True)
+
+
+def test_the_list_of_commands_loads_none_of_them():
+    code = "import sys; from fixsql._cli import main; main(['--help']); print(*sys.modules)"
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    assert all(f"\n  {command} " in printed for command in group.commands)
+    assert "fixsql._api" not in printed

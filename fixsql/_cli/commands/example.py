@@ -5,15 +5,17 @@ from __future__ import annotations
 import click
 
 from fixsql._api.examples import EXAMPLES, copy_example
-from fixsql._api.job import Job
+from fixsql._api.sources import Source
 from fixsql._cli import options
+from fixsql._cli.terminal import Terminal
+from fixsql._runtime.settings import Settings
 
 
 @click.command(epilog=f"Models: {', '.join(EXAMPLES)}.")
 @click.argument("name")
 @options.force
-@options.job("nothing", solves=False)
-def example(job: Job, name: str, force: bool) -> None:
+@options.terminal
+def example(name: str, force: bool, terminal: Terminal) -> None:
     """Copy a model to try fixsql on into this folder.
 
     \b
@@ -21,4 +23,5 @@ def example(job: Job, name: str, force: bool) -> None:
       fixsql example segments
       fixsql count segments.bnet
     """
-    copy_example(job, name, force=force)
+    with terminal.job(Source({}), Settings()) as job:
+        copy_example(job, name, force=force)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from pathlib import Path
 
 import click
@@ -14,6 +13,7 @@ from fixsql._cli import options
 from fixsql._cli.summary import print_summary
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.text import shell_word
 
 
 @click.command()
@@ -42,11 +42,11 @@ def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, f
 
 
 def _next_steps(summary: Summary, output: str) -> list[str]:
-    database, table = shlex.quote(output), shlex.quote(str(Path(output).with_suffix(".parquet")))
+    database, table = shell_word(output), shell_word(str(Path(output).with_suffix(".parquet")))
     sample = " --sample 100000" if summary.count > SCANNABLE_ROWS else ""
     overview = summary.overview()
     return [
-        f"fixsql count {database} --by {shlex.quote(','.join(overview.telling))}",
+        f"fixsql count {database} --by {shell_word(','.join(overview.telling))}",
         *([f"fixsql query {database} --saved cycling"] if overview.has_cycling_inputs else []),
         f'fixsql query {database} "SELECT * FROM fixed_points LIMIT 10"',
         f"fixsql export {database} {table}{sample}",
