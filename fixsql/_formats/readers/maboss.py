@@ -13,7 +13,7 @@ from fixsql._formats.files import config_paths
 from fixsql._formats.readers.maboss_config import Configs
 from fixsql._formats.syntax.expression import is_word
 from fixsql._formats.syntax.maboss_text import ASSIGNMENT, statements
-from fixsql._formats.syntax.maboss_values import TOKEN, Arithmetic, Value, zero_or_one
+from fixsql._formats.syntax.maboss_values import TOKEN, Expressions, Value, zero_or_one
 from fixsql._formats.syntax.text import quoted
 from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._logic.cnf import satisfiable
@@ -62,8 +62,8 @@ class _NodeReader:
         self.parameters = configs.parameters
         self.assumed: dict[str, None] = {}
         self.values: dict[str, Value] = {}
-        self.arithmetic = Arithmetic(builder, configs.advice)
-        self.parser = self.arithmetic.parser(self._look_up)
+        self.expressions = Expressions(builder, configs.advice)
+        self.parser = self.expressions.parser(self._look_up)
 
     def add(self, name: str, line: int | None, attributes: dict[str, _Attribute]) -> None:
         builder = self.builder
@@ -120,7 +120,7 @@ class _NodeReader:
                 raise self.builder.error(f"the {rate[1:]} of {quoted(name)} is not 0 or above")
             return self.values[rate].nonzero
         if "@logic" in self.values:
-            logic = self.arithmetic.truth(self.values["@logic"])
+            logic = self.expressions.truth(self.values["@logic"])
             return self.builder.circuit.equal(logic, when_logic_is)
         return FALSE
 

@@ -10,7 +10,7 @@ from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.files import STANDARD_INPUT, read_bytes
 from fixsql._formats.syntax.expression import Parser
 from fixsql._formats.syntax.maboss_text import ASSIGNMENT, statements
-from fixsql._formats.syntax.maboss_values import Arithmetic, Value
+from fixsql._formats.syntax.maboss_values import Expressions, Value
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Origin
 from fixsql._runtime.errors import ModelError
@@ -36,7 +36,7 @@ class Configs:
                 raise settings.error(f"{quoted(token)} is used before it has a value")
             return self.parameters.get(token)
 
-        parser = Arithmetic(settings).parser(look_up)
+        parser = Expressions(settings).parser(look_up)
         for statement, end in statements(settings):
             assignment = ASSIGNMENT.fullmatch(statement)
             if assignment and statement.startswith("$"):

@@ -5,55 +5,48 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache, partial
-from itertools import product
 from typing import NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import Parser, in_any_case, is_word, ranked
 from fixsql._formats.syntax.text import quoted
+from fixsql._logic.arithmetic import Arithmetic, Number, TooManyValues, Values, constant, level
 from fixsql._logic.circuit import FALSE, TRUE
 
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 TOKEN = re.compile(rf"(?>{_NUMBER.pattern})(?!\w)|[$@]?\w+|&&|\|\||[<>=!]=|\S")
 _MOST_CASES = 1024
 
-Case = tuple[float, int]
-"""A number, and the literal that holds where an expression has that value."""
-
 
 class Value(NamedTuple):
     nonzero: int
     """A literal."""
-    cases: tuple[Case, ...] | None = None
-    """Exactly one holds in each state. None if there are too many to keep apart."""
+    values: Values | None = None
+    """None if there are too many to keep apart."""
     negative: int = FALSE
     """Where it is below 0, or is no number."""
     assumed: str | None = None
     """A parameter with no value that this may be equal to, and that is taken to be positive."""
 
     @property
-    def number(self) -> float | None:
+    def number(self) -> Number | None:
         """The value itself, where it does not depend on a node."""
-        return self.cases[0][0] if self.cases and len(self.cases) == 1 else None
-
-
-def constant(number: float) -> Value:
-    return Value(TRUE if number else FALSE, ((number, TRUE),), FALSE if number >= 0 else TRUE)
+        return self.values.numbers[0] if self.values and len(self.values.numbers) == 1 else None
 
 
 @lru_cache(maxsize=4096)
 def zero_or_one(literal: int) -> Value:
-    if literal <= TRUE:
-        return constant(float(literal))
-    return Value(literal, ((0.0, literal ^ 1), (1.0, literal)))
+    return Value(literal, level(literal))
 
 
-class Arithmetic:
+class Expressions:
     def __init__(self, builder: NetworkBuilder, advice: Callable[[], str] = str) -> None:
         self._builder = builder
         self._circuit = builder.circuit
+        self._arithmetic = Arithmetic(builder.circuit, builder.check_size, _MOST_CASES)
         self._advice = advice
 
     def truth(self, value: Value) -> int:
@@ -70,7 +63,7 @@ class Arithmetic:
 
         def operand(token: str) -> Value | None:
             if _NUMBER.fullmatch(token):
-                return constant(float(token))
+                return Value(TRUE if float(token) else FALSE, constant(float(token)))
             if token.lower() in ("true", "false"):
                 return zero_or_one(int(token.lower() == "true"))
             return look_up(token)
@@ -116,29 +109,23 @@ class Arithmetic:
         return zero_or_one(self.truth(value) ^ 1)
 
     def _numeric(self, symbol: str, function: Callable[..., float], *values: Value) -> Value:
+        def checked(*numbers: float) -> float:
+            try:
+                return float(function(*numbers))
+            except (ArithmeticError, TypeError, ValueError):
+                shown = ", ".join(f"{number:g}" for number in numbers)
+                raise self._builder.error(f"'{symbol}' has no value for {shown}") from None
+
         for value in values:
             self.truth(value)
-        operands = [value.cases for value in values if value.cases]
-        combinations = math.prod(map(len, operands))
-        if len(operands) < len(values) or combinations > _MOST_CASES:
-            return self._by_signs(symbol, values)
-        self._builder.check_size(combinations - 1)
-        cases = []
-        for combination in product(*operands):
-            numbers, literals = zip(*combination, strict=True)
-            if (holds := self._circuit.all_of(literals)) == FALSE:
-                continue
-            try:
-                cases.append((float(function(*numbers)), holds))
-            except (ArithmeticError, TypeError, ValueError):
-                shown = ", ".join(f"{number:g}" for number in numbers[:3])
-                raise self._builder.error(f"'{symbol}' has no value for {shown}") from None
-        merged = self._merged(cases)
-        if len(merged) == 1:
-            return constant(merged[0][0])
-        any_of = self._circuit.any_of
-        zero = any_of(holds for number, holds in merged if number == 0)
-        return Value(zero ^ 1, merged, any_of(holds for n, holds in merged if not n >= 0))
+        if len(values) > 2:
+            raise self._builder.error(f"'{symbol}' cannot take {len(values)} arguments")
+        operands, holds = [value.values for value in values if value.values], self._arithmetic.holds
+        if len(operands) == len(values):
+            with suppress(TooManyValues):
+                result = self._arithmetic.apply(checked, *operands)
+                return Value(holds(bool, result), result, holds(lambda x: not x >= 0, result))
+        return self._by_signs(symbol, values)
 
     def _by_signs(self, symbol: str, values: tuple[Value, ...]) -> Value:
         """A sum of n rates has up to 2^n values, but it is 0 only where each rate is."""
@@ -158,25 +145,16 @@ class Arithmetic:
         holds, circuit = self.truth(condition), self._circuit
         if holds <= TRUE:
             return then if holds else otherwise
-        cases = None
-        if then.cases and otherwise.cases and len(then.cases + otherwise.cases) <= _MOST_CASES:
-            cases = self._merged(
-                (number, circuit.and_(literal, taken))
-                for branch, taken in ((then.cases, holds), (otherwise.cases, holds ^ 1))
-                for number, literal in branch
-            )
+        values = None
+        if then.values and otherwise.values:
+            with suppress(TooManyValues):
+                values = self._arithmetic.choose(holds, then.values, otherwise.values)
         return Value(
             circuit.choose(holds, then.nonzero, otherwise.nonzero),
-            cases,
+            values,
             circuit.choose(holds, then.negative, otherwise.negative),
             then.assumed or otherwise.assumed,
         )
-
-    def _merged(self, cases: Iterable[Case]) -> tuple[Case, ...]:
-        merged: dict[float, int] = {}
-        for number, holds in cases:
-            merged[number] = self._circuit.or_(merged.get(number, FALSE), holds)
-        return tuple(case for case in merged.items() if case[1] != FALSE)
 
 
 def _divide(dividend: float, divisor: float) -> float:

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
+from operator import eq, ge, gt, le, lt, ne
 from typing import NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.building.levels import at_least
 from fixsql._formats.syntax.text import quoted
 from fixsql._formats.syntax.xml_tree import Element
+from fixsql._logic.arithmetic import Arithmetic, constant, level
 from fixsql._logic.circuit import FALSE, TRUE
 
 NAMESPACE = "http://www.w3.org/1998/Math/MathML"
@@ -23,7 +24,14 @@ Quantity = str | int
 _CONNECTIVES = {"and": " & ", "or": " | ", "xor": " xor ", "not": "", "implies": " => "}
 _CONNECTIVES["equivalent"] = " <=> "
 _BETWEEN_CONDITIONS = {"eq": "equivalent", "neq": "xor"}
-_RELATIONS = {"eq": " = ", "neq": " != ", "lt": " < ", "leq": " <= ", "gt": " > ", "geq": " >= "}
+_RELATIONS = {
+    "eq": (" = ", eq),
+    "neq": (" != ", ne),
+    "lt": (" < ", lt),
+    "leq": (" <= ", le),
+    "gt": (" > ", gt),
+    "geq": (" >= ", ge),
+}
 _INTEGER = re.compile(r"([-+]?[0-9]{1,100})(?:\.0*)?")
 
 
@@ -132,33 +140,14 @@ class MathReader:
         return self._comparisons[key]
 
     def _comparison(self, relation: str, sides: list[Quantity]) -> tuple[int, str]:
-        literal = self.builder.circuit.all_of(
-            self._compare(relation, left, right) for left, right in pairwise(sides)
-        )
+        bits, (symbol, test) = self.builder.bits, _RELATIONS[relation]
+        values = [level(*bits[x]) if isinstance(x, str) else constant(x) for x in sides]
+        arithmetic = Arithmetic(self.builder.circuit, self.builder.check_size)
+        literal = self.builder.circuit.all_of(arithmetic.holds(test, *x) for x in pairwise(values))
         for side in sides:
-            if isinstance(side, str) and self.builder.bits[side] == (literal & ~1,):
+            if isinstance(side, str) and bits[side] == (literal & ~1,):
                 return literal, "!" * (literal & 1) + side
-        return literal, f"({_RELATIONS[relation].join(map(str, sides))})"
-
-    def _compare(self, relation: str, left: Quantity, right: Quantity) -> int:
-        if relation in ("eq", "neq"):
-            same = self.builder.circuit.and_(self._geq(left, right), self._geq(right, left))
-            return same ^ (relation == "neq")
-        if relation in ("leq", "gt"):
-            left, right = right, left
-        return self._geq(left, right) ^ (relation in ("lt", "gt"))
-
-    def _geq(self, left: Quantity, right: Quantity) -> int:
-        bits, circuit = self.builder.bits, self.builder.circuit
-        if isinstance(right, int):
-            return int(left >= right) if isinstance(left, int) else at_least(bits[left], right)
-        if isinstance(left, int):
-            return at_least(bits[right], left + 1) ^ 1
-        self.builder.check_size(2 * len(bits[right]))
-        return circuit.all_of(
-            circuit.or_(bit ^ 1, at_least(bits[left], level))
-            for level, bit in enumerate(bits[right], 1)
-        )
+        return literal, f"({symbol.join(map(str, sides))})"
 
     def _quantity(self, element: Element) -> Quantity:
         tag = self._tag(element)
