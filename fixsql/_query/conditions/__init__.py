@@ -13,9 +13,9 @@ from fixsql._runtime.templates import quote_name
 from fixsql._runtime.workspace import Workspace
 
 if TYPE_CHECKING:
-    from fixsql._query.conditions import expression
+    from fixsql._query.conditions import meaning
 else:
-    expression = Deferred("fixsql._query.conditions.expression")
+    meaning = Deferred("fixsql._query.conditions.meaning")
 
 Condition = str | Mapping[str, int] | tuple["Condition", ...]
 """An expression, some variables' levels, or several conditions that all hold."""
@@ -24,7 +24,7 @@ Condition = str | Mapping[str, int] | tuple["Condition", ...]
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
     """Adds gates to the network's circuit."""
     if isinstance(condition, str):
-        return expression.literal(condition, network, workspace)
+        return meaning.literal(condition, network, workspace)
     if isinstance(condition, tuple):
         return network.circuit.all_of(literal_of(part, network, workspace) for part in condition)
     if not isinstance(condition, Mapping):
@@ -46,7 +46,7 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
 def genes_in(condition: Condition, network: Network, workspace: Workspace) -> list[str]:
     """The variables that it names, whether or not its value depends on them."""
     workspace.check()
-    return expression.genes(text_of(condition), network)
+    return meaning.genes(text_of(condition), network)
 
 
 def text_of(condition: Condition) -> str:

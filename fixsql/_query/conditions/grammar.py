@@ -3,25 +3,49 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from unicodedata import normalize
 
 from fixsql._model.names import Names
-from fixsql._query.conditions.cursor import Cursor
+from fixsql._model.network import Variable
 from fixsql._query.conditions.operations import CASTS, COMPARISONS, FUNCTIONS
-from fixsql._query.conditions.syntax import Node
-from fixsql._query.conditions.tokens import Token
+from fixsql._query.conditions.tokens import Cursor, Token
 from fixsql._runtime.errors import QueryError
 
+CONNECTIVES = ("not", "and", "or", "xor")
 _ARROWS = ("->", "=>", "<->")
 _SUMS, _PRODUCTS = ("+", "-"), ("*", "/", "//", "%")
 _CHAINS = ({"="}, {"<", "<="}, {">", ">="})
 _CONSTANTS = {"true": 1, "false": 0}
 
 
+@dataclass(frozen=True)
+class Node:
+    kind: str
+    """One of: variable, number, not, and, or, xor, compare, arithmetic, call, case and list."""
+    text: str
+    """As the user wrote it, for messages."""
+    operands: tuple[Node, ...] = ()
+    operators: tuple[str, ...] = ()
+    """Those between the operands of a comparison or of arithmetic, or a function's name."""
+    variable: Variable | None = None
+    number: int | Fraction = 0
+
+    def edge(self, side: int) -> Node:
+        """The first (0) or last (-1) of the parts that connectives join."""
+        return self.operands[side].edge(side) if self.kind in CONNECTIVES else self
+
+    def variables(self) -> Iterator[Variable]:
+        if self.variable:
+            yield self.variable
+        for operand in self.operands:
+            yield from operand.variables()
+
+
 def parse(text: str, names: Names) -> Node:
-    cursor = Cursor(text, names)
+    cursor = Cursor(normalize("NFC", text), names)
     if not cursor.is_done():
         node = _Parser(cursor, names).condition()
         if not cursor.take(";") and not cursor.is_done():
@@ -47,7 +71,14 @@ class _Parser:
             raise at.error("several arrows need brackets, as in (A -> B) & (B -> C)")
         if arrow == "=>" and any(map(_may_be_a_level, (left.edge(-1), right.edge(0)))):
             raise at.error("'=>' is unclear here; write >= for 'at least', or -> for 'implies'")
-        return at.node("xor" if arrow == "<->" else "or", start, at.node("not", start, left), right)
+        return self._node(
+            "xor" if arrow == "<->" else "or", start, self._node("not", start, left), right
+        )
+
+    def _node(
+        self, kind: str, start: int, *operands: Node, operators: tuple[str, ...] = ()
+    ) -> Node:
+        return Node(kind, self._at.since(start), operands, operators)
 
     def _connectives(self) -> Node:
         at, start = self._at, self._at.token.start
@@ -62,15 +93,15 @@ class _Parser:
             raise at.error(
                 "tools rank XOR differently, so add brackets: (A ^ B) & C or A ^ (B & C)"
             )
-        terms = [run[0] if len(run) == 1 else at.node("and", start, *run) for run in runs]
+        terms = [run[0] if len(run) == 1 else self._node("and", start, *run) for run in runs]
         kind = "xor" if "xor" in connectives else "or"
-        return terms[0] if len(terms) == 1 else at.node(kind, start, *terms)
+        return terms[0] if len(terms) == 1 else self._node(kind, start, *terms)
 
     def _negation(self) -> Node:
         """``!`` negates a whole comparison, as NOT does, unless it stands on a term of a sum."""
         at, start = self._at, self._at.token.start
         if at.take("not"):
-            return at.node("not", start, self._negation())
+            return self._node("not", start, self._negation())
         marks = 0
         while at.take("!"):
             marks += 1
@@ -83,7 +114,7 @@ class _Parser:
 
     def _negated(self, node: Node, times: int, start: int) -> Node:
         for _ in range(times):
-            node = self._at.node("not", start, node)
+            node = self._node("not", start, node)
         return node
 
     def _test(self, first: Node, start: int) -> Node:
@@ -92,11 +123,11 @@ class _Parser:
         while at.take("is"):
             negations = int(at.take("not"))
             if at.take("distinct", "from"):
-                node = at.node("compare", start, node, self._sum(), operators=("!=",))
+                node = self._node("compare", start, node, self._sum(), operators=("!=",))
             elif at.peek() in _CONSTANTS:
                 negations += 2 - (at.advance().value.lower() == "false")
             elif at.take("null"):
-                node = at.node("call", start, node, operators=("is null",))
+                node = self._node("call", start, node, operators=("is null",))
             else:
                 raise at.error("IS goes with TRUE or FALSE; to compare, write A = 1")
             node = self._negated(node, negations, start)
@@ -108,11 +139,11 @@ class _Parser:
         if at.take("between"):
             low = self._sum()
             at.expect("and")
-            node = at.node("compare", start, low, left, self._sum(), operators=("<=", "<="))
+            node = self._node("compare", start, low, left, self._sum(), operators=("<=", "<="))
         elif at.take("in"):
             choices = self._list(*("[]" if at.peek() == "[" else "()"))
-            tests = (at.node("compare", start, left, x, operators=("=",)) for x in choices)
-            node = at.node("or", start, *tests)
+            tests = (self._node("compare", start, left, x, operators=("=",)) for x in choices)
+            node = self._node("or", start, *tests)
         else:
             node = self._run("compare", tuple(COMPARISONS), self._sum, left, start)
             is_chain = node is not left and len(node.operators) > 1
@@ -138,23 +169,21 @@ class _Parser:
         while self._at.peek() in symbols:
             operators.append(self._at.advance().value)
             operands.append(read())
-        return (
-            self._at.node(kind, start, *operands, operators=(*operators,)) if operators else first
-        )
+        return self._node(kind, start, *operands, operators=(*operators,)) if operators else first
 
     def _operand(self) -> Node:
         at, start = self._at, self._at.token.start
         if at.take("!"):
-            return at.node("not", start, self._operand())
+            return self._node("not", start, self._operand())
         if at.take("not"):
-            node = at.node("not", start, self._operand())
+            node = self._node("not", start, self._operand())
             if at.peek() in (*_SUMS, *_PRODUCTS, *COMPARISONS):
                 raise at.error(f"it is unclear how far NOT reaches; write ({node.text})")
             return node
         if (sign := at.peek()) in _SUMS:
             at.advance()
             zero = Node("number", "0")
-            return at.node("arithmetic", start, zero, self._operand(), operators=(sign,))
+            return self._node("arithmetic", start, zero, self._operand(), operators=(sign,))
         node = self._primary()
         while at.take("::"):
             node = self._cast(node, start)
@@ -164,7 +193,7 @@ class _Parser:
         at, start, word = self._at, self._at.token.start, self._at.peek()
         if word == "(":
             first, *others = self._list("(", ")")
-            return at.node("list", start, first, *others) if others else first
+            return self._node("list", start, first, *others) if others else first
         if at.take("case"):
             return self._case(start)
         token = at.advance()
@@ -177,7 +206,7 @@ class _Parser:
             raise QueryError(f"{word.upper()} cannot be part of a filter")
         if token.kind not in ("name", "word") or (word in ("and", "or") and not is_known):
             raise at.unexpected("a name", token)
-        return replace(at.node("variable", start), variable=self._names.require(token.value))
+        return replace(self._node("variable", start), variable=self._names.require(token.value))
 
     def _constant(self, token: Token) -> Node:
         spelled = self._at.since(token.start)
@@ -215,15 +244,15 @@ class _Parser:
         if len(arguments) not in (allowed := arities[name] or (len(arguments),)):
             raise at.error(f"{name}() takes {allowed[0]} in its brackets, not {len(arguments)}")
         kind = {"if": "case", "xor": "xor"}.get(name, "call")
-        return at.node(kind, start, *arguments, operators=(name,))
+        return self._node(kind, start, *arguments, operators=(name,))
 
     def _cast(self, operand: Node, start: int) -> Node:
         if (kind := self._at.peek()) not in ("bool", "boolean", *CASTS):
             raise self._at.error("a cast is to BOOLEAN, INTEGER or DOUBLE")
         self._at.advance()
         if kind in CASTS:
-            return self._at.node("call", start, operand, operators=(kind,))
-        return self._at.node("and", start, operand)
+            return self._node("call", start, operand, operators=(kind,))
+        return self._node("and", start, operand)
 
     def _case(self, start: int) -> Node:
         """Its operands are each test and its value, then the value for no test, if it has one."""
@@ -232,7 +261,7 @@ class _Parser:
         while at.take("when"):
             test = self.condition()
             if subject:
-                test = at.node("compare", start, subject, test, operators=("=",))
+                test = self._node("compare", start, subject, test, operators=("=",))
             at.expect("then")
             parts += [test, self.condition()]
         if not parts:
@@ -240,7 +269,7 @@ class _Parser:
         if at.take("else"):
             parts.append(self.condition())
         at.expect("end")
-        return at.node("case", start, *parts)
+        return self._node("case", start, *parts)
 
 
 def _may_be_a_level(node: Node) -> bool:

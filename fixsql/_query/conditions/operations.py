@@ -11,8 +11,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from fixsql._query.conditions.syntax import Number
-
+Number = int | Fraction
 Binary = Callable[[Number, Number], Number | None]
 
 _MOST_POWER = 64

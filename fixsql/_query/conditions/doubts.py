@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fixsql._model.names import Names
-from fixsql._query.conditions.syntax import CONNECTIVES, Node
+from fixsql._query.conditions.grammar import CONNECTIVES, Node
 from fixsql._runtime.errors import QueryError
 
 _LIKE_A_NAME = re.compile(r"\w*-[\w-]+|\w+/[\w/]+")
 _TWO_LEVELS = re.compile(r"\d+[-/]\d+")
 
 
-def slips(node: Node, names: Names, *, is_truth: bool = True) -> Iterator[str]:
+def doubts(node: Node, names: Names, *, is_truth: bool = True) -> Iterator[str]:
     """Gives warnings, and raises where no reading is likely to be the one that was meant."""
     if is_truth:
         yield from _as_truth(node, names)
@@ -33,7 +33,7 @@ def slips(node: Node, names: Names, *, is_truth: bool = True) -> Iterator[str]:
     if node.kind == "xor" and any(_is_an_exponent(x, node) for x in node.operands[1:]):
         raise QueryError(f"^ is XOR in '{node.text}'; for a power, write power(A, 2)")
     for operand in node.operands:
-        yield from slips(operand, names, is_truth=node.kind in CONNECTIVES)
+        yield from doubts(operand, names, is_truth=node.kind in CONNECTIVES)
 
 
 def _as_truth(node: Node, names: Names) -> Iterator[str]:
