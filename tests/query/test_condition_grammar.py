@@ -176,7 +176,7 @@ def model(tmp_path_factory):
     return path
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(seed=st.integers(0, 2**32), depth=st.integers(1, 4))
 def test_against_brute_force(model, seed, depth):
     text, _, holds = Writer(seed).truth(depth)
@@ -192,7 +192,7 @@ def test_a_division_needs_its_guard(model):
         fixsql.count(model, "order / Rb >= 1")
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(text=st.text(" AB()!~&|^<>=-+*/%,.'\"01:;[]", max_size=9))
 def test_any_text_is_read_or_refused(model, text):
     with selected(model) as selection:

@@ -1,7 +1,12 @@
+from fractions import Fraction
+
 import numpy
 import pytest
 
 import fixsql
+from fixsql._formats import read_model, read_rules
+from fixsql._query.conditions import genes_read_as_on, linear_form
+from tests.formats.support import sbml
 from tests.helpers import DATA, ROOT, independent_inputs
 
 CASES = ROOT / "tests" / "formats" / "cases"
@@ -164,7 +169,7 @@ def test_a_name_that_is_a_number_needs_quotes(tmp_path):
         ("A-2 = 1", 0, "read as arithmetic"),
     ],
 )
-def test_a_likely_slip_gets_a_warning(condition, count, warning):
+def test_a_likely_mistake_gets_a_warning(condition, count, warning):
     with pytest.warns(UserWarning, match=warning):
         assert fixsql.count(AND_GATE, condition) == count
 
@@ -190,3 +195,62 @@ def test_an_arrow_after_a_name_that_ends_in_a_minus(tmp_path):
     assert fixsql.count(tmp_path / "m.txt", "CD4 ->Ras") == 6
     with pytest.raises(fixsql.QueryError, match="put a space"):
         fixsql.count(tmp_path / "m.txt", "CD4->Ras")
+
+
+@pytest.fixture
+def two_inputs(tmp_path):
+    """p53 and Rb are free, with levels 0 to 2."""
+    (tmp_path / "two.sbml").write_text(sbml(dict.fromkeys(("p53", "Rb"), 'q:maxLevel="2"')))
+    return tmp_path / "two.sbml"
+
+
+@pytest.mark.parametrize(
+    ("condition", "count", "warning"),
+    [
+        ("(p53 | Rb) >= 2", 0, "is 0 or 1, though 'p53'"),
+        ("1 = (p53 & Rb)", 4, "is 0 or 1"),
+        ("p53 = !Rb", 3, "is 0 or 1"),
+        ("p53<-1", 0, "never holds"),
+        ("p53 -> 1", 9, "not a level"),
+        ("p53 <-> 1", 6, "not a level"),
+        ("p53 BETWEEN 2 AND 1", 0, "never holds"),
+        ("p53 = 1 AND Rb AND p53 = 2", 0, "never holds"),
+        ("Rb = 1 | p53 + Rb > 4", 3, r"'p53 \+ Rb > 4' never holds"),
+        ("p53 != 1 | p53 != 2", 9, "always holds"),
+    ],
+)
+def test_levels_that_are_misread_get_one_warning(two_inputs, condition, count, warning):
+    with pytest.warns(UserWarning, match=warning) as caught:
+        assert fixsql.count(two_inputs, condition) == count
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("condition", "count"),
+    [("p53 >= 2 | Rb >= 2", 5), ("p53 - Rb < -1", 1), ("p53 -> Rb = 1", 5), ("!p53 = 2", 6)],
+)
+def test_plain_conditions_on_levels_get_no_warning(two_inputs, condition, count):
+    assert fixsql.count(two_inputs, condition) == count
+
+
+def test_genes_that_are_read_as_on(two_inputs):
+    assert genes_read_as_on("!p53 & Rb = 1", read_model(two_inputs)) == ["p53"]
+
+
+@pytest.mark.parametrize(
+    ("text", "form"),
+    [
+        ("A-B", (0, {"A": 1, "B": -1})),
+        ("-(a + B) / 3 + 0.1", (Fraction(1, 10), {"A": Fraction(-1, 3), "B": Fraction(-1, 3)})),
+        ("2 * (1 - A) * 2 + A", (4, {"A": -3})),
+    ],
+)
+def test_a_sum_has_exact_factors(text, form):
+    assert linear_form(text, read_rules(AND_GATE)) == form
+
+
+@pytest.mark.parametrize("text", ["A * B", "1 / A", "A / 0", "A & B", "A // 2", "abs(A)", "A > 0"])
+def test_what_is_no_sum_is_refused(text):
+    with pytest.raises(fixsql.QueryError, match="no sum of genes"):
+        linear_form(text, read_rules(AND_GATE))

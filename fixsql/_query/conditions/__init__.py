@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
@@ -46,7 +47,20 @@ def literal_of(condition: Condition, network: Network, workspace: Workspace) -> 
 def genes_in(condition: Condition, network: Network, workspace: Workspace) -> list[str]:
     """The variables that it names, whether or not its value depends on them."""
     workspace.check()
-    return meaning.genes(text_of(condition), network)
+    variables = meaning.parsed(text_of(condition), network).variables()
+    return list(dict.fromkeys(variable.name for variable in variables))
+
+
+def genes_read_as_on(condition: Condition, network: Network) -> list[str]:
+    """The genes with more than two levels of which it asks only whether they are above 0."""
+    variables = meaning.parsed(text_of(condition), network).read_as_on()
+    return list(dict.fromkeys(variable.name for variable in variables if variable.max_level > 1))
+
+
+def linear_form(text: str, network: Network) -> tuple[Fraction, dict[str, Fraction]]:
+    """The constant and each gene's factor, of a sum of genes with signs or factors."""
+    form = meaning.linear_form(meaning.parsed(text, network))
+    return Fraction(form.pop("", 0)), {name: Fraction(factor) for name, factor in form.items()}
 
 
 def text_of(condition: Condition) -> str:

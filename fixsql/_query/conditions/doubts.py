@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import prod
 
+from fixsql._logic.circuit import Circuit
 from fixsql._model.names import Names
 from fixsql._query.conditions.grammar import CONNECTIVES, Node
 from fixsql._runtime.errors import QueryError
 
 _LIKE_A_NAME = re.compile(r"\w*-[\w-]+|\w+/[\w/]+")
+_MOST_STATES_TRIED = 1 << 12
 _TWO_LEVELS = re.compile(r"\d+[-/]\d+")
 
 
@@ -26,12 +29,17 @@ def doubts(node: Node, names: Names, *, is_truth: bool = True) -> Iterator[str]:
         for (a, b), symbol in zip(pairwise(node.operands), node.operators, strict=True):
             yield from _of_a_level(a, b, symbol)
             yield from _of_a_level(b, a, symbol)
+            yield from _of_a_truth(a, b)
+            yield from _of_a_truth(b, a)
     if node.kind == "or":
         for before, after in pairwise(node.operands):
             if before.edge(-1).kind == "compare" and after.edge(0).text.isdecimal():
                 raise _several_levels(node)
     if node.kind == "xor" and any(_is_an_exponent(x, node) for x in node.operands[1:]):
         raise QueryError(f"^ is XOR in '{node.text}'; for a power, write power(A, 2)")
+    if node.kind in CONNECTIVES and len(node.operands) > 1:
+        for number in (operand.text for operand in node.operands if operand.text in ("0", "1")):
+            yield f"{number} in '{node.text}' is true or false, not a level; write A = {number}"
     for operand in node.operands:
         yield from doubts(operand, names, is_truth=node.kind in CONNECTIVES)
 
@@ -65,6 +73,39 @@ def _of_a_level(gene: Node, level: Node, symbol: str) -> Iterator[str]:
         yield f"'{variable.name}' has levels 0 to {variable.max_level}, not {level.text}"
     if level.text.lower() == "true" and variable.max_level > 1:
         yield f"TRUE is level 1 alone; for '{variable.name}' at any level, write just its name"
+
+
+def _of_a_truth(truth: Node, other: Node) -> Iterator[str]:
+    """As in (p53 | Rb) >= 2, or p53 = !Rb, where the genes have more than two levels."""
+    if truth.kind not in CONNECTIVES or (truth.kind, len(truth.operands)) == ("and", 1):
+        return
+    for gene in (*truth.read_as_on(), other.variable):
+        if gene and gene.max_level > 1:
+            yield (
+                f"'{truth.text}' is 0 or 1, though '{gene.name}' has levels up to "
+                f"{gene.max_level}; compare each gene by itself, as in A >= 2 | B >= 2"
+            )
+            return
+
+
+def foregone(tree: Node, parts: Sequence[tuple[Node, int]], circuit: Circuit) -> Iterator[str]:
+    """Of the parts, each with its literal, the first that no gene's level can change."""
+    literals, variables, states = [literal for _, literal in parts], set(tree.variables()), 1
+    if prod(variable.max_level + 1 for variable in variables) <= _MOST_STATES_TRIED:
+        tables: dict[int, int] = {}
+        for variable in variables:
+            # Each level of this variable repeats the states so far.
+            more = states * (variable.max_level + 1)
+            copies = sum(1 << start for start in range(0, more, states))
+            tables = {node: table * copies for node, table in tables.items()}
+            for k, bit in enumerate(variable.bits, 1):
+                tables[bit >> 1] = (1 << more) - (1 << k * states)
+            states = more
+        literals = circuit.evaluate(literals, tables, (1 << states) - 1)
+    for (node, _), table in zip(parts, literals, strict=True):
+        if table in (0, (1 << states) - 1) and any(node.variables()):
+            yield f"'{node.text}' {'always' if table else 'never'} holds, whatever the model does"
+            return
 
 
 def _is_an_exponent(operand: Node, whole: Node) -> bool:

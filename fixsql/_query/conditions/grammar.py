@@ -43,6 +43,13 @@ class Node:
         for operand in self.operands:
             yield from operand.variables()
 
+    def read_as_on(self) -> Iterator[Variable]:
+        """The genes that stand by themselves in a condition, to mean any level above 0."""
+        if self.variable:
+            yield self.variable
+        for operand in self.operands if self.kind in CONNECTIVES else ():
+            yield from operand.read_as_on()
+
 
 def parse(text: str, names: Names) -> Node:
     cursor = Cursor(normalize("NFC", text), names)

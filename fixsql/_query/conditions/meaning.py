@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
@@ -11,7 +12,7 @@ from fixsql._logic.arithmetic import Arithmetic, TooManyValues, Values, constant
 from fixsql._logic.cnf import satisfiable
 from fixsql._model.names import Names
 from fixsql._model.network import Network
-from fixsql._query.conditions.doubts import doubts
+from fixsql._query.conditions.doubts import doubts, foregone
 from fixsql._query.conditions.grammar import Node, parse
 from fixsql._query.conditions.operations import ARITHMETIC, CALLS, COMPARISONS
 from fixsql._runtime.errors import QueryError
@@ -24,14 +25,37 @@ def literal(text: str, network: Network, workspace: Workspace) -> int:
     with _within_limits():
         names = Names(network)
         tree = parse(text, names)
-        for doubt in dict.fromkeys(doubts(tree, names)):
-            workspace.listener.warn(doubt)
-        return _Compiler(Arithmetic(network.circuit, workspace.check)).literal(tree)
+        warnings = dict.fromkeys(doubts(tree, names))
+        compiler = _Compiler(Arithmetic(network.circuit, workspace.check))
+        result = compiler.literal(tree)
+        for warning in warnings or foregone(tree, compiler.parts, network.circuit):
+            workspace.listener.warn(warning)
+        return result
 
 
-def genes(text: str, network: Network) -> list[str]:
+def parsed(text: str, network: Network) -> Node:
     with _within_limits():
-        return list(dict.fromkeys(v.name for v in parse(text, Names(network)).variables()))
+        return parse(text, Names(network.model))
+
+
+def linear_form(node: Node) -> Counter[str]:
+    """Each gene's factor, and under the empty name the constant."""
+    if node.variable or node.kind == "number":
+        return Counter({node.variable.name: 1} if node.variable else {"": node.number})
+    refusal = QueryError(f"'{node.text}' is no sum of genes with factors, such as A - 2 * B")
+    if node.kind != "arithmetic":
+        raise refusal
+    form, *others = map(linear_form, node.operands)
+    for symbol, other in zip(node.operators, others, strict=True):
+        if symbol == "*" and set(form) == {""}:
+            form, other = other, form
+        if symbol in ("+", "-"):
+            (form.update if symbol == "+" else form.subtract)(other)
+        elif set(other) == {""} and (symbol == "*" or (symbol == "/" and other[""])):
+            form = Counter({name: ARITHMETIC[symbol](x, other[""]) for name, x in form.items()})
+        else:
+            raise refusal
+    return form
 
 
 @contextmanager
@@ -50,6 +74,8 @@ class _Compiler:
     def __init__(self, arithmetic: Arithmetic) -> None:
         self._arithmetic = arithmetic
         self._circuit = arithmetic.circuit
+        self.parts: list[tuple[Node, int]] = []
+        """Each comparison and each joining of conditions, innermost first, with its literal."""
 
     def literal(self, node: Node) -> int:
         values = self._values(node)
@@ -64,6 +90,12 @@ class _Compiler:
         return self._arithmetic.holds(bool, values)
 
     def _values(self, node: Node) -> Values:
+        values = self._computed(node)
+        if node.kind in ("compare", "and", "or", "xor"):
+            self.parts.append((node, self._arithmetic.holds(bool, values)))
+        return values
+
+    def _computed(self, node: Node) -> Values:
         arithmetic = self._arithmetic
         if node.variable:
             return level(*node.variable.bits)
