@@ -7,16 +7,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from fixsql._runtime.duckdb_paths import is_misread, log_of
-from fixsql._runtime.errors import FixsqlError, ModelError
-from fixsql._runtime.libraries import shutil, tempfile
-from fixsql._runtime.locks import (
+from fixsql._runtime.duckdb_files import (
     PathLike,
     is_duckdb_file,
+    is_misread,
     is_open_elsewhere,
     is_written_here,
+    log_of,
     try_lock,
 )
+from fixsql._runtime.errors import FixsqlError, ModelError
+from fixsql._runtime.libraries import shutil, tempfile
 
 __all__ = ["OutputExists", "PathLike", "claimed", "refuse_input", "staged"]
 

@@ -8,10 +8,9 @@ from functools import cached_property, partial
 from typing import Any
 
 from fixsql._model.network import Network, Origin
-from fixsql._runtime.duckdb_paths import readable
+from fixsql._runtime.duckdb_files import is_written_here, readable, restore_read_lock
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.locks import is_written_here, restore_read_lock
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import quote_text
 from fixsql._runtime.text import from_digits

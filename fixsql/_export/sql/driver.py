@@ -13,9 +13,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fixsql._runtime.duckdb_paths import readable
+from fixsql._runtime.duckdb_files import readable, restore_read_lock
 from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.locks import restore_read_lock
 from fixsql._runtime.templates import quote_name, quote_text
 
 _RESERVED_NAMES = ("", "main", "memory", "system", "temp")
