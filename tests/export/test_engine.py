@@ -70,3 +70,23 @@ def test_a_new_result_answers_from_the_new_file(tmp_path, name):
         result = fixsql.solve({"A": "A", "B": "B"}, tmp_path / name, force=True)
         with result.engine().connect() as new:
             assert (old.scalar(count), new.scalar(count), result.count()) == (2, 4, 4)
+
+
+def test_operators_mean_what_they_do_in_python(fly):
+    large, value, raw = 600378541187996484, sqlalchemy.literal, sqlalchemy.literal_column
+    cases = [
+        (value(large) // 2, large // 2),
+        (value(3) * (value(7) // 2), 9),
+        (raw(f"{large}000001") // 7, int(f"{large}000001") // 7),
+        (raw("7.5::DOUBLE") // 2, 3),
+        (value(-7.5) // 2, -4),
+        (value(7) / 2, 3.5),
+        (value(6).bitwise_xor(3), 5),
+        (value("NF-kB").regexp_match("kB"), True),
+        (value("NF-kB").regexp_match("^nf", "i"), True),
+        (~value("NF-kB").regexp_match("kB"), False),
+    ]
+    with fly.engine().connect() as connection:
+        for expression, expected in cases:
+            assert connection.scalar(sqlalchemy.select(expression)) == expected
+        assert connection.get_isolation_level() == "REPEATABLE READ"

@@ -1,6 +1,8 @@
 """DuckDB for SQLAlchemy: PostgreSQL's SQL, with reflection from DuckDB's own catalogue.
 
-duckdb-engine cannot reflect under SQLAlchemy 2.1, and duckdb-sqlalchemy does not take DuckDB 2.
+duckdb-engine cannot reflect under SQLAlchemy 2.1. duckdb-sqlalchemy 1.5.6.5 requires a DuckDB
+below 2. Forced onto 2.0, it rounds ``//``, fails on XOR and on counts beyond 64 bits in pandas,
+and answers from the old file after a result is replaced.
 """
 
 from __future__ import annotations
@@ -11,11 +13,12 @@ from typing import Any
 
 import duckdb
 from sqlalchemy import URL, Connection, exc, types
-from sqlalchemy.dialects.postgresql.base import PGDialect, PGIdentifierPreparer
+from sqlalchemy.dialects.postgresql.base import PGCompiler, PGDialect, PGIdentifierPreparer
 from sqlalchemy.engine import Inspector
 from sqlalchemy.engine.default import DefaultDialect
 
 from fixsql._export.sql import driver
+from fixsql._runtime.templates import quote_text
 
 _TYPES: dict[str, type[types.TypeEngine[Any]]] = {
     **dict.fromkeys(("TINYINT", "UTINYINT", "SMALLINT"), types.SmallInteger),
@@ -49,10 +52,37 @@ class _Preparer(PGIdentifierPreparer):
         self.reserved_words = self.reserved_words | _keywords()
 
 
+class _Compiler(PGCompiler):
+    """The operators that DuckDB spells, or means, otherwise."""
+
+    def _filled(self, template: str, binary: Any, **options: Any) -> str:
+        sides = (self.process(side, **options) for side in (binary.left, binary.right))
+        return template.format(*sides)
+
+    def visit_floordiv_binary(self, binary: Any, operator: Any, **options: Any) -> str:
+        """``floor`` would round a large integer, and ``//`` keeps the fraction of anything else."""
+        sides = (binary.left.type, binary.right.type)
+        if all(isinstance(side, types.Integer) for side in sides):
+            return self._filled("{} // {}", binary, **options)
+        if all(isinstance(side, types.Integer | types.NullType) for side in sides):
+            return self._filled("(({0}) - ({0}) % ({1})) // ({1})", binary, **options)
+        return self._filled("floor({} / {})", binary, **options)
+
+    def visit_bitwise_xor_op_binary(self, binary: Any, operator: Any, **options: Any) -> str:
+        return self._filled("xor({}, {})", binary, **options)
+
+    def _regexp_match(self, base_op: str, binary: Any, operator: Any, options: Any) -> str:
+        """DuckDB's ``~`` must match the whole text."""
+        flags = quote_text(binary.modifiers["flags"] or "")
+        negation = "NOT " * base_op.startswith("!")
+        return negation + self._filled("regexp_matches({}, {}, ", binary, **options) + f"{flags})"
+
+
 class Dialect(PGDialect):
     name = "duckdb"
     driver = "fixsql"
     preparer = _Preparer
+    statement_compiler = _Compiler
     inspector = Inspector  # type: ignore[assignment]
     default_paramstyle = "numeric_dollar"
     max_identifier_length = 9999
@@ -78,6 +108,17 @@ class Dialect(PGDialect):
     def initialize(self, connection: Connection) -> None:
         self.server_version_info = tuple(map(int, re.findall(r"\d+", duckdb.__version__)))
         self.default_schema_name = "main"
+        self.default_isolation_level = self.get_isolation_level(None)
+
+    def get_isolation_level(self, dbapi_connection: Any) -> Any:
+        """DuckDB has only snapshots, which is what PostgreSQL means by this."""
+        return "REPEATABLE READ"
+
+    def get_isolation_level_values(self, dbapi_connection: Any) -> Any:
+        return ["REPEATABLE READ"]
+
+    def set_isolation_level(self, dbapi_connection: Any, level: Any) -> None:
+        pass
 
     def get_schema_names(self, connection: Connection, **_: Any) -> Any:
         sql = "SELECT schema_name FROM duckdb_schemas() WHERE database_name = current_database()"
