@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -83,7 +84,8 @@ def claimed(target: PathLike) -> Iterator[Path]:
     name = os.fsencode(final.name)[:_LONGEST_NAME_BYTES].decode(errors="ignore")
     folder = final.with_name(f".{name}.partial".replace("?", "_").replace("\\", "_"))
     try:
-        folder.mkdir(mode=0o700, exist_ok=True)
+        # Windows would give the draft, and so the output, an access list for its owner alone.
+        folder.mkdir(mode=0o777 if sys.platform == "win32" else 0o700, exist_ok=True)
         if folder.is_symlink() or not all(map(_is_ours, folder.iterdir())):
             raise FixsqlError(f"cannot write {target}: {folder} is in the way, and is not fixsql's")
         with open(folder / "lock", "ab") as lock:
@@ -97,6 +99,12 @@ def claimed(target: PathLike) -> Iterator[Path]:
                 yield folder
             finally:
                 shutil.rmtree(folder, ignore_errors=True)
+                if sys.platform == "win32":
+                    # It removes no open file: not this lock, nor that of a run that starts now.
+                    lock.close()
+                    with suppress(OSError):
+                        os.unlink(lock.name)
+                        folder.rmdir()
     except OSError as error:
         raise FixsqlError(f"cannot write {target}: {_cause(error, target, final)}") from error
 
