@@ -7,13 +7,13 @@ from fixsql._export.sql.address import engine_at
 from fixsql._export.sql.table import table_of
 from fixsql._model.names import Names
 from fixsql._runtime.libraries import sqlalchemy
+from fixsql._runtime.settings import Settings
 
 
-def engine_on(snapshot: Snapshot) -> sqlalchemy.Engine:
+def engine_on(snapshot: Snapshot, settings: Settings | None = None) -> sqlalchemy.Engine:
     read_only = {"access_mode": "read_only"}
-    engine = engine_at(
-        sqlalchemy.URL.create("duckdb", database=str(snapshot.path), query=read_only)
-    )
+    url = sqlalchemy.URL.create("duckdb", database=str(snapshot.path), query=read_only)
+    engine = engine_at(url, limits=settings or Settings())
     # A temporary file must last as long as any engine on it.
     return engine.execution_options(fixsql_result=snapshot)
 

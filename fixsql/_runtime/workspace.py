@@ -15,10 +15,12 @@ from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
 
+from fixsql._runtime.duckdb_files import PathLike, readable, restore_read_lock
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import duckdb, multiprocessing, shutil, tempfile
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.stopping import Stopped, Timeout, Watch, last_resort
+from fixsql._runtime.templates import quote_name, quote_text
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
@@ -60,7 +62,7 @@ class Listener:
         return draw
 
 
-def new_folder(parent: str | os.PathLike[str] | None) -> Path:
+def new_folder(parent: PathLike | None) -> Path:
     try:
         if parent is not None:
             os.makedirs(parent, exist_ok=True)
@@ -196,6 +198,16 @@ class Workspace:
         if self.settings.memory_bytes:
             config["memory_limit"] = f"{self.settings.memory_bytes}B"
         return self._adopt(duckdb.connect(config=config))
+
+    def attach(self, path: PathLike, name: str) -> DuckDBPyConnection:
+        """A new connection that reads a database file under that name.
+
+        ``duckdb.connect`` would share an earlier connection's database, even a replaced one.
+        """
+        connection, name = self.connect(), quote_name(name)
+        self.afterwards.callback(restore_read_lock, path)
+        location = quote_text(readable(path, lambda: self.folder))
+        return connection.execute(f"ATTACH {location} AS {name} (READ_ONLY); USE {name}.main")
 
     def cursor(self, connection: DuckDBPyConnection) -> DuckDBPyConnection:
         """Another connection to the same database, which the limits reach too."""

@@ -8,11 +8,10 @@ from functools import cached_property, partial
 from typing import Any
 
 from fixsql._model.network import Network, Origin
-from fixsql._runtime.duckdb_files import is_written_here, readable, restore_read_lock
+from fixsql._runtime.duckdb_files import is_written_here
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.staging import PathLike
-from fixsql._runtime.templates import quote_text
 from fixsql._runtime.text import from_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.factored import Solution
@@ -21,6 +20,7 @@ from fixsql._store.recognise import has_duckdb_header
 from fixsql._store.tables import read_table
 from fixsql._store.write import FORMAT_VERSION
 
+_LOCKED = "IO Error: Could not set lock on file"
 _SETTINGS_OF_THE_RUN = ("threshold", "materialize", "memory_limit", "threads", "timeout")
 
 
@@ -41,11 +41,8 @@ class Database:
                 "or make it with read_only=True"
             )
         workspace.report(f"reading {path}")
-        self.connection = workspace.connect()
-        workspace.afterwards.callback(restore_read_lock, path)
         try:
-            location = quote_text(readable(path, lambda: workspace.folder))
-            self.connection.execute(f"ATTACH {location} AS result (READ_ONLY); USE result")
+            self.connection = workspace.attach(path, "result")
             [(version,)] = self.connection.execute("SELECT format_version FROM run").fetchall()
             if int(version) > FORMAT_VERSION:
                 raise FixsqlError(
@@ -55,7 +52,7 @@ class Database:
             [self.run] = self.records("FROM run")
             self.count = from_digits(self.run["fixed_point_count"])
         except duckdb.IOException as error:
-            if "lock" in str(error).lower().replace("block", ""):
+            if str(error).startswith(_LOCKED):
                 raise FixsqlError(
                     f"{path} is open for writing in another program; close it there first"
                 ) from error

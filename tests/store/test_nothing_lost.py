@@ -170,13 +170,13 @@ def test_files_that_are_not_results(cli, tmp_path):
     (tmp_path / "text.duckdb").write_text("hello")
     duckdb.connect("other.duckdb").execute("CREATE TABLE t (a INT)").close()
     cli("solve", DATA / "tlgl.poly", "-o", "newer.duckdb")
-    (tmp_path / "cut.duckdb").write_bytes((tmp_path / "newer.duckdb").read_bytes()[:20_000])
-    duckdb.connect("newer.duckdb").execute("UPDATE run SET format_version = 3").close()
+    (tmp_path / "clock.duckdb").write_bytes((tmp_path / "newer.duckdb").read_bytes()[:20_000])
+    duckdb.connect("newer.duckdb").execute("UPDATE run SET format_version = 99").close()
     for name, cause in [
         ("text.duckdb", "not a fixsql database"),
         ("other.duckdb", "not a fixsql database"),
-        ("cut.duckdb", "damaged"),
-        ("newer.duckdb", "format version 3"),
+        ("clock.duckdb", "damaged"),
+        ("newer.duckdb", "format version 99"),
         ("absent.duckdb", "no such file"),
     ]:
         for command in (["show", name], ["count", name], ["query", name, "SELECT 1"]):

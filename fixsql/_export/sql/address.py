@@ -27,11 +27,13 @@ def parse(text: str) -> sqlalchemy.URL:
     return url
 
 
-def engine_at(url: sqlalchemy.URL) -> sqlalchemy.Engine:
+def engine_at(url: sqlalchemy.URL, **for_driver: object) -> sqlalchemy.Engine:
     sqlalchemy.dialects.registry.register("duckdb.fixsql", "fixsql._export.sql.dialect", "Dialect")
     driver = _DRIVERS.get(url.drivername, url.drivername)
     try:
-        engine = sqlalchemy.create_engine(url.set(drivername=driver), poolclass=sqlalchemy.NullPool)
+        engine = sqlalchemy.create_engine(
+            url.set(drivername=driver), poolclass=sqlalchemy.NullPool, connect_args=for_driver
+        )
     except ImportError as error:
         hint = ' (pip install ".[postgres]")' if driver.startswith("postgres") else ""
         raise FixsqlError(f"the database's driver is not installed: {error}{hint}") from error

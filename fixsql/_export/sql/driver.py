@@ -6,41 +6,37 @@ database, and its connections commit each statement.
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, suppress
+import weakref
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fixsql._runtime.duckdb_files import readable, restore_read_lock
 from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.templates import quote_name, quote_text
+from fixsql._runtime.settings import Settings
+from fixsql._runtime.workspace import Workspace
 
 _RESERVED_NAMES = ("", "main", "memory", "system", "temp")
 _FETCHED_ROWS = 2048
 
 
 class Connection:
-    def __init__(self, database: str, config: dict[str, Any]) -> None:
+    def __init__(
+        self, database: str, config: dict[str, Any], limits: Settings | None = None
+    ) -> None:
+        """With ``limits``, it reads a result. Otherwise it is an export's target."""
         self._is_in_transaction = False
         self._reader: Cursor | None = None
-        with ExitStack() as opening:
-            if config.get("access_mode", "").lower() == "read_only":
-                self._attach(database, config, opening)
-            else:
-                self.duckdb = opening.enter_context(duckdb.connect(database, config=config))
-            self._closing = opening.pop_all()
-
-    def _attach(self, database: str, config: dict[str, Any], stack: ExitStack) -> None:
-        """``duckdb.connect`` would share an earlier connection's database, even a replaced one."""
-        stack.callback(restore_read_lock, database)
-        others = {key: value for key, value in config.items() if key != "access_mode"}
-        self.duckdb = stack.enter_context(duckdb.connect(config=others))
-        path = readable(database, lambda: Path(stack.enter_context(tempfile.TemporaryDirectory())))
+        if limits is None:
+            self.duckdb = duckdb.connect(database, config=config)
+            self.close: Callable[[], object] = self.duckdb.close
+            return
+        workspace = Workspace(limits)
+        self.close = weakref.finalize(self, workspace.close)
         stem = Path(database).name.partition(".")[0]
-        name = quote_name(f"{stem}_db" if stem.lower() in _RESERVED_NAMES else stem)
-        self.duckdb.execute(f"ATTACH {quote_text(path)} AS {name} (READ_ONLY); USE {name}.main")
+        name = f"{stem}_db" if stem.lower() in _RESERVED_NAMES else stem
+        self.duckdb = workspace.attach(database, name)
 
     def __getattr__(self, name: str) -> Any:
         """The rest of DuckDB's connection, such as ``register``."""
@@ -69,9 +65,6 @@ class Connection:
         self._reader, self._is_in_transaction = None, False
         with suppress(duckdb.TransactionException):  # There was nothing to roll back.
             self.duckdb.rollback()
-
-    def close(self) -> None:
-        self._closing.close()
 
 
 class Cursor:
