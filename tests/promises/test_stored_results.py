@@ -13,9 +13,12 @@ def states(result):
     return sorted(tuple(row.values()) for row in result)
 
 
-@pytest.mark.parametrize(("name", "held"), [("levels", {}), ("screen", {"Bax": 1})])
+@pytest.mark.parametrize(
+    ("name", "held"),
+    [("format-1-levels", {}), ("format-1-screen", {"Bax": 1}), ("55cccad-levels", {})],
+)
 def test_rows_questions_and_pictures(cli, name, held):
-    path = FIXTURES / f"format-1-{name}.duckdb"
+    path = FIXTURES / f"{name}.duckdb"
     stored, fresh = fixsql.open(path), fixsql.solve(MODEL, set=held)
     assert states(stored) == states(fresh) == plain(path, "FROM fixed_points ORDER BY ALL") != []
     assert states(stored.sample(1000)) == states(fresh)
@@ -54,6 +57,17 @@ def test_format_2_keeps_its_tables(cli):
     assert interventions.query("FROM interventions") == fixsql.intervene(MODEL, "p53 = 0", size=2)
     assert interventions.query(saved="targets")
     assert samples.query("SELECT matching FROM matches")[0]["matching"] == samples.count("Rb = 2")
+
+
+def test_a_table_of_mutants_keeps_its_rows_and_its_picture():
+    stored = fixsql.open(FIXTURES / "55cccad-mutants.duckdb")
+    assert [tuple(row.values()) for row in stored.query("FROM screen")] == [
+        ("none", 1, 1),
+        ("p53=0 Drug=1", 1, 0),
+        ("Mdm2=0", 2, 2),
+    ]
+    assert stored.verify().passed
+    assert stored.plot().axes
 
 
 def test_a_plain_result_is_still_of_format_1():
