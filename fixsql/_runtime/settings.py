@@ -33,6 +33,8 @@ class Budgets:
     """How many solutions the SAT solver may list before a component is split instead."""
     sat_relations: bool = True
     """Whether the SAT solver looks for constants and copies in a component that is too wide."""
+    simulated_sets: int = 1 << 20
+    """Up to this many sets of one size, ``intervene`` tests all by simulation, and above by SAT."""
 
 
 @dataclass(frozen=True)
