@@ -11,7 +11,7 @@ from fixsql._sql.routes import statistics
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser
 from fixsql._sql.syntax.scope import foreign_tables, stand_in
-from fixsql._sql.syntax.tree import Node
+from fixsql._sql.syntax.tree import Node, is_a
 
 _SINGLES = ("FLOAT", "REAL", "FLOAT4")
 _FLOATS = ("DOUBLE", "FLOAT8", *_SINGLES)
@@ -36,18 +36,18 @@ def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> Non
     pending: list[tuple[Node, tuple[Node, ...]]] = [(parser.plan(probe), ())]
     while pending:
         node, callers = pending.pop()
-        if _rounds(node) and callers and not _is_meant(callers):
+        if _is_bound(node) and _rounds(node) and callers and not _is_meant(callers):
             raise QueryError(
                 f"this count has more digits than DuckDB can put through {_name(callers[-1])} "
                 "without rounding; compare, add, subtract or divide it, cast it as in "
                 "count(*)::DOUBLE, or do the arithmetic outside SQL"
             )
-        if _name(node) == "median" and _has_type(node, "BIGNUM"):
+        if _is_bound(node) and _name(node) == "median" and _has_type(node, "BIGNUM"):
             raise QueryError(
                 "DuckDB's median of counts this large is not the midpoint of the middle two; "
                 "cast them, as in median(count(*)::DOUBLE) OVER ()"
             )
-        inner = (*callers, node) if "expression_class" in node else callers
+        inner = (*callers, node) if _is_bound(node) else callers
         pending += ((child, inner) for child in tree.children(node))
 
 
@@ -103,12 +103,12 @@ def _name(bound: Node) -> str:
 
 def _has_type(bound: Node, *kinds: str) -> bool:
     """Also inside a list or a struct."""
-    kind = bound.get("return_type") or bound.get("value", {}).get("type", {})
+    kind = bound["value"]["type"] if "value" in bound else bound.get("return_type", {})
     return any(node.get("id") in kinds for node in tree.walk(kind))
 
 
 def _rounds(bound: Node) -> bool:
-    is_to_float = _name(bound) == "__cast" and _has_type(bound, *_FLOATS)
+    is_to_float = is_a(bound, "OPERATOR_CAST") and _has_type(bound, *_FLOATS)
     return (
         is_to_float and not _has_type(bound, "BIGNUM") and _has_type(bound["children"][0], "BIGNUM")
     )
@@ -132,6 +132,6 @@ def _is_bound(node: Node) -> bool:
 def _is_fraction(bound: Node) -> bool:
     if _name(bound) == "*":
         return any(map(_is_fraction, bound["children"]))
-    if _name(bound) == "__cast" and not _has_type(bound["children"][0], "VARCHAR"):
+    if is_a(bound, "OPERATOR_CAST") and not _has_type(bound["children"][0], "VARCHAR"):
         return _is_fraction(bound["children"][0])
     return bound["expression_class"] != "BOUND_AGGREGATE" and _has_type(bound, "DECIMAL", *_FLOATS)

@@ -51,9 +51,10 @@ class Functions:
     def _kind(self, name: str) -> str | None:
         if not _kinds:
             rows = self._parser.connection.execute(
-                "SELECT function_name, CASE WHEN bool_or(stability = 'VOLATILE') THEN 'volatile' "
-                "ELSE min(function_type) END, list(macro_definition) FROM duckdb_functions() "
-                "WHERE function_type IN ('aggregate', 'macro', 'scalar') GROUP BY ALL"
+                "SELECT function_name, CASE WHEN bool_or(stability NOT LIKE 'CONSISTENT%') "
+                "THEN 'volatile' ELSE min(function_type) END, list(macro_definition) "
+                "FROM duckdb_functions() WHERE function_type IN ('aggregate', 'macro', 'scalar') "
+                "GROUP BY ALL"
             ).fetchall()
             _macros.update({name: list(filter(None, bodies)) for name, _, bodies in rows})
             _kinds.update({name: kind for name, kind, _ in rows})

@@ -10,6 +10,7 @@ from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name, quote_text
 from fixsql._sql.syntax import tree
+from fixsql._sql.syntax.grammar import grammar, unknown
 from fixsql._sql.syntax.tree import Node, is_a
 
 if TYPE_CHECKING:
@@ -18,16 +19,19 @@ if TYPE_CHECKING:
 _CLAUSE_ORDER = ("DISTINCT_MODIFIER", "ORDER_MODIFIER", "LIMIT_MODIFIER")
 _MOST_NESTING = 180
 """DuckDB reads JSON only 256 deep, which a sum of 90 genes exceeds."""
+_BUILT = "SELECT DISTINCT *, 1 FROM (WITH c AS (SELECT f(a)) FROM c) WHERE a AND b"
+"""Has each kind of node that we make ourselves, and that DuckDB must read as we mean it."""
 
 
 class Parser:
     def __init__(self, connection: DuckDBPyConnection) -> None:
         self.connection = connection
         self._templates: dict[str, Node] = {}
+        self.parse(_BUILT)
 
     def parse(self, sql: str) -> Node | None:
         """None for anything but one query."""
-        parsed = json.loads(self._call("json_serialize_sql", sql))
+        parsed = _checked(self._call("json_serialize_sql", sql), "tree")
         if parsed["error"] or len(parsed["statements"]) != 1:
             return None
         query: Node = parsed["statements"][0]["node"]
@@ -82,12 +86,11 @@ class Parser:
 
     def plan(self, query: Node) -> Node:
         """The query with every type settled, and every cast spelled out."""
-        planned = json.loads(
-            self._call("json_serialize_plan", self.text(query), "optimize := false")
-        )
+        text = self._call("json_serialize_plan", self.text(query), "optimize := false")
+        planned = _checked(text, "plan")
         if planned["error"]:
-            raise QueryError(planned["error_message"])
-        return dict(planned)
+            raise QueryError(planned.get("error_message", "DuckDB cannot plan this statement"))
+        return planned
 
     def define(self, name: str, function: Callable[..., Any], takes: list[Any], gives: str) -> None:
         """Let statements call a Python function, which is also handed NULLs."""
@@ -97,7 +100,17 @@ class Parser:
     def _call(self, function: str, text: str, *options: str) -> str:
         call = f"SELECT {function}({', '.join([quote_text(text), *options])})"
         [(answer,)] = self.connection.execute(call).fetchall()
+        if not answer:
+            raise unknown(f"{function} gives nothing")
         return str(answer)
+
+
+def _checked(text: str, name: str) -> Node:
+    """The only way in for DuckDB's JSON."""
+    document: Node = json.loads(text)
+    if document.get("error") is not True:
+        grammar(name).check(document)
+    return document
 
 
 def _nest_modifiers(query: Node) -> None:
