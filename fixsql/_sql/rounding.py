@@ -25,10 +25,12 @@ def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> Non
     probe = tree.copied(query)
     for cast in [node for node in tree.walk(probe) if tree.cast_type(node) in _FLOATS]:
         cast["child"] = {**parser.expression("$1::VARCHAR", tree.star()), "child": cast["child"]}
-    # DuckDB cannot show a plan that has a BIGNUM constant, or that reads a file.
+    # DuckDB cannot show a plan that has a BIGNUM constant, or that reads a file. A NULL in the
+    # constant's place would be folded away, together with the arithmetic on it.
     for node in list(tree.walk(probe)):
-        if abs(tree.whole_number(node) or 0) >= 1 << 128:
-            tree.become(node, parser.expression("NULL::BIGNUM"))
+        is_cast = tree.cast_type(node) == "BIGNUM" and is_a(node["child"], "CONSTANT")
+        if is_cast or abs(tree.whole_number(node) or 0) >= 1 << 128:
+            tree.become(node, parser.expression("random()::VARCHAR::BIGNUM"))
     for table in list(foreign_tables(probe, stored)):
         if (relation := parser.bind(tree.select([tree.star()], table))) is not None:
             nulls = (parser.expression(f"NULL::{kind}") for kind in relation.types)
