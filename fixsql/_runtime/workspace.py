@@ -128,8 +128,8 @@ class Workspace:
     def translate(self, error: BaseException) -> None:
         """Raise what a user should see instead of a library's error, if there is something."""
         self.check()
-        # DuckDB and the SAT solver each catch Ctrl-C and raise an error of their own.
-        if str(error) in ("Query interrupted", "Caught keyboard interrupt"):
+        # DuckDB catches Ctrl-C and raises an error of its own.
+        if str(error) == "Query interrupted":
             raise KeyboardInterrupt from None
         if "duckdb" not in sys.modules:
             return
