@@ -26,11 +26,11 @@ __all__ = [
     "polars",
     "pyarrow",
     "resource_tracker",
-    "sat_solvers",
     "shutil",
     "sqlalchemy",
     "subprocess",
     "tempfile",
+    "xlsxwriter",
 ]
 
 
@@ -66,8 +66,8 @@ if TYPE_CHECKING:
     import polars
     import pyarrow
     import sqlalchemy
+    import xlsxwriter
     from pyarrow import parquet
-    from pysat import solvers as sat_solvers
 else:
     difflib = Deferred("difflib")
     duckdb = Deferred("duckdb")
@@ -82,8 +82,8 @@ else:
     polars = Deferred("polars")
     pyarrow = Deferred("pyarrow")
     resource_tracker = Deferred("multiprocessing.resource_tracker")
-    sat_solvers = Deferred("pysat.solvers")
     sqlalchemy = Deferred("sqlalchemy")
     shutil = Deferred("shutil")
     subprocess = Deferred("subprocess")
     tempfile = Deferred("tempfile")
+    xlsxwriter = Deferred("xlsxwriter")

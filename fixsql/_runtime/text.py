@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import csv
 import re
 import shlex
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -77,3 +79,34 @@ def as_text(cell: str) -> str:
     if cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not re.fullmatch(r"-[\d.]+", cell):
         return f"'{cell}"
     return cell
+
+
+def write_csv(
+    file: TextIO,
+    columns: Sequence[str] | None,
+    rows: Iterable[Sequence[Any]],
+    note: Callable[[str], None],
+    delimiter: str = ",",
+) -> None:
+    """With no ``columns`` there is no header."""
+    guarded = False
+
+    def cell(value: object) -> object:
+        nonlocal guarded
+        if isinstance(value, str):
+            guarded |= (text := as_text(value)) != value
+            return text
+        if isinstance(value, bool):
+            return str(value).lower()
+        return to_digits(value) if isinstance(value, int) and value.bit_length() > 64 else value
+
+    writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
+    if columns is not None:
+        writer.writerow(map(cell, columns))
+    rows = iter(rows)
+    while some := list(islice(rows, 1000)):
+        kinds = {kind for row in some for kind in set(map(type, row))}
+        is_plain = kinds == {int} and max(map(max, some)) < 1 << 64
+        writer.writerows(some if is_plain else (map(cell, row) for row in some))
+    if guarded:
+        note(FORMULA_NOTE)
