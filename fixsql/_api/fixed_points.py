@@ -10,11 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fixsql._api import counting, exporting, matching, plotting
-from fixsql._api.display import SHOWN_ROWS, html_table
-from fixsql._api.frames import Frames
 from fixsql._api.job import Job
 from fixsql._api.public import as_names, public, python_job
-from fixsql._api.rows import Rows
+from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
 from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._export.request import Request
 from fixsql._model.roles import inputs_of
@@ -33,14 +31,20 @@ _MOST_VALUES_IN_MEMORY = 10**10
 
 
 class FixedPoints(Frames):
-    """Fixed points, however many. Rows are made only when asked for."""
+    """Fixed points, however many. Rows are made only when asked for, as dicts.
+
+    Example:
+        >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+        >>> list(result.filter("C"))
+        [{'A': 1, 'B': 0, 'C': 1, 'Signal': 1}]
+    """
 
     def __init__(
         self, snapshot: Snapshot, settings: Settings, conditions: tuple[Condition, ...] = ()
     ) -> None:
         self._snapshot = snapshot
         self._settings = settings
-        self._source = Source(snapshot.path, conditions=conditions, snapshot=snapshot)
+        self._conditions = conditions
 
     @property
     def variables(self) -> list[str]:
@@ -54,31 +58,96 @@ class FixedPoints(Frames):
 
     @public
     def filter(self, where: Condition) -> FixedPoints:
-        """Those that satisfy a condition, such as ``"Apoptosis & ~p53"`` or ``{"p53": 0}``."""
+        """Narrow the set.
+
+        Returns:
+            Those that satisfy the condition.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.filter("A & !C")
+            <fixsql.FixedPoints: 1 fixed point of 4 variables>
+        """
         with self._job(copy(where)) as job:
             _ = job.selection  # A bad condition fails here, and not at its first use.
         return FixedPoints(self._snapshot, self._settings, job.source.conditions)
 
     @public
     def count(self, where: Condition | None = None) -> int:
-        """The exact number, of all or of those that satisfy a condition."""
+        """Count exactly.
+
+        Returns:
+            The number of those that satisfy ``where``, or of all.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.count(), result.count("A")
+            (4, 2)
+        """
         with self._job(where) as job:
             return counting.count_all(job)
 
     @public
     def count_by(self, variables: str | Sequence[str]) -> Rows:
-        """A row, with its ``count``, for each combination of levels that occurs."""
+        """Count each combination of some variables' levels.
+
+        Args:
+            variables: A name, or a list of names.
+
+        Returns:
+            A row, with its ``count``, for each combination that occurs.
+
+        Raises:
+            QueryError: A name is unknown.
+            LimitError: There are more than 2,097,152 combinations.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> list(result.count_by("C"))
+            [{'C': 0, 'count': 3}, {'C': 1, 'count': 1}]
+        """
         with self._job() as job:
             return Rows(*counting.count_by(job, as_names(variables)))
 
     @public
     def sample(self, size: int, *, seed: int = 0) -> Rows:
-        """Distinct fixed points, drawn uniformly. The same seed gives the same ones."""
+        """Draw distinct rows, uniformly.
+
+        Args:
+            size: How many.
+            seed: Chooses them. The same seed gives the same rows, in one version of fixsql.
+
+        Returns:
+            That many rows, or all if there are fewer.
+
+        Raises:
+            QueryError: The size is negative.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> len(result.sample(3, seed=1))
+            3
+        """
         return self._rows(Request(sample=size, seed=seed))
 
     @public
     def head(self, size: int = SHOWN_ROWS) -> Rows:
-        """The first few fixed points."""
+        """Take the first rows. They are no uniform sample.
+
+        Args:
+            size: How many.
+
+        Returns:
+            That many rows, or all if there are fewer.
+
+        Raises:
+            QueryError: The size is negative.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> len(result.head(2))
+            2
+        """
         return self._rows(Request(limit=size))
 
     def __iter__(self) -> Iterator[dict[str, int]]:
@@ -90,8 +159,19 @@ class FixedPoints(Frames):
 
     @public
     def to_arrow(self) -> pyarrow.Table:
-        """Every row, with an 8-bit column for each variable."""
+        """Convert to Arrow.
 
+        Returns:
+            A table of every row, with an 8-bit column for each variable.
+
+        Raises:
+            LimitError: It would hold more than 10^10 values.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.to_arrow().shape
+            (4, 4)
+        """
         with self._job() as job:
             selection = job.selection
             variables = selection.network.variables
@@ -121,9 +201,29 @@ class FixedPoints(Frames):
         resume: bool = False,
         client: Cluster = None,
     ) -> int:
-        """Write to .parquet, .csv, .tsv or a SQLAlchemy URL, and give the number of rows.
+        """Write the rows to a file or another database.
 
-        With a Dask ``client``, the target is a folder of Parquet parts.
+        Args:
+            target: A .parquet, .csv or .tsv file, or a SQLAlchemy URL. With a ``client``, a folder
+                for Parquet parts.
+            columns: Write only these variables. There is still a row for each fixed point.
+            limit: Write the first rows, up to this many.
+            sample: Write this many rows, drawn uniformly.
+            seed: Chooses the sample.
+            max_rows: Refuse to write more. The default is 10^9, or no limit with a ``client``.
+            table: The table to make, for a URL.
+
+        Returns:
+            The number of rows written.
+
+        Raises:
+            QueryError: A column is unknown.
+            LimitError: There are more than ``max_rows``.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.export("states.csv", columns=["A", "C"])
+            4
         """
         chosen = None if columns is None else as_names(columns)
         request = Request(chosen, limit, sample, seed, max_rows)
@@ -135,9 +235,24 @@ class FixedPoints(Frames):
     def match(
         self, samples: object, *, output: PathLike | None = None, force: bool = False
     ) -> Rows:
-        """Compare measured samples, from a file or a data frame, with these fixed points.
+        """Compare measured samples with these fixed points.
 
-        Rows have ``sample``, ``measured``, ``matching``, ``distance`` and ``disagreeing``.
+        Args:
+            samples: A table of levels, as a file or a data frame.
+            output: A database to store the rows in too, as the table ``matches``.
+
+        Returns:
+            A row for each ``sample``: how many genes were ``measured``, how many fixed points are
+            ``matching``, the ``distance`` to the nearest, and the genes ``disagreeing`` with it.
+
+        Raises:
+            FixsqlError: The table cannot be read.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> import pandas
+            >>> result.match(pandas.DataFrame({"A": [1], "B": [1]}))[0]["distance"]
+            1
         """
         with self._job() as job:
             return Rows(*matching.match(job.source, samples, job.workspace, output, force=force))
@@ -155,10 +270,22 @@ class FixedPoints(Frames):
         colour: str | None = None,
         force: bool = False,
     ) -> Figure | None:
-        """Draw the "states", the "graph" or the "plan", and write it if there is a target.
+        """Draw a picture.
 
-        The graph is coloured by "shares", by "subsystems", or by the ``state`` with that number.
-        Gives the matplotlib figure, or None for a .dot or .graphml file.
+        Args:
+            target: A .svg, .png or .pdf file to write; for the graph, also .dot or .graphml.
+            kind: "states", "graph" or "plan".
+            columns: Draw only these variables.
+            title: The heading. The default is the model's name.
+            state: Colour the graph by the fixed point with this number in the states picture.
+            colour: Colour the graph by "shares" or by "subsystems".
+
+        Returns:
+            The matplotlib figure, which a notebook shows, or None for .dot and .graphml.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> figure = result.plot("graph.svg", "graph", where="Signal")
         """
         chosen = None if columns is None else as_names(columns)
         picture = plotting.Picture(kind, chosen, title, colour, state)
@@ -190,4 +317,5 @@ class FixedPoints(Frames):
             return Rows(self.variables, rows_of(batches, selection.network.variables))
 
     def _job(self, where: Condition | None = None) -> AbstractContextManager[Job]:
-        return python_job(self._source.where(where), self._settings, {})
+        source = Source(self._snapshot.path, conditions=self._conditions, snapshot=self._snapshot)
+        return python_job(source.where(where), self._settings, {})

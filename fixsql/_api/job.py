@@ -14,6 +14,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+from fixsql._api.advice import worth_fixing
 from fixsql._api.reading import Model
 from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
@@ -83,10 +84,11 @@ class Job:
             with workspace.timing_out():
                 yield
         except Timeout as timeout:
-            # Both would have to read the model too.
-            if workspace.status.startswith("reading the model"):
+            # The alternatives would have to read the model too, and only spare the count.
+            if workspace.status.startswith("reading the model") or not workspace.ways_out:
                 raise
-            raise Timeout(f"{timeout}{workspace.ways_out}") from None
+            advice = worth_fixing(self.whole.network) if "whole" in vars(self) else ""
+            raise Timeout(f"{timeout}. {advice}{workspace.ways_out}") from None
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from typing import Any, Literal, ParamSpec, TypedDict, TypeVar
 
 from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.reading import Model, Reading
-from fixsql._api.sources import Condition, Source
+from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._runtime.errors import FixsqlError, ModelError, QueryError
 from fixsql._runtime.settings import DEFAULT_THRESHOLD, Settings
 
@@ -40,8 +40,12 @@ class ModelOptions(Limits, total=False):
 class Stored:
     """A result, which can stand wherever a model can."""
 
-    path: Path
-    """The DuckDB file."""
+    _snapshot: Snapshot
+
+    @property
+    def path(self) -> Path:
+        """The DuckDB file."""
+        return self._snapshot.path
 
 
 _DEFAULTS = {"threshold": DEFAULT_THRESHOLD}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shutil
-import weakref
 from pathlib import Path
 from typing import Unpack
 
@@ -29,34 +28,89 @@ from fixsql._runtime.workspace import new_folder
 
 
 class Result(FixedPoints, Stored):
-    """A result database, from ``solve`` or ``open``. The file is open only during each call."""
+    """A result database, from ``solve`` or ``open``. The file is open only during each call.
 
-    def __init__(self, path: PathLike, settings: Settings) -> None:
-        self.path = Path(path).absolute()
+    It can be copied, pickled and sent to another process, even if its file is temporary.
+
+    Example:
+        >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+        >>> result.path.suffix
+        '.duckdb'
+    """
+
+    def __init__(self, path: PathLike, settings: Settings, *, is_temporary: bool = False) -> None:
         with python_job(Source(path), settings, {}) as job:
-            database = job.database
-            super().__init__(Snapshot(self.path, database.network, database.run), settings)
+            network, run = job.database.network, job.database.run
+        super().__init__(Snapshot(Path(path).absolute(), network, run, is_temporary), settings)
 
     @public
     def query(self, sql: str | None = None, *, saved: str | None = None) -> Rows:
-        """Run SQL, or a saved query, as ``fixsql query`` does: read-only, exact at any size."""
+        """Run SQL, read-only. Counts, averages and groups are exact at any size.
+
+        Args:
+            sql: A statement, usually on the table ``fixed_points``.
+            saved: The name of a saved query to run instead, such as "shares".
+
+        Returns:
+            The answer's rows.
+
+        Raises:
+            QueryError: The statement failed, or would write.
+            LimitError: It would have to read too many rows.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.query("SELECT sum(A) AS n FROM fixed_points")[0]
+            {'n': 2}
+        """
         with self._job() as job:
             return Rows(*querying.query(job.source, sql, saved, job.workspace))
 
     @public
     def verify(self, *, max_rows: int = verifying.CHECKED_ROWS) -> verifying.Verification:
-        """Check the stored rows against the stored rules. The value has ``passed``."""
+        """Check the stored rows against the stored rules.
+
+        Args:
+            max_rows: Check every row up to this many, and a sample above it.
+
+        Returns:
+            A value that prints the checks, and has ``passed``.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.verify().passed
+            True
+        """
         with self._job() as job:
             return verifying.verify(job, max_rows)
 
     @public
     def engine(self) -> sqlalchemy.Engine:
-        """A read-only SQLAlchemy engine on the file. Its SQL goes straight to DuckDB."""
+        """Connect through SQLAlchemy, for pandas, Polars and other libraries.
+
+        Returns:
+            A read-only engine. Its SQL goes straight to DuckDB, which reads every row.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> import pandas
+            >>> pandas.read_sql("fixed_points", result.engine()).shape
+            (4, 4)
+        """
         return engine_on(self._snapshot)
 
     @public
     def table(self) -> sqlalchemy.Table:
-        """``fixed_points`` as a SQLAlchemy table, whose ``c`` has the model's true names."""
+        """Describe the rows to SQLAlchemy.
+
+        Returns:
+            A ``Table``, whose ``c`` has the model's true names.
+
+        Example:
+            >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
+            >>> result.table().c.keys()
+            ['A', 'B', 'C', 'Signal']
+        """
         return table_in(self._snapshot)
 
 
@@ -69,30 +123,53 @@ def solve(
     force: bool = False,
     **options: Unpack[ModelOptions],
 ) -> Result:
-    """Solve a model file, a dict of rules, or a minibn or mpbn network.
+    """Find every fixed point of a model, and store them as a DuckDB database.
 
-    With no ``output``, the database is a temporary file that lasts as long as the result.
+    Args:
+        output: The database to write. Without it, the file is temporary and lasts as long as the
+            result.
+        materialize: Whether to store every row, and not a view that makes them when it is read.
+
+    Returns:
+        The result.
+
+    Example:
+        >>> fixsql.solve({"A": "!B", "B": "!A"})
+        <fixsql.Result: 2 fixed points of 2 variables>
     """
     settings = settings_of(options)
 
     def store(target: PathLike) -> Result:
         with job_for(model, None, options) as job, job.offering_alternatives():
-            solving.store(job.source, target, job.workspace, materialize=materialize, force=force)
-        return Result(target, settings)
+            solving.solve_to(job, target, materialize=materialize, force=force)
+        return Result(target, settings, is_temporary=output is None)
 
     if output is not None:
         return store(output)
     folder = new_folder(settings.temp_dir)
     try:
-        result = store(folder / "result.duckdb")
+        return store(folder / "result.duckdb")
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
-    weakref.finalize(result._snapshot, shutil.rmtree, folder, ignore_errors=True)
-    return result
 
 
 @public
 def open(path: PathLike, **limits: Unpack[Limits]) -> Result:
-    """Open a result database."""
+    """Open a result database.
+
+    Args:
+        path: The DuckDB file.
+
+    Returns:
+        The result, which applies the limits to each of its calls.
+
+    Raises:
+        FixsqlError: The file is missing, damaged or no result.
+
+    Example:
+        >>> _ = fixsql.solve({"A": "!B", "B": "!A"}, "switch.duckdb")
+        >>> fixsql.open("switch.duckdb").count()
+        2
+    """
     return Result(path, settings_of(limits))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fixsql._api.job import Job
 from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
@@ -9,20 +10,19 @@ from fixsql._runtime.workspace import Workspace
 from fixsql._store.write import write_database
 
 
-def store(
-    source: Source,
-    target: PathLike,
-    workspace: Workspace,
-    *,
-    materialize: bool = False,
-    force: bool = False,
-) -> Selection:
-    with staged(target, force=force, inputs=source.paths) as draft:
+def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> Selection:
+    with staged(target, force=force, inputs=job.source.paths) as draft:
         # Solving again, even a stored result, is what gives the plan to record.
-        selection = Selection(source.open(workspace).network, workspace)
+        selection = Selection(job.selection.network, job.workspace)
         network, solution = selection.network, selection.solution
-        write_database(draft, network, solution, workspace, materialize=materialize)
+        write_database(draft, network, solution, job.workspace, materialize=materialize)
     if renamed := selection.names.renamed:
         pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
-        workspace.listener.note(f"DuckDB ignores letter case, so in other programs {pairs}")
+        job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
     return selection
+
+
+def store(source: Source, target: PathLike, workspace: Workspace, *, force: bool) -> None:
+    selection = source.open(workspace)
+    with staged(target, force=force) as draft:
+        write_database(draft, selection.network, selection.solution, workspace)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import shutil
+import weakref
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +16,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.staging import PathLike
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime.workspace import Workspace, new_folder
 from fixsql._store.recognise import looks_like_database
 
 if TYPE_CHECKING:
@@ -32,6 +34,33 @@ class Snapshot:
     path: Path
     network: Network
     run: dict[str, Any]
+    is_temporary: bool = False
+    """Whether the file's folder is this snapshot's own, and goes when it does."""
+
+    def __post_init__(self) -> None:
+        if self.is_temporary:
+            weakref.finalize(self, _remove, self.path.parent, os.getpid())
+
+    def __deepcopy__(self, _memo: object) -> Snapshot:
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A temporary file may be gone before a pickle is read, so the pickle holds it."""
+        if self.is_temporary:
+            return _restored, (self.path.read_bytes(), self.network, self.run)
+        return Snapshot, (self.path, self.network, self.run)
+
+
+def _restored(content: bytes, network: Network, run: dict[str, Any]) -> Snapshot:
+    snapshot = Snapshot(new_folder(None) / "result.duckdb", network, run, is_temporary=True)
+    snapshot.path.write_bytes(content)
+    return snapshot
+
+
+def _remove(folder: Path, owner: int) -> None:
+    # A forked process has its parent's objects, but does not own their files.
+    if os.getpid() == owner:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from fixsql._api.job import Job
-from fixsql._api.solving import store
+from fixsql._api.solving import solve_to
 from fixsql._api.summary import Summary, summarise
 from fixsql._cli import options
 from fixsql._cli.summary import print_summary
@@ -34,7 +34,7 @@ def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, f
     model = str(job.source.model)
     output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
     with job.offering_alternatives():
-        solved = store(job.source, output, job.workspace, materialize=materialize, force=force)
+        solved = solve_to(job, output, materialize=materialize, force=force)
         summary = summarise(solved, [("Database", output)])
         print_summary(terminal, summary)
         if summary.count and not terminal.quiet:
