@@ -10,8 +10,8 @@ from tests.helpers import DATA, ROOT
 
 LAYERS = [
     *("_version", "_runtime", "_logic", "_model", "_formats", "_solver", "_solution"),
-    *("_approximate", "_workers", "_store", "_query", "_perturb", "_compare", "_sql", "_export"),
-    *("_plots", "_api", "__init__", "_cli", "__main__"),
+    *("_trap_spaces", "_approximate", "_workers", "_store", "_query", "_perturb", "_compare"),
+    *("_sql", "_export", "_plots", "_api", "__init__", "_cli", "__main__"),
 ]
 OPEN_TO_THE_COMMAND_LINE = {"_version", "_runtime", "_api", "_cli"}
 LAZY_BOUNDARIES = {

@@ -1,4 +1,4 @@
-"""Binary decision diagrams: rules in a form that can be taken apart by any set of variables.
+"""Binary decision diagrams (BDDs): rules in a form that can be taken apart by any set of variables.
 
 As in a circuit, a *function* is ``2 * node``, plus 1 when negated, and node 0 is the constant.
 Equal functions are equal numbers, so a question that recurs is answered once.
@@ -14,11 +14,11 @@ from fixsql._logic.circuit import AND, FALSE, INPUT, TRUE, Circuit
 _MOST_REMEMBERED = 500_000
 
 
-class TooTangled(Exception):
+class OutOfSteps(Exception):
     """A function takes more steps than it was allowed."""
 
 
-class Diagrams:
+class Bdds:
     def __init__(self) -> None:
         self.steps_left = 0
         self._nodes: list[tuple[int, int, int]] = [(-1, FALSE, FALSE)]
@@ -35,7 +35,7 @@ class Diagrams:
     def spend(self, steps: int = 1) -> None:
         self.steps_left -= steps
         if self.steps_left < 0:
-            raise TooTangled
+            raise OutOfSteps
 
     def variable(self, variable: int) -> int:
         """The newest is tested first, which keeps a rule's variables together."""
@@ -74,6 +74,14 @@ class Diagrams:
                 self._chosen.clear()
             self._chosen[key] = chosen
         return self._chosen[key]
+
+    def implies(self, a: int, b: int) -> bool:
+        return self.choose(a, b ^ 1, FALSE) == FALSE
+
+    def branches(self, function: int) -> tuple[int, int, int]:
+        """The variable that it tests first, and the functions that 0 and 1 leave."""
+        rank = self._nodes[function >> 1][0]
+        return self._variables[rank], *self._branches(function, rank)
 
     def support(self, function: int) -> frozenset[int]:
         """The variables that the function depends on."""

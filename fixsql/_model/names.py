@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable
 from unicodedata import normalize
 
-from fixsql._model.network import Network, Variable
+from fixsql._model.network import Network, Variable, suggestion
 from fixsql._runtime.errors import QueryError
 
 _MOST_PARTS_OF_A_NAME = 6
@@ -21,13 +21,13 @@ def fold(name: str) -> bytes:
 
 class Names:
     def __init__(self, network: Network) -> None:
-        self._network = network
-        spellings = Counter(fold(variable.name) for variable in network.variables)
+        self._by_name = {variable.name: variable for variable in network.columns}
+        spellings = Counter(map(fold, self._by_name))
         taken = set(spellings)
         numbered: Counter[bytes] = Counter()
         self.column: dict[str, str] = {}
         """From each variable's name to its column's."""
-        for name in network.by_name:
+        for name in self._by_name:
             column = name
             # Every member of a clash gets a suffix, so a bare name never reads the wrong gene.
             if spellings[fold(name)] > 1:
@@ -41,34 +41,37 @@ class Names:
             1 + max(len(n) - len(n.lstrip("#")) for n in ("", *self.column))
         )
         """No variable's column starts with this."""
-        self._by_column = {fold(self.column[v.name]): v for v in network.variables}
-        self._by_node = {
-            bit >> 1: (variable, level)
-            for variable in network.variables
-            for level, bit in enumerate(variable.bits, 1)
-        }
+        self._by_column = {fold(self.column[v.name]): v for v in network.columns}
+        self._by_node: dict[int, tuple[Variable, str]] = {}
+        """Each bit's variable, and what it says of it. Nothing, if the bit is all of it."""
+        for variable in reversed(network.columns):
+            for end, bits in ((" always", variable.bits), (" at times", variable.upper)):
+                for level, bit in enumerate(bits, 1):
+                    test = f">={level}" * (len(bits) > 1) + end * bool(variable.upper)
+                    self._by_node[bit >> 1] = variable, test
 
     def of_node(self, node: int) -> str:
         """The column of a solver's variable: a gene's own, or a helper's."""
-        variable, level = self._by_node.get(node, (None, 0))
-        if variable is None:
+        if node not in self._by_node:
             return f"{self.helper_prefix}h{node}"
-        column = self.column[variable.name]
-        return column if variable.max_level == 1 else f"{self.helper_prefix}{column}>={level}"
+        variable, test = self._by_node[node]
+        return f"{self.helper_prefix * bool(test)}{self.column[variable.name]}{test}"
 
     def label(self, node: int) -> str:
         """The same for people: the true name, if it has one."""
-        variable, level = self._by_node.get(node, (None, 0))
-        if variable is None:
+        if node not in self._by_node:
             return self.of_node(node)
-        return variable.name if variable.max_level == 1 else f"[{variable.name}>={level}]"
+        variable, test = self._by_node[node]
+        return f"[{variable.name}{test}]" if test else variable.name
 
     def find(self, name: str) -> Variable | None:
         """By its true name or, as SQL would find it, by its column's."""
-        return self._network.by_name.get(name) or self._by_column.get(fold(normalize("NFC", name)))
+        return self._by_name.get(name) or self._by_column.get(fold(normalize("NFC", name)))
 
     def require(self, name: str) -> Variable:
-        return self.find(name) or self._network.variable(name)
+        if variable := self.find(name):
+            return variable
+        raise QueryError(f"no variable is called '{name}'{suggestion(name, self._by_name)}")
 
     def require_all(self, lists: Iterable[str]) -> list[Variable]:
         """Each text is a name, or several with commas between them."""

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._runtime.errors import ModelError, QueryError
 from fixsql._runtime.libraries import difflib
+
+UNSTEADY = -1
+"""In an array of levels, a range of more than one."""
 
 INPUT_POLICIES = ("free", "0", "1", "initial", "error")
 
@@ -30,10 +33,19 @@ class Variable:
     """The level that the file's format gives this variable for having no rule; None is free."""
     line: int | None = None
     """Where the file defines the variable or, with no rule, first names it."""
+    bounds: tuple[int, int] | None = None
+    """The lowest and highest level that the file allows, where the bits can spell others."""
+    upper: tuple[int, ...] = ()
+    """Of a column that holds a range of levels: the bits of its top. ``bits`` are its bottom."""
 
     @property
     def max_level(self) -> int:
         return len(self.bits)
+
+    @property
+    def levels(self) -> range:
+        low, high = self.bounds or (0, self.max_level)
+        return range(low, high + 1)
 
     @property
     def is_input(self) -> bool:
@@ -47,10 +59,9 @@ class Variable:
 
     def held_at(self, level: int) -> Variable:
         """This variable with a constant in place of its rule."""
-        if not 0 <= level <= self.max_level:
-            raise QueryError(
-                f"'{self.name}' has levels 0 to {self.max_level}, so it cannot be set to {level}"
-            )
+        if level not in self.levels:
+            span = f"{self.levels[0]} to {self.levels[-1]}"
+            raise QueryError(f"'{self.name}' has levels {span}, so it cannot be set to {level}")
         rule = tuple(TRUE if k < level else FALSE for k in range(self.max_level))
         return replace(self, rule=rule, rule_text=str(level))
 
@@ -109,11 +120,19 @@ class Network:
     def by_name(self) -> dict[str, Variable]:
         return {variable.name: variable for variable in self.variables}
 
+    def copy(self) -> Self:
+        """One that gates can be added to. Their numbers steer the solver's ties, and so samples."""
+        return replace(self, circuit=self.circuit.copy())
+
     def variable(self, name: str) -> Variable:
         """Look up a name that a user typed."""
         if name not in self.by_name:
             raise QueryError(f"no variable is called '{name}'{suggestion(name, self.by_name)}")
         return self.by_name[name]
+
+    def satisfying(self, condition: int, check: Callable[[], None]) -> int:
+        """The literal for the solutions that satisfy a literal over the model's bits."""
+        return condition
 
     def has_level(self, variable: Variable, level: int) -> int:
         return self.circuit.and_(variable.at_least(level), variable.at_least(level + 1) ^ 1)
@@ -152,14 +171,14 @@ class Network:
             return self.with_levels({name: k for name, k in levels.items() if k is not None})
         return self
 
-    def requiring(self, *literals: int) -> Network:
+    def requiring(self, *literals: int) -> Self:
         """Keep only the fixed points at which the literals are true."""
         return replace(self, constraints=(*self.constraints, *literals))
 
 
 def nodes_of(variables: Iterable[Variable]) -> list[int]:
-    """The circuit nodes of the variables' bits, in order."""
-    return [bit >> 1 for variable in variables for bit in variable.bits]
+    """The circuit nodes of the variables' bits, in order, and each once."""
+    return list(dict.fromkeys([bit >> 1 for v in variables for bit in v.bits + v.upper]))
 
 
 def suggestion(name: str, names: Iterable[str]) -> str:

@@ -1,18 +1,22 @@
-"""The two ends of a network: its free inputs, and the outputs that nothing reads."""
+"""A network as a graph: its free inputs, its outputs and its feedback loops."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from fixsql._model.network import Network, Variable
 
+Node = TypeVar("Node")
+
 
 def inputs_of(network: Network) -> list[Variable]:
-    return [variable for variable in network.variables if variable.is_input]
+    return [variable for variable in network.model.variables if variable.is_input]
 
 
 def outputs_of(network: Network) -> list[Variable]:
     """A lone output often only sums up the real ones, so those that only it reads come too."""
+    network = network.model
     if (recorded := network.origin.choices.get("outputs")) is not None:
         return [network.by_name[name] for name in recorded]
     outputs = _unread(network, network.variables)
@@ -36,3 +40,35 @@ def _unread(network: Network, variables: Sequence[Variable]) -> list[Variable]:
         read |= others
         regulated += [variable] if others else []
     return [v for v in regulated if not any(bit >> 1 in read for bit in v.bits)]
+
+
+def strong_components(regulators: Mapping[Node, Iterable[Node]]) -> list[list[Node]]:
+    """Strongly connected components, each after those that regulate it (Tarjan's algorithm)."""
+    found: list[list[Node]] = []
+    stack: list[Node] = []
+    lowest: dict[Node, int] = {}
+    """The lowest place on the stack that each node reaches, or beyond it once the node is off."""
+    for root in regulators:
+        if root in lowest:
+            continue
+        path = [(root, 0, iter(regulators[root]))]
+        lowest[root] = 0
+        stack.append(root)
+        while path:
+            node, place, others = path[-1]
+            for other in others:
+                if other not in lowest:
+                    lowest[other] = len(stack)
+                    path.append((other, len(stack), iter(regulators[other])))
+                    stack.append(other)
+                    break
+                lowest[node] = min(lowest[node], lowest[other])
+            else:
+                path.pop()
+                if lowest[node] == place:
+                    found.append(stack[place:])
+                    lowest.update(dict.fromkeys(stack[place:], len(regulators)))
+                    del stack[place:]
+                else:
+                    lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[node])
+    return found

@@ -9,7 +9,7 @@ import numpy as np
 from fixsql._logic.circuit import TRUE
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
-from fixsql._solution.marginals import count_ones
+from fixsql._solution.marginals import marginals
 from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
@@ -49,7 +49,7 @@ def level_counts(selection: Selection) -> dict[str, list[int]]:
     nodes = nodes_of(network.variables)
     ones = {}
     if count > _LISTED_ROWS:
-        ones = count_ones(selection.solution, nodes, selection.workspace)
+        ones = marginals(selection.solution, nodes, selection.workspace)
     if left := [node for node in nodes if node not in ones]:
         if count * len(network.variables) <= _SCANNED_BITS:
             ones |= _scan_ones(selection, left, None)[0]

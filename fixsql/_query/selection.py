@@ -1,18 +1,18 @@
-"""A set of fixed points, from a model or a database, that is solved only as far as asked."""
+"""A set of fixed points or trap spaces, from a model or a database, that is solved only as far as asked."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, pairwise
-from math import prod
+from math import inf, prod
 from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
-from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._model.network import FIXED_POINTS, UNSTEADY, Network, Variable, nodes_of
 from fixsql._query.conditions import Condition, literal_of
 from fixsql._runtime.errors import LimitError, QueryError
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solution.listing import Lister
@@ -20,12 +20,18 @@ from fixsql._solution.ranks import draw_ranks
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._solver.factored import Solution
 from fixsql._solver.solver import Solver
+from fixsql._solver.table import numbering
 
 if TYPE_CHECKING:
+    from fixsql import _trap_spaces as trap_spaces
     from fixsql._store.database import Database
+else:
+    trap_spaces = Deferred("fixsql._trap_spaces")
 
-Group = tuple[tuple[int, ...], int]
-"""Some variables' levels, and how many fixed points have them."""
+Levels = tuple[int | None, ...]
+"""None is a variable that oscillates."""
+Group = tuple[Levels, int]
+"""Some variables' levels, and how many solutions have them."""
 
 _PROBE_ROWS = 1 << 14
 _LISTED_VALUES = 1 << 18
@@ -48,6 +54,20 @@ class Selection:
     def of_database(cls, database: Database, workspace: Workspace) -> Selection:
         return cls(database.network, workspace, database)
 
+    def trap_spaces(self) -> Selection:
+        """The minimal trap spaces of the model. The set must have no filter yet."""
+        if self.network.kind != FIXED_POINTS:
+            return self
+        trap_spaces.require_dynamics(self.network)
+        network = trap_spaces.minimal_trap_spaces(self.network, self.workspace)
+        return Selection(network, self.workspace)
+
+    def fixed_points(self) -> Selection:
+        """The fixed points of the model. The set must have no filter yet."""
+        if self.network.kind == FIXED_POINTS:
+            return self
+        return Selection(self.network.model, self.workspace)
+
     @cached_property
     def names(self) -> Names:
         return Names(self.network)
@@ -65,7 +85,7 @@ class Selection:
 
     def extensible_network(self) -> Network:
         """A copy that gates can be added to without changing this set's later samples."""
-        return replace(self.network, circuit=self.network.circuit.copy())
+        return self.network.copy()
 
     @cached_property
     def count(self) -> int:
@@ -86,7 +106,7 @@ class Selection:
 
     def refuse_too_many_groups(self, variables: Sequence[Variable]) -> None:
         """Spare the solver a hopeless grouping, by how seldom sampled rows coincide."""
-        if prod(variable.max_level + 1 for variable in variables) <= MAX_GROUPS:
+        if prod(v.max_level + 1 + bool(v.upper) for v in variables) <= MAX_GROUPS:
             return
         if self.solution.count > MAX_GROUPS:
             seen = set(rows_of(self.batches(sample=_PROBE_ROWS, seed=0), variables))
@@ -117,19 +137,35 @@ class Selection:
         return lister.everything() if size == count else lister.first(size)
 
 
-def rows_of(batches: Iterable[Bitmaps], variables: Sequence[Variable]) -> Iterator[tuple[int, ...]]:
+def rows_of(batches: Iterable[Bitmaps], variables: Sequence[Variable]) -> Iterator[Levels]:
     """Batches as tuples of levels."""
     step = max(8, _LISTED_VALUES // len(variables) // 8 * 8)
     for batch in batches:
         for piece in batch.pieces(step):
-            yield from zip(*(piece.levels(v).tolist() for v in variables), strict=True)
+            yield from zip(*(_listed(piece, v) for v in variables), strict=True)
+
+
+def _listed(batch: Bitmaps, variable: Variable) -> list[int | None]:
+    levels = batch.levels(variable).tolist()
+    return [None if k == UNSTEADY else k for k in levels] if variable.upper else levels
 
 
 def decode_groups(counts: dict[int, int], variables: Sequence[Variable]) -> list[Group]:
-    """A variable's level is how many of its bits are set."""
-    bounds = pairwise(accumulate((variable.max_level for variable in variables), initial=0))
-    masks = [(1 << stop) - (1 << start) for start, stop in bounds]
-    return sorted(
-        (tuple([(key & mask).bit_count() for mask in masks]), count)
-        for key, count in counts.items()
-    )
+    """Keys have a bit for each of ``nodes_of(variables)``. A level is how many bits are set.
+
+    Groups are in SQL's order, in which NULL comes last.
+    """
+    place = numbering(nodes_of(variables))
+    lows = [sum(1 << place[bit >> 1] for bit in v.bits) for v in variables]
+    if not any(variable.upper for variable in variables):
+        return sorted(
+            (tuple([(key & m).bit_count() for m in lows]), n) for key, n in counts.items()
+        )
+    highs = [sum(1 << place[bit >> 1] for bit in v.upper or v.bits) for v in variables]
+    totals: Counter[Levels] = Counter()
+    for key, count in counts.items():
+        ends = (
+            ((key & a).bit_count(), (key & b).bit_count()) for a, b in zip(lows, highs, strict=True)
+        )
+        totals[tuple([low if low == high else None for low, high in ends])] += count
+    return sorted(totals.items(), key=lambda group: [inf if k is None else k for k in group[0]])

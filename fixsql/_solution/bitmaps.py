@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._logic.circuit import Circuit
-from fixsql._model.network import Variable
+from fixsql._model.network import UNSTEADY, Variable
 
 _ONES = np.uint8(255)
 
@@ -37,7 +37,15 @@ class Bitmaps:
         return np.unpackbits(self.planes[node], count=self.rows, bitorder="little").view(bool)
 
     def levels(self, variable: Variable) -> NDArray[np.int8]:
-        first, *higher = (self.bits(bit >> 1).view(np.int8) for bit in variable.bits)
+        """``UNSTEADY`` where the variable has a range of levels."""
+        low = self.ones(variable.bits)
+        if not variable.upper:
+            return low
+        return np.where(low == self.ones(variable.upper), low, np.int8(UNSTEADY))
+
+    def ones(self, bits: Sequence[int]) -> NDArray[np.int8]:
+        """How many of these literals are true in each row."""
+        first, *higher = (self.bits(bit >> 1).view(np.int8) for bit in bits)
         return sum(higher, first)
 
     def only(self, nodes: Iterable[int]) -> Bitmaps:

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._logic.bdd import Diagrams
+from fixsql._logic.bdd import Bdds
 from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._solution.ranks import MACHINE_COUNT
 from fixsql._solver.factored import Link
@@ -64,11 +64,11 @@ class Tree:
     def __init__(
         self,
         links: Sequence[Link],
-        diagrams: Diagrams,
+        bdds: Bdds,
         messages: Messages,
         check: Callable[[], None],
     ) -> None:
-        self._diagrams, self._messages, self._check = diagrams, messages, check
+        self._bdds, self._messages, self._check = bdds, messages, check
         self._nodes = _in_walking_order(links, check)
         self._holders: defaultdict[int, list[_Node]] = defaultdict(list)
         """The tables that have each variable, the highest first."""
@@ -78,7 +78,7 @@ class Tree:
         self._weigh()
 
     def count(self, function: int) -> int:
-        node = self._covering(self._diagrams.support(function))
+        node = self._covering(self._bdds.support(function))
         weights = self._below(node, function)
         some = np.flatnonzero(weights)
         return int(np.dot(weights[some].astype(node.outside.dtype), node.outside[some]))
@@ -147,22 +147,22 @@ class Tree:
         """Disjoint cases: a condition on each child, and what that leaves to the table's rows."""
         terms: list[tuple[list[int], int]] = [([], function)]
         for child in node.children:
-            under = {v for v in self._diagrams.support(function) if self._is_under(v, child)}
+            under = {v for v in self._bdds.support(function) if self._is_under(v, child)}
             terms = [
                 ([*conditions, condition], rest)
                 for conditions, whole in terms
-                for rest, condition in self._diagrams.separate(whole, under).items()
+                for rest, condition in self._bdds.separate(whole, under).items()
             ]
         return terms
 
     def _add_term(self, weights: Weights, node: _Node, conditions: list[int], own: int) -> None:
         self._check()
         table = node.table
-        self._diagrams.spend(table.rows // _ROWS_PER_STEP)
+        self._bdds.spend(table.rows // _ROWS_PER_STEP)
         factors = list(map(self._below, node.children, conditions))
         holds = np.ones(table.rows, dtype=bool)
         if own != TRUE:
-            holds = self._diagrams.evaluate(own, dict(zip(table.scope, table.values, strict=True)))
+            holds = self._bdds.evaluate(own, dict(zip(table.scope, table.values, strict=True)))
         for child, factor in zip(node.children, factors, strict=True):
             if factor is not child.inside:
                 holds &= (factor != 0)[child.parent_keys]

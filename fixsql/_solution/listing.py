@@ -101,8 +101,8 @@ class Lister:
         position, links = numbering(component.scope), component.links
         sources: dict[int, list[str]] = {}
         clauses = []
-        with self._workspace.scratch.cursor() as cursor:
-            cursor.execute("SET enable_optimizer = false; SET enable_progress_bar = false")
+        with self._workspace.cursor(self._workspace.scratch) as cursor:
+            cursor.execute("SET enable_optimizer = false")
             for i, (_, table, parent) in enumerate(links):
                 words = table.pack(position)
                 cursor.register(f"t{i}", {f"k{word}": packed for word, packed in words.items()})

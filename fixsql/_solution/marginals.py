@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 
-from fixsql._logic.bdd import Diagrams, TooTangled
+from fixsql._logic.bdd import Bdds, OutOfSteps
 from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.join_tree import Messages, Tree
@@ -27,14 +27,14 @@ _Part = Joined | Split | int
 """A component, or a free variable."""
 
 
-def count_ones(solution: Solution, nodes: Iterable[int], workspace: Workspace) -> dict[int, int]:
-    """The count for each bit, but for those whose rules are too tangled to take apart."""
+def marginals(solution: Solution, nodes: Iterable[int], workspace: Workspace) -> dict[int, int]:
+    """The count for each bit, but for those whose rules are too large to take apart."""
     if not solution.count:
         return dict.fromkeys(nodes, 0)
     counter, ones = _Counter(solution, workspace), {}
     for done, node in enumerate(nodes):
         workspace.report(f"counting levels, {done:,} variables done")
-        with suppress(TooTangled, RecursionError):
+        with suppress(OutOfSteps, RecursionError):
             ones[node] = counter.count_bit(node)
     return ones
 
@@ -43,7 +43,7 @@ class _Counter:
     def __init__(self, solution: Solution, workspace: Workspace) -> None:
         self._solution, self._workspace = solution, workspace
         self._room = (workspace.settings.memory_bytes or _USUAL_MEMORY) // 8
-        self._diagrams = Diagrams()
+        self._bdds = Bdds()
         self._messages = Messages(self._room)
         self._trees: dict[Joined, Tree] = {}
         self._meanings: dict[Case, dict[int, int | None]] = {}
@@ -54,11 +54,11 @@ class _Counter:
         root = self._solution.root
         self._prepare(root)
         self._allow(STEPS_PER_COUNT)
-        return self._in_case(root, self._diagrams.variable(node))
+        return self._in_case(root, self._bdds.variable(node))
 
     def _allow(self, steps: int) -> None:
-        has_room = len(self._diagrams) * _BYTES_PER_NODE < self._room
-        self._diagrams.steps_left = steps if has_room else 0
+        has_room = len(self._bdds) * _BYTES_PER_NODE < self._room
+        self._bdds.steps_left = steps if has_room else 0
 
     def _in_part(self, part: _Part, function: int) -> int:
         if function <= TRUE:
@@ -77,17 +77,17 @@ class _Counter:
 
     def _in_case(self, case: Case, function: int) -> int:
         """Fix one independent part after another, and tally what is left of the function."""
-        diagrams = self._diagrams
+        bdds = self._bdds
         self._prepare(case)
-        function = diagrams.substitute(function, lambda node: self._meaning(case, node))
+        function = bdds.substitute(function, lambda node: self._meaning(case, node))
         read: defaultdict[_Part, set[int]] = defaultdict(set)
-        for variable in diagrams.support(function):
+        for variable in bdds.support(function):
             read[self._owners[case][variable]].add(variable)
         left, unread = Counter({function: 1}), case.count
         for part in sorted(read, key=lambda part: self._turn(part, frozenset(read[part]))):
             before, left = left, Counter()
             for whole, ways in before.items():
-                for rest, condition in diagrams.separate(whole, read[part]).items():
+                for rest, condition in bdds.separate(whole, read[part]).items():
                     if rest != FALSE and (count := self._in_part(part, condition)):
                         left[rest] += ways * count
             unread //= _size(part)
@@ -96,7 +96,7 @@ class _Counter:
     def _turn(self, part: _Part, variables: frozenset[int]) -> tuple[bool, int]:
         """Parts of many tables come last, when the questions left for them are simplest."""
         is_large = isinstance(part, Split) or (isinstance(part, Joined) and len(part.links) > 1)
-        return is_large, self._diagrams.tested_first(variables)
+        return is_large, self._bdds.tested_first(variables)
 
     def _prepare(self, case: Case) -> None:
         """Find the part that holds each variable, and write the others as functions of those."""
@@ -105,27 +105,27 @@ class _Counter:
         owners: dict[int, _Part] = {v: part for part in case.components for v in part.scope}
         self._owners[case] = owners | {variable: variable for variable in case.free}
         meanings = self._meanings[case] = dict.fromkeys(node for node, _ in case.definitions)
-        steps_left = self._diagrams.steps_left
+        steps_left = self._bdds.steps_left
         for node, literal in case.definitions:
             self._workspace.check()
             self._allow(STEPS_PER_RULE)
-            with suppress(TooTangled, RecursionError):
-                meanings[node] = self._diagrams.of_literal(
+            with suppress(OutOfSteps, RecursionError):
+                meanings[node] = self._bdds.of_literal(
                     literal, self._solution.circuit, lambda read: self._meaning(case, read)
                 )
-        self._diagrams.steps_left = steps_left
+        self._bdds.steps_left = steps_left
 
     def _meaning(self, case: Case, node: int) -> int:
         if node in self._owners[case]:
-            return self._diagrams.variable(node)
+            return self._bdds.variable(node)
         if (function := self._meanings[case][node]) is None:
-            raise TooTangled
+            raise OutOfSteps
         return function
 
     def _tree(self, part: Joined) -> Tree:
         if part not in self._trees:
             check = self._workspace.check
-            self._trees[part] = Tree(part.links, self._diagrams, self._messages, check)
+            self._trees[part] = Tree(part.links, self._bdds, self._messages, check)
         return self._trees[part]
 
 

@@ -16,7 +16,7 @@ from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution import join_tree as tree
 from fixsql._solution import marginals as ones
-from fixsql._solution.marginals import count_ones
+from fixsql._solution.marginals import marginals
 from tests import oracle
 from tests.helpers import BUDGETS, ROOT, Deaf, plain, selected, store, write_bnet
 
@@ -112,7 +112,7 @@ def test_tangled_rules_are_counted_another_way(tmp_path, monkeypatch, scanned):
         with selected(written(tmp_path, network), threshold=4, threads=1) as selection:
             assert level_counts(selection) == tallied(network[0], oracle.fixed_points(*network))
             nodes = nodes_of(selection.network.variables)
-            left += len(nodes) - len(count_ones(selection.solution, nodes, selection.workspace))
+            left += len(nodes) - len(marginals(selection.solution, nodes, selection.workspace))
     assert left
 
 
