@@ -9,7 +9,7 @@ from fixsql._runtime.settings import Settings
 from fixsql._runtime.templates import quote_text
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.checksums import table_checksum
-from fixsql._store.write import FORMAT_VERSION, Appendix, insert
+from fixsql._store.write import Appendix, insert
 
 
 def append_tables(path: Path, appendix: Appendix, settings: Settings) -> None:
@@ -19,7 +19,8 @@ def append_tables(path: Path, appendix: Appendix, settings: Settings) -> None:
         connection = workspace.connect()
         connection.execute(f"ATTACH {quote_text(str(path))} AS result; USE result")
         connection.execute(appendix.schema)
-        connection.execute(f"UPDATE run SET format_version = {FORMAT_VERSION}")
+        version = f"greatest(format_version, {appendix.format_version})"
+        connection.execute(f"UPDATE run SET format_version = {version}")
         connection.execute("DELETE FROM checksums WHERE table_name = 'run'")
         for table, rows in {"run": [], **appendix.rows}.items():
             insert(connection, table, rows)

@@ -11,14 +11,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fixsql._model.network import UNSTEADY
 from fixsql._runtime.templates import quote_name
 from fixsql._solution.listing import arrow_batches
+from fixsql._trap_spaces import TRAP_SPACES
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 _FETCHED_ROWS = 20_000
-_INTEGER_TABLES = re.compile(r"(subsystem|bridge)_\d+|fixed_points")
+_INTEGER_TABLES = re.compile(r"(subsystem|bridge)_\d+|fixed_points|trap_spaces")
 _DESCRIPTIVE_TABLES = ("run", "variables", "subsystems", "plan", "layout", "screen", "screen_run")
 
 
@@ -55,11 +57,16 @@ def table_checksum(connection: DuckDBPyConnection, table: str) -> str:
             opening = ", "
         digest.update(b"[]" if opening == "[" else b"]")
         return digest.hexdigest()
-    rows = connection.sql(sql)
-    checksum = Checksum(rows.columns)
-    for batch in arrow_batches(rows, 1 << 16):
+    checksum = Checksum(connection.sql(sql).columns)
+    for batch in arrow_batches(connection.sql(with_unsteady(table)), 1 << 16):
         checksum.add(batch)
     return checksum.digest
+
+
+def with_unsteady(table: str) -> str:
+    """SQL for a table of integers as arrays hold it. Only a trap space may have a NULL."""
+    filled = f"SELECT coalesce(COLUMNS(*), ({UNSTEADY})::TINYINT) AS '\\0' "
+    return f"{filled * (table == TRAP_SPACES.table)}FROM {quote_name(table)}"
 
 
 def _digest(value: object) -> str:

@@ -50,7 +50,10 @@ class Database:
                     f"{FORMAT_VERSION}; it was written by a newer fixsql, so upgrade to open it"
                 )
             [self.run] = self.records("FROM run")
-            self.count = from_digits(self.run["fixed_point_count"])
+            self.count = from_digits(
+                self.run.get("trap_space_count") or self.run["fixed_point_count"]
+            )
+            """Of the trap spaces, if it holds them."""
         except duckdb.IOException as error:
             if str(error).startswith(_LOCKED):
                 raise FixsqlError(

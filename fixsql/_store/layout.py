@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from math import prod
 from typing import Any
@@ -17,6 +17,8 @@ from fixsql._logic.truth import Scope
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
 from fixsql._solver.table import Table
+from fixsql._trap_spaces import TrapSpaces
+from fixsql._trap_spaces.subspace import Range
 
 
 def _dump(value: object) -> str:
@@ -24,16 +26,21 @@ def _dump(value: object) -> str:
 
 
 def dump_network(network: Network) -> str:
-    return _dump(
-        {
-            "gates": network.circuit.gates,
-            "variables": [
-                [v.name, v.bits, v.rule, v.rule_text, v.default_level, v.line]
-                for v in network.variables
-            ],
-            "constraints": network.constraints,
-        }
-    )
+    stored: dict[str, object] = {
+        "gates": network.circuit.gates,
+        "variables": _dump_variables(network.variables),
+        "constraints": network.constraints,
+    }
+    if isinstance(network, TrapSpaces):
+        stored |= {"genes": _dump_variables(network.genes), "ranges": network.ranges}
+    return _dump(stored)
+
+
+def _dump_variables(variables: Iterable[Variable]) -> list[list[object]]:
+    return [
+        [v.name, v.bits, v.rule, v.rule_text, v.default_level, v.line, *filter(None, [v.bounds])]
+        for v in variables
+    ]
 
 
 def fingerprint_of(network: Network, *settings: object) -> str:
@@ -43,12 +50,17 @@ def fingerprint_of(network: Network, *settings: object) -> str:
 
 def load_network(text: str, origin: Origin) -> Network:
     stored = json.loads(text)
-    variables = tuple(
-        Variable(name, tuple(bits), rule and tuple(rule), *rest)
-        for name, bits, rule, *rest in stored["variables"]
-    )
     circuit = Circuit(map(tuple, stored["gates"]))
-    return Network(circuit, variables, tuple(stored["constraints"]), origin)
+    parts = circuit, _load_variables(stored["variables"]), tuple(stored["constraints"]), origin
+    if "genes" not in stored:
+        return Network(*parts)
+    ranges = {name: Range(*map(tuple, ends)) for name, ends in stored["ranges"].items()}
+    return TrapSpaces(*parts, genes=_load_variables(stored["genes"]), ranges=ranges)
+
+
+def _load_variables(stored: list[Any]) -> tuple[Variable, ...]:
+    fields: Any = ((tuple(x) if isinstance(x, list) else x for x in row) for row in stored)
+    return tuple(Variable(*row) for row in fields)
 
 
 def dump_solution(solution: Solution, network: Network) -> str:

@@ -1,4 +1,4 @@
-"""Put a solution's tables, and ``fixed_points`` over them, into a DuckDB database."""
+"""Put a solution's tables, and the table or view of its rows, into a DuckDB database."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fixsql._logic.truth import Scope
 from fixsql._model.names import Names
-from fixsql._model.network import Network
+from fixsql._model.network import UNSTEADY, Network
 from fixsql._runtime.libraries import pyarrow
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
@@ -47,6 +47,7 @@ class TableWriter:
         self.names = Names(network)
         self._connection = connection
         self._network = network
+        self._table = network.kind.table
         self._workspace = workspace
 
     def factors(self, solution: Solution) -> None:
@@ -63,17 +64,17 @@ class TableWriter:
                         self._create(name, columns, [list(table.values.view(np.int8))])
 
     def is_small(self, solution: Solution) -> bool:
-        width = len(self._network.variables)
+        width = len(self._network.columns)
         return solution.count * width <= (_SMALL_VALUES if width <= _MOST_SMALL_COLUMNS else 0)
 
-    def fixed_points(self, solution: Solution, *, materialize: bool) -> None:
+    def table_or_view(self, solution: Solution, *, materialize: bool) -> None:
         """A table if asked for or small, otherwise a view over the factors."""
-        width, count = len(self._network.variables), solution.count
+        width, count = len(self._network.columns), solution.count
         if not materialize and not self.is_small(solution):
             try:
                 if count <= _STREAMED_ROWS:
                     sql = view_sql(solution, self._network, self.names)
-                    self._connection.execute(f"CREATE VIEW fixed_points AS\n{sql}")
+                    self._connection.execute(f"CREATE VIEW {self._table} AS\n{sql}")
                     return
             except TooComplex:
                 pass
@@ -82,8 +83,10 @@ class TableWriter:
                 return
         self.rows(Lister(solution, width, self._workspace).everything(), count)
 
+    fixed_points = table_or_view
+
     def rows(self, batches: Iterable[Bitmaps], count: int) -> None:
-        variables = self._network.variables
+        variables = self._network.columns
         # Whole row groups go straight to the file; anything smaller waits in memory.
         step = _INSERTED_VALUES // len(variables)
         step = step // _ROW_GROUP * _ROW_GROUP or max(8, step // 8 * 8)
@@ -98,24 +101,33 @@ class TableWriter:
             if not written:
                 yield [np.zeros(0, dtype=np.int8)] * len(variables)
 
-        self._create("fixed_points", list(self.names.column.values()), pieces())
+        has_nulls = any(variable.upper for variable in variables)
+        selected = f"SELECT nullif(COLUMNS(*), {UNSTEADY})::TINYINT AS '\\0'" if has_nulls else ""
+        self._create(self._table, list(self.names.column.values()), pieces(), selected)
 
     def _refusing_view(self, count: int) -> None:
         advice = (
-            f"fixed_points has {to_digits(count)} rows, too many to scan. `fixsql query` answers "
+            f"{self._table} has {to_digits(count)} rows, too many to scan. `fixsql query` answers "
             "counts, groups, filters and limits on it exactly."
         )
         columns = (f"refusal AS {quote_name(column)}" for column in self.names.column.values())
-        sql = render("refusing_view", columns=", ".join(columns), advice=quote_text(advice))
+        sql = render(
+            "refusing_view",
+            table=self._table,
+            columns=", ".join(columns),
+            advice=quote_text(advice),
+        )
         self._connection.execute(sql)
 
-    def _create(self, table: str, columns: Sequence[str], batches: Iterable[_Columns]) -> None:
+    def _create(
+        self, table: str, columns: Sequence[str], batches: Iterable[_Columns], selected: str = ""
+    ) -> None:
         checksum = Checksum(columns)
-        statement = f"CREATE TABLE {table} AS FROM incoming"
+        statement = f"CREATE TABLE {table} AS {selected} FROM incoming"
         for batch in batches:
             self._connection.register("incoming", _scannable(columns, batch))
             self._connection.execute(statement)
-            statement = f"INSERT INTO {table} FROM incoming"
+            statement = f"INSERT INTO {table} {selected} FROM incoming"
             checksum.add(batch)
         self.checksums[table] = checksum.digest
 

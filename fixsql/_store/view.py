@@ -1,4 +1,4 @@
-"""The SQL of ``fixed_points`` as a view over the stored tables."""
+"""The SQL of ``fixed_points`` or ``trap_spaces`` as a view over the stored tables."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fixsql._logic.circuit import AND, INPUT
 from fixsql._model.names import Names
-from fixsql._model.network import Network
+from fixsql._model.network import Network, Variable
 from fixsql._runtime.templates import quote_name
 from fixsql._solver.factored import Case, Joined, Link, Solution, Split
 from fixsql._solver.table import WORD_BITS
@@ -41,7 +41,7 @@ def is_bridge(table_name: str) -> bool:
 
 
 def view_sql(solution: Solution, network: Network, names: Names) -> str:
-    outputs = {names.column[v.name]: [bit >> 1 for bit in v.bits] for v in network.variables}
+    outputs = {names.column[variable.name]: variable for variable in network.columns}
     return _Builder(solution, names).case(solution.root, outputs, 0)
 
 
@@ -53,8 +53,7 @@ class _Builder:
             2 * len(c) + 30 for c in names.column.values()
         )
 
-    def case(self, case: Case, outputs: Mapping[str, list[int]], depth: int) -> str:
-        """Each output column is the sum of its bits."""
+    def case(self, case: Case, outputs: Mapping[str, Variable], depth: int) -> str:
         terms, layers = self._formulas(case)
         depth += len(layers) + 2
         # The largest goes first, so that it is streamed and the others are held.
@@ -74,16 +73,19 @@ class _Builder:
             term = terms.get(node) or _Term(self._column(node))
             return f"({term.sql})::TINYINT" if term.is_boolean else term.sql
 
-        columns = ", ".join(
-            f"{' + '.join(map(level, nodes))} AS {quote_name(column)}"
-            for column, nodes in outputs.items()
-        )
+        def column(variable: Variable) -> str:
+            low, high = (
+                " + ".join(level(x >> 1) for x in e) for e in (variable.bits, variable.upper)
+            )
+            return f"CASE WHEN {low} = {high} THEN {low} END" if high else low
+
+        columns = ", ".join(f"{column(v)} AS {quote_name(name)}" for name, v in outputs.items())
         self._spend(len(columns) + sum(len(column) for layer in layers for column in layer))
         return f"SELECT {columns}\nFROM {source}"
 
     def _component(self, component: Joined | Split, depth: int) -> str:
         if isinstance(component, Split):
-            outputs = {self._names.of_node(node): [node] for node in component.scope}
+            outputs = {self._names.of_node(n): Variable("", (2 * n,)) for n in component.scope}
             cases = (self.case(case, outputs, depth) for case in component.cases if case.count)
             return "\nUNION ALL\n".join(cases)
         # Every row has a match, so LEFT changes no result. It stops the optimiser from

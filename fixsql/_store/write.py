@@ -11,17 +11,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
-from fixsql._model.network import Network
+from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
-from fixsql._runtime.text import to_digits
+from fixsql._runtime.text import counted, to_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import Combination
 from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, equation_text
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import Joined, Solution
+from fixsql._solver.solver import Solver
 from fixsql._solver.table import WORD_BITS
 from fixsql._store.checksums import table_checksum
 from fixsql._store.layout import dump_network, dump_solution
@@ -31,8 +32,8 @@ from fixsql._version import VERSION
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-FORMAT_VERSION = 2
-"""The newest. A file with nothing that is new in it says 1, so that earlier releases open it."""
+FORMAT_VERSION = 3
+"""The newest. A file says the lowest that it needs, so that earlier releases open it."""
 _INSERTED_ROWS = 20_000
 
 StoredRow = Sequence[str | int | float | None]
@@ -44,6 +45,7 @@ class Appendix:
 
     schema: str
     rows: Mapping[str, Iterable[StoredRow]]
+    format_version: int = 2
 
 
 def write_database(
@@ -58,26 +60,36 @@ def write_database(
     """Write a new file. The caller stages it."""
     if materialize and solution.count > 10 * SCANNABLE_ROWS:
         raise LimitError(
-            f"{to_digits(solution.count)} fixed points are too many to materialize; "
+            f"{counted(solution.count, network.kind.noun)} are too many to materialize; "
             "leave out --materialize, or fix some inputs with --set"
         )
+    # A result of trap spaces holds the fixed points too.
+    sets = [(network, solution)]
+    if network.kind != FIXED_POINTS:
+        plain = network.plain()
+        sets.append((plain, Solver(plain, workspace).solve()))
     solving_seconds = workspace.seconds
     connection = workspace.connect()
     # Every table takes at least a block, so small blocks keep small results small.
     block_size = 1 << 18 if materialize else 1 << 14
     connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
-    writer = TableWriter(connection, network, workspace)
+    writers = [(TableWriter(connection, own, workspace), solved) for own, solved in sets]
+    writer = writers[0][0]
     connection.begin()
     # Hundreds of small statements, for which planning and threads cost more than the work.
     connection.execute("SET enable_optimizer = false; SET threads = 1")
-    writer.factors(solution)
+    for each, solved in writers:
+        if each is writer or not (materialize or each.is_small(solved)):
+            each.factors(solved)
     connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
     connection.execute(render("schema"))
     described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
-    is_plain = not appendix and network.origin.choices.keys() <= {"set", "inputs"}
-    version = 1 if is_plain else FORMAT_VERSION
-    run = _run(network, solution, materialize, workspace, solving_seconds)
-    described["run"] = [(version, *run)]
+    version = max(_format_version(network), appendix.format_version if appendix else 1)
+    counts = [to_digits(solved.count) for _, solved in sets]
+    run = _run(network, materialize, workspace, solving_seconds)
+    described["run"] = [(version, counts.pop(), *run, *counts)]
+    if counts:
+        connection.execute("ALTER TABLE run ADD COLUMN trap_space_count VARCHAR")
     described["layout"] = [(dump_network(network), dump_solution(solution, network))]
     if appendix:
         connection.execute(appendix.schema)
@@ -88,8 +100,9 @@ def write_database(
         writer.checksums[table] = table_checksum(connection, table)
     if materialize:
         connection.commit()
-    writer.fixed_points(solution, materialize=materialize)
-    insert(connection, "checksums", writer.checksums.items())
+    for each, solved in writers:
+        each.table_or_view(solved, materialize=materialize)
+        insert(connection, "checksums", each.checksums.items())
     workspace.report("finishing the database")
     if not materialize:
         connection.commit()
@@ -117,9 +130,13 @@ def _text(value: str | int | float | None) -> str | None:
     return None if value is None else str(value)
 
 
-def _run(
-    network: Network, solution: Solution, materialize: bool, workspace: Workspace, seconds: float
-) -> StoredRow:
+def _format_version(network: Network) -> int:
+    if network.kind != FIXED_POINTS or any(variable.bounds for variable in network.variables):
+        return 3
+    return 1 if network.origin.choices.keys() <= {"set", "inputs"} else 2
+
+
+def _run(network: Network, materialize: bool, workspace: Workspace, seconds: float) -> StoredRow:
     origin, settings = network.origin, workspace.settings
     chosen = {
         "threshold": settings.threshold,
@@ -130,7 +147,6 @@ def _run(
         "timeout": settings.timeout,
     }
     return (
-        to_digits(solution.count),
         Path(origin.name).name.encode(errors="replace").decode(),
         origin.format,
         origin.text,
@@ -144,7 +160,7 @@ def _run(
 def _describe(network: Network, solution: Solution, names: Names) -> dict[str, list[StoredRow]]:
     variables: list[StoredRow] = [
         (v.name, names.column[v.name], position, v.max_level, v.rule_text, v.is_input)
-        for position, v in enumerate(network.variables, 1)
+        for position, v in enumerate(network.model.variables, 1)
     ]
     subsystems: list[StoredRow] = []
     plan: list[StoredRow] = []
