@@ -39,14 +39,15 @@ def match_all(selection: Selection, samples: Samples) -> list[Match]:
     keys = [row.tobytes() for row in samples.levels]
     distinct = dict(zip(keys, range(len(keys)), strict=True))
     levels = samples.levels[list(distinct.values())]
-    bits = len(nodes_of(samples.genes))
+    genes = [selection.names.require(gene.name) for gene in samples.genes]
+    bits = len(nodes_of(genes))
     method = _method(selection, len(levels), bits)
     if method == "search":
-        found = _searched(selection, samples.genes, levels)
+        found = _searched(selection, genes, levels)
     else:
         step = max(1, min(_SAMPLES_AT_ONCE, _working_bytes(selection) // (16 * bits)))
         parts = (levels[start : start + step] for start in range(0, len(levels), step))
-        found = [m for part in parts for m in _compared(selection, samples.genes, part, method)]
+        found = [m for part in parts for m in _compared(selection, genes, part, method)]
     by_key = dict(zip(distinct, found, strict=True))
     return [by_key[key] for key in keys]
 

@@ -8,12 +8,10 @@ Those bits bound the distance to a whole block, and most blocks need no closer l
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._formats.samples import MISSING
 from fixsql._model.network import Variable
 from fixsql._runtime.workspace import Workspace
 
@@ -33,15 +31,18 @@ class Comparison:
         self, genes: Sequence[Variable], levels: NDArray[np.int8], workspace: Workspace
     ) -> None:
         self._workspace = workspace
-        self._levels = levels
-        tops = [gene.max_level for gene in genes]
-        self._starts = list(accumulate(tops[:-1], initial=0))
-        gene_of_bit = np.repeat(np.arange(len(genes)), tops)
-        threshold = np.concatenate([np.arange(1, top + 1) for top in tops])
+        # A level is in a gene's range unless the top's bit k is off, or the bottom's bit k + 1 on.
+        tests = [
+            (i, k, end != "low", end != "high")
+            for i, gene in enumerate(genes)
+            for end in (("low", "high") if gene.upper else ("both",))
+            for k in range(1, gene.max_level + 1)
+        ]
+        gene_of_bit, threshold, is_top, is_bottom = map(np.array, zip(*tests, strict=True))
+        self._starts = np.searchsorted(gene_of_bit, np.arange(len(genes)))
         measured = levels[:, gene_of_bit]
-        # A gene is at level k if its bit k is on and its bit k + 1 is off.
-        self._wants_on = (measured == threshold).astype(np.float32)
-        self._wants_off = (measured == threshold - 1).astype(np.float32)
+        self._wants_on = ((measured == threshold) & is_top).astype(np.float32)
+        self._wants_off = ((measured == threshold - 1) & is_bottom).astype(np.float32)
         self._cost = self._wants_off - self._wants_on
         self._base = self._wants_on.sum(axis=1)
         self._distance = np.full(len(levels), np.inf, np.float32)
@@ -66,8 +67,8 @@ class Comparison:
 
     def disagreeing(self) -> NDArray[np.bool_]:
         """For each sample and gene, whether the nearest state has another level."""
-        nearest = np.add.reduceat(self._nearest, self._starts, axis=1, dtype=np.int8)
-        differs: NDArray[np.bool_] = (nearest != self._levels) & (self._levels != MISSING)
+        fails = np.where(self._nearest, self._wants_off, self._wants_on)
+        differs: NDArray[np.bool_] = np.add.reduceat(fails, self._starts, axis=1) > 0
         return differs
 
     def _compare(

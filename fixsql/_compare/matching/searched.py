@@ -22,7 +22,7 @@ class Searcher:
 
     def count(self, measured: Measured) -> int:
         solver = self._selection.solver
-        bounds = (x for gene, k in measured for x in (gene.at_least(k), gene.at_least(k + 1) ^ 1))
+        bounds = (x for gene, k in measured for x in gene.allowing(k))
         return sum(solver.count(solver.network.requiring(*bounds)).values())
 
     def disagreeing(self, measured: Measured) -> list[bool]:
@@ -34,7 +34,7 @@ class Searcher:
         if len(self._prover.circuit.gates) > self._most_gates:
             self._restart()
         prover = self._prover
-        agreements = [self._network.has_level(gene, level) for gene, level in measured]
+        agreements = [prover.circuit.all_of(gene.allowing(level)) for gene, level in measured]
         # Each wish is that at most so many of some literals are true.
         wishes: list[tuple[list[int], int]] = [([x ^ 1], 0) for x in agreements]
         postponed: list[tuple[list[int], int]] = []
