@@ -53,6 +53,18 @@ def boolean_model(seed, most, *, equations=0):
     return model
 
 
+def looping_model(seed, most):
+    """Short rules, many of them negated, so that most of these oscillate somewhere."""
+    generator = random.Random(seed)
+    names = [f"x{i}" for i in range(1, generator.randint(most - 2, most) + 1)]
+    ruled = names[generator.randrange(3) :]
+    rules = {name: oracle.random_formula(generator, names, 2) for name in ruled}
+    rules = {name: ("not", f) if generator.random() < 0.5 else f for name, f in rules.items()}
+    functions = {name: _function(rule) for name, rule in rules.items()}
+    inputs = [name for name in names if rules.get(name, name) == name]
+    return Model("m.poly", oracle.as_poly(names, rules), dict.fromkeys(names, 1), functions, inputs)
+
+
 def multivalued_model(seed, most):
     """Each rule is a random table over one or two other genes, and at times the gene itself."""
     generator = random.Random(seed)
@@ -119,3 +131,53 @@ def random_condition(generator, model):
     text = generator.choice([" and ", " or "]).join(f"{g} {op} {k}" for g, op, k in tests)
     code = compile(text.replace(" = ", " == "), "condition", "eval")
     return text, genes, lambda state: eval(code, {}, state)
+
+
+def minimal_trap_spaces(model, held=None):
+    """Each as a dict of ranges (low, high). Every subspace is tried, from the smallest up."""
+    genes = list(model.top)
+    rules = model.rules | {gene: lambda _, k=level: k for gene, level in (held or {}).items()}
+    steps = {}
+    for levels in itertools.product(*(range(top + 1) for top in model.top.values())):
+        state = dict(zip(genes, levels, strict=True))
+        targets = [rules[gene](state) if gene in rules else state[gene] for gene in genes]
+        steps[levels] = [k + (t > k) - (t < k) for k, t in zip(levels, targets, strict=True)]
+    spans = [
+        itertools.combinations_with_replacement(range(top + 1), 2) for top in model.top.values()
+    ]
+    found = []
+    for space in sorted(itertools.product(*spans), key=lambda s: sum(b - a for a, b in s)):
+        is_closed = all(
+            a <= k <= b
+            for levels in itertools.product(*(range(a, b + 1) for a, b in space))
+            for k, (a, b) in zip(steps[levels], space, strict=True)
+        )
+        if is_closed and not any(_is_inside(other, space) for other in found):
+            found.append(space)
+    return [dict(zip(genes, space, strict=True)) for space in found]
+
+
+def _is_inside(inner, outer):
+    return all(a <= c and d <= b for (c, d), (a, b) in zip(inner, outer, strict=True))
+
+
+def states_in(space):
+    spans = (range(low, high + 1) for low, high in space.values())
+    return [dict(zip(space, levels, strict=True)) for levels in itertools.product(*spans)]
+
+
+def trap_space_row(model, space):
+    """As the view ``trap_spaces`` has it, by column name."""
+    row = {gene: low if low == high else None for gene, (low, high) in space.items()}
+    for gene, (low, high) in space.items():
+        if model.top[gene] > 1:
+            row |= {f"{gene}_low": low, f"{gene}_high": high}
+    return row
+
+
+DYNAMIC_KINDS = {
+    "Boolean": lambda seed: boolean_model(seed, 7),
+    "looping": lambda seed: looping_model(seed, 6),
+    "multi-valued": lambda seed: multivalued_model(seed, 4),
+}
+"""Small enough for ``minimal_trap_spaces``."""

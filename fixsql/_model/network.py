@@ -57,6 +57,11 @@ class Variable:
             return TRUE
         return self.bits[level - 1] if level <= self.max_level else FALSE
 
+    def allowing(self, level: int) -> tuple[int, int]:
+        """Two literals that hold if the variable has this level, or a range with it."""
+        top = replace(self, bits=self.upper) if self.upper else self
+        return top.at_least(level), self.at_least(level + 1) ^ 1
+
     def held_at(self, level: int) -> Variable:
         """This variable with a constant in place of its rule."""
         if level not in self.levels:
@@ -119,6 +124,12 @@ class Network:
     @cached_property
     def by_name(self) -> dict[str, Variable]:
         return {variable.name: variable for variable in self.variables}
+
+    def plain(self) -> Network:
+        """The model, without the gates that were added after its rules."""
+        literals = (x for v in self.model.variables for x in v.bits + (v.rule or ()))
+        last = max([*literals, *self.model.constraints])
+        return replace(self.model, circuit=Circuit(self.circuit.gates[: last // 2 + 1]))
 
     def copy(self) -> Self:
         """One that gates can be added to. Their numbers steer the solver's ties, and so samples."""

@@ -1,15 +1,14 @@
-"""How each variable behaves across a whole set of fixed points."""
+"""How each variable behaves across a whole set of solutions."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-
-import numpy as np
+from itertools import pairwise
 
 from fixsql._logic.circuit import TRUE
-from fixsql._model.network import nodes_of
+from fixsql._model.network import Variable, nodes_of
 from fixsql._query.selection import Selection
-from fixsql._solution.marginals import marginals
+from fixsql._solution.marginals import Cube, marginals
 from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
@@ -24,58 +23,70 @@ _BITS_PER_SOLVE = 8
 
 
 def constant_levels(selection: Selection) -> dict[str, int]:
-    """The variables that have one level in every fixed point. None, if there is no fixed point."""
-    network, count = selection.network, selection.solution.count
+    """The columns that are steady at one level in every row. None, if there is no row."""
+    columns, count = selection.network.columns, selection.solution.count
     if not count:
         return {}
-    is_small = count * len(network.variables) <= _SCANNED_BITS // 100
-    ones, rows = _scan_ones(
-        selection, nodes_of(network.variables), None if is_small else _PROBE_ROWS
-    )
-    fixed = {node: int(n > 0) for node, n in ones.items() if n in (0, rows)}
+    is_small = count * len(columns) <= _SCANNED_BITS // 100
+    bits = [(2 * node,) for node in nodes_of(columns)]
+    ones, rows = _scanned(selection, bits, None if is_small else _PROBE_ROWS)
+    fixed = {bit >> 1: int(n > 0) for (bit,), n in ones.items() if n in (0, rows)}
     if fixed and rows < count:
         selection.workspace.report("finding the constant variables")
         fixed = _sat(selection).constants(fixed)
-    return {
-        variable.name: sum(fixed[bit >> 1] for bit in variable.bits)
-        for variable in network.variables
-        if all(bit >> 1 in fixed for bit in variable.bits)
+    ends = {
+        v.name: {sum(fixed[bit >> 1] for bit in end) for end in (v.bits, v.upper or v.bits)}
+        for v in columns
+        if all(node in fixed for node in nodes_of([v]))
     }
+    return {name: min(levels) for name, levels in ends.items() if len(levels) == 1}
 
 
 def level_counts(selection: Selection) -> dict[str, list[int]]:
-    """For each variable, the exact number of fixed points at each level."""
-    network, count = selection.network, selection.solution.count
-    nodes = nodes_of(network.variables)
-    ones = {}
+    """For each column, the exact number of rows at each level. In any others it oscillates."""
+    columns, count = selection.network.columns, selection.solution.count
+    cubes = list(dict.fromkeys(cube for variable in columns for cube in _cubes(variable)))
+    counts = {}
     if count > _LISTED_ROWS:
-        ones = marginals(selection.solution, nodes, selection.workspace)
-    if left := [node for node in nodes if node not in ones]:
-        if count * len(network.variables) <= _SCANNED_BITS:
-            ones |= _scan_ones(selection, left, None)[0]
-        else:
-            ones |= _solve_ones(selection, tuple(left))
+        counts = marginals(selection.solution, cubes, selection.workspace)
+    left = [cube for cube in cubes if cube not in counts]
+    if left and count * len(columns) <= _SCANNED_BITS:
+        counts |= _scanned(selection, left, None)[0]
+    elif left:
+        nodes = tuple(cube[0] >> 1 for cube in left if len(cube) == 1)
+        counts |= {(2 * node,): n for node, n in _solve_ones(selection, nodes).items()}
+        for cube in (cube for cube in left if len(cube) > 1):
+            solver = selection.solver
+            counts[cube] = sum(solver.count(solver.network.requiring(*cube)).values())
     found = {}
-    for variable in network.variables:
-        at_least = [count, *(ones[bit >> 1] for bit in variable.bits), 0]
-        found[variable.name] = [at_least[k] - at_least[k + 1] for k in range(len(at_least) - 1)]
+    for variable in columns:
+        own = [counts[cube] for cube in _cubes(variable)]
+        if variable.upper:
+            found[variable.name] = [count - own[0], *own[1:]]
+        else:
+            found[variable.name] = [a - b for a, b in pairwise([count, *own, 0])]
     return found
 
 
-def _scan_ones(
-    selection: Selection, nodes: Sequence[int], sample: int | None
-) -> tuple[dict[int, int], int]:
-    """In how many rows each bit is set, and how many rows there were."""
-    ones, rows = dict.fromkeys(nodes, 0), 0
+def _cubes(variable: Variable) -> list[Cube]:
+    """Each bit. Of a range: that it can be above 0, and then that it is steady at each level."""
+    low, high = variable.bits, variable.upper
+    if not high:
+        return [(bit,) for bit in low]
+    return [high[:1], *((a, b ^ 1) for a, b in zip(low, high[1:], strict=False)), low[-1:]]
+
+
+def _scanned(
+    selection: Selection, cubes: Sequence[Cube], sample: int | None
+) -> tuple[dict[Cube, int], int]:
+    """In how many rows each cube holds, and how many rows there were."""
+    counts, rows = dict.fromkeys(cubes, 0), 0
     for batch in selection.batches(sample=sample, seed=0):
         selection.workspace.report(f"counting levels, {rows:,} rows read")
-        whole = batch.rows // 64 * 64
-        head, tail = batch.slice(0, whole), batch.slice(whole, batch.rows)
-        for node in ones:
-            words = head.planes[node].view(np.uint64)
-            ones[node] += int(np.bitwise_count(words).sum()) + int(tail.bits(node).sum())
+        for cube in counts:
+            counts[cube] += batch.count(cube)
         rows += batch.rows
-    return ones, rows
+    return counts, rows
 
 
 def _solve_ones(selection: Selection, nodes: tuple[int, ...]) -> dict[int, int]:

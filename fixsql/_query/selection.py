@@ -1,4 +1,4 @@
-"""A set of fixed points or trap spaces, from a model or a database, that is solved only as far as asked."""
+"""A set of fixed points or trap spaces, from a model or a database, solved only as far as asked."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class Selection:
         """The fixed points of the model. The set must have no filter yet."""
         if self.network.kind == FIXED_POINTS:
             return self
-        return Selection(self.network.model, self.workspace)
+        return Selection(self.network.plain(), self.workspace)
 
     @cached_property
     def names(self) -> Names:

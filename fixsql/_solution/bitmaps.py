@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import and_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,6 +49,13 @@ class Bitmaps:
         """How many of these literals are true in each row."""
         first, *higher = (self.bits(bit >> 1).view(np.int8) for bit in bits)
         return sum(higher, first)
+
+    def count(self, cube: Sequence[int]) -> int:
+        """The rows in which all these literals are true."""
+        planes = (~self.planes[x >> 1] if x & 1 else self.planes[x >> 1] for x in cube)
+        plane, whole = reduce(and_, planes), self.rows // 64 * 8
+        rest = np.unpackbits(plane[whole:], count=self.rows % 64, bitorder="little")
+        return int(np.bitwise_count(plane[:whole].view(np.uint64)).sum()) + int(rest.sum())
 
     def only(self, nodes: Iterable[int]) -> Bitmaps:
         return Bitmaps({node: self.planes[node] for node in nodes}, self.rows)

@@ -1,4 +1,4 @@
-"""Count the fixed points in which each bit is set, without solving again.
+"""Count the solutions in which each bit is set, without solving again.
 
 A variable that was substituted or set aside is in no table. Its rule is rewritten until it reads
 only variables that are, and is then counted over the sums and products of the factored solution.
@@ -23,20 +23,22 @@ STEPS_PER_COUNT = 400_000
 _BYTES_PER_NODE = 400
 _USUAL_MEMORY = 2 * 10**9
 
+Cube = tuple[int, ...]
+"""Literals of the variables' bits, all of which are true."""
 _Part = Joined | Split | int
 """A component, or a free variable."""
 
 
-def marginals(solution: Solution, nodes: Iterable[int], workspace: Workspace) -> dict[int, int]:
-    """The count for each bit, but for those whose rules are too large to take apart."""
+def marginals(solution: Solution, cubes: Iterable[Cube], workspace: Workspace) -> dict[Cube, int]:
+    """The count for each cube, but for those whose rules are too large to take apart."""
     if not solution.count:
-        return dict.fromkeys(nodes, 0)
-    counter, ones = _Counter(solution, workspace), {}
-    for done, node in enumerate(nodes):
+        return dict.fromkeys(cubes, 0)
+    counter, counts = _Counter(solution, workspace), {}
+    for done, cube in enumerate(cubes):
         workspace.report(f"counting levels, {done:,} variables done")
         with suppress(OutOfSteps, RecursionError):
-            ones[node] = counter.count_bit(node)
-    return ones
+            counts[cube] = counter.count(cube)
+    return counts
 
 
 class _Counter:
@@ -50,11 +52,15 @@ class _Counter:
         self._owners: dict[Case, dict[int, _Part]] = {}
         self._counts: dict[tuple[Joined | Split, int], int] = {}
 
-    def count_bit(self, node: int) -> int:
+    def count(self, cube: Cube) -> int:
         root = self._solution.root
         self._prepare(root)
         self._allow(STEPS_PER_COUNT)
-        return self._in_case(root, self._bdds.variable(node))
+        function = TRUE
+        for literal in cube:
+            bit = self._bdds.variable(literal >> 1) ^ literal & 1
+            function = self._bdds.choose(bit, function, FALSE)
+        return self._in_case(root, function)
 
     def _allow(self, steps: int) -> None:
         has_room = len(self._bdds) * _BYTES_PER_NODE < self._room

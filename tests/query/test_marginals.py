@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fixsql._logic.circuit import Circuit
-from fixsql._model.network import Network, Origin, Variable, nodes_of
+from fixsql._model.network import Network, Origin, Variable
 from fixsql._query import marginals as levels
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection
@@ -111,7 +111,7 @@ def test_tangled_rules_are_counted_another_way(tmp_path, monkeypatch, scanned):
     for network in map(with_readouts, range(12)):
         with selected(written(tmp_path, network), threshold=4, threads=1) as selection:
             assert level_counts(selection) == tallied(network[0], oracle.fixed_points(*network))
-            nodes = nodes_of(selection.network.variables)
+            nodes = [variable.bits for variable in selection.network.variables]
             left += len(nodes) - len(marginals(selection.solution, nodes, selection.workspace))
     assert left
 
