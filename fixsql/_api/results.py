@@ -97,7 +97,7 @@ class Result(FixedPoints, Stored):
             >>> pandas.read_sql("fixed_points", result.engine()).shape
             (4, 4)
         """
-        return engine_on(self._snapshot)
+        return engine_on(self._snapshot, self._settings)
 
     @public
     def table(self) -> sqlalchemy.Table:

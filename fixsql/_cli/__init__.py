@@ -12,10 +12,9 @@ from contextlib import suppress
 import click
 
 from fixsql._cli.group import Group
-from fixsql._cli.signals import stopping_cleanly
 from fixsql._runtime.errors import FixsqlError, LimitError
-from fixsql._runtime.limits import Watch
 from fixsql._runtime.staging import OutputExists
+from fixsql._runtime.stopping import as_command
 from fixsql._version import VERSION
 
 
@@ -43,10 +42,9 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     # A program that passes arguments has work and memory of its own.
-    Watch.owns_process = arguments is None
-    with stopping_cleanly():
+    with as_command(owns_process=arguments is None):
         status = _status_of(sys.argv[1:] if arguments is None else arguments)
-    if Watch.owns_process and "duckdb" not in sys.modules:
+    if arguments is None and "duckdb" not in sys.modules:
         # Python would search every object for cycles on its way out, a tenth of a short run.
         # DuckDB 2.0.0 needs that search, or it prints its objects as leaks.
         gc.freeze()

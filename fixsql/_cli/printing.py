@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import math
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -11,7 +10,7 @@ from itertools import islice
 from typing import Any
 
 from fixsql._runtime.libraries import json, shutil
-from fixsql._runtime.text import FORMULA_NOTE, as_text, distinct_names
+from fixsql._runtime.text import distinct_names, write_csv
 
 Cells = Sequence[Any]
 
@@ -109,24 +108,7 @@ def print_csv(
     *,
     with_header: bool = True,
 ) -> None:
-    guarded = False
-
-    def cell(value: object) -> object:
-        nonlocal guarded
-        if isinstance(value, str):
-            guarded |= (text := as_text(value)) != value
-            return text
-        return str(value).lower() if isinstance(value, bool) else value
-
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    if with_header:
-        writer.writerow(map(cell, columns))
-    rows = iter(rows)
-    while some := list(islice(rows, 1000)):
-        kinds = {kind for row in some for kind in set(map(type, row))}
-        writer.writerows(some if kinds == {int} else (map(cell, row) for row in some))
-    if guarded:
-        note(FORMULA_NOTE)
+    write_csv(sys.stdout, columns if with_header else None, rows, note)
 
 
 def _print_json(columns: Sequence[str], rows: Iterable[Cells]) -> None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,7 +16,6 @@ from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
 from fixsql._cli.printing import print_rows
-from fixsql._cli.progress import Progress
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.text import shell_word
@@ -22,6 +23,40 @@ from fixsql._runtime.workspace import Workspace
 
 _SAME_SET = ("--where", "--set", "--inputs", "--from", "--config", "--trap-spaces")
 _RESOURCES = ("--threshold", "--memory-limit", "--threads", "--temp-dir")
+
+
+class Progress:
+    """A line on standard error that says what long work is doing."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._is_stopped = False
+        self._shown = 0
+
+    def show(self, line: str) -> None:
+        with self._lock:
+            if not self._is_stopped:
+                self._draw(line[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1])
+
+    def say(self, message: str) -> None:
+        with self._lock:
+            self._draw("")
+            print(message, file=sys.stderr, flush=True)
+
+    def clear(self) -> None:
+        """Make room for other output. The line comes back at its next refresh."""
+        with self._lock:
+            self._draw("")
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        self.clear()
+
+    def _draw(self, line: str) -> None:
+        if line or self._shown:
+            sys.stderr.write(f"\r{line.ljust(self._shown)}\r")
+            sys.stderr.flush()
+        self._shown = len(line)
 
 
 class Terminal(Caller):
@@ -43,15 +78,15 @@ class Terminal(Caller):
     @contextmanager
     def job(self, source: Source, settings: Settings) -> Iterator[Job]:
         with open_job(source, settings, self) as job:
-            workspace = job.workspace
-            if not self.quiet:
-                self.progress.start(lambda: f"{workspace.seconds:.0f} s: {workspace.status}")
             try:
                 yield job
             except CallError as error:
                 raise click.UsageError(str(error)) from error
             finally:
                 self.progress.stop()
+
+    def progress_line(self) -> Callable[[str], None] | None:
+        return self.progress.show if sys.stderr.isatty() and not self.quiet else None
 
     def warn(self, message: str) -> None:
         self.progress.say(f"warning: {message}")
