@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fixsql._api.keywords import as_names
+from fixsql._api.public import as_names
 from fixsql._perturb.genes import KINDS, Candidates
 
 __all__ = ["KINDS", "Candidates", "candidates_of"]

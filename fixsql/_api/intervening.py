@@ -1,4 +1,4 @@
-"""Find the smallest sets of knock-outs and over-expressions that force a phenotype."""
+"""Find the minimal sets of knock-outs and over-expressions that force a phenotype."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from contextlib import nullcontext, suppress
 from typing import Any, Unpack
 
 from fixsql._api.candidates import candidates_of
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
-from fixsql._api.sources import Condition, Source
-from fixsql._perturb.interventions.report import DEFAULT_SIZE, Aim, Report
+from fixsql._api.sources import Condition
+from fixsql._perturb.interventions.run import DEFAULT_SIZE, Aim, InterventionRun
 from fixsql._query.selection import Selection
-from fixsql._runtime.staging import PathLike, staged
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime.staging import PathLike
 from fixsql._store.append import append_tables
 from fixsql._store.write import write_database
 
@@ -24,6 +24,7 @@ Show = Callable[[Sequence[str], Iterator[Sequence[Sequence[Any]]]], None]
 """Takes the columns, and reads each size's rows as they come."""
 
 
+@public
 def intervene(
     model: Model | Stored,
     where: Condition,
@@ -38,37 +39,52 @@ def intervene(
     force: bool = False,
     **options: Unpack[ModelOptions],
 ) -> Rows:
-    """Every minimal set of up to ``size`` held genes that forces the condition ``where``.
+    """Find every minimal set of held genes that forces a phenotype.
 
-    Under each, a fixed point remains and all satisfy the condition. Rows have ``intervention``,
-    ``size`` and, with ``counts``, the ``count`` of fixed points. If a limit stops the search,
-    the ``LimitError`` has the finished sizes' ``rows``, and their ``complete_size``.
+    With such a set held, a fixed point remains and every one satisfies the condition. A set is
+    minimal if no part of it does so too.
+
+    Args:
+        where: The phenotype, such as "A AND NOT B" or {"A": 1, "B": 0}.
+        size: The most genes in a set.
+        genes: The genes that may be held. The default is all but those that ``where`` names.
+        exclude: Genes that are never held.
+        only: "knock-outs" or "over-expressions", for one kind alone.
+        counts: Whether to add the ``count`` of fixed points that remain.
+        every_input: Whether every combination of the free inputs must keep a fixed point.
+        output: A database to store the rows in, beside the solved model.
+
+    Returns:
+        A row for each set, with ``intervention`` and ``size``, the smaller sets first. If the
+        model needs no intervention, the only row is "none".
+
+    Raises:
+        LimitError: A limit stopped the search. The error has the ``rows`` of the finished sizes,
+            and the last of those sizes as ``complete_size``.
+
+    Example:
+        >>> rules = {"A": "In", "B": "In", "Out": "A | B"}
+        >>> [row["intervention"] for row in fixsql.intervene(rules, "NOT Out")]
+        ['In=0', 'A=0 B=0']
     """
-    source, settings = source_and_settings(model, options)
     aim = Aim(where, candidates_of(genes, exclude, only), size, counts, every_input)
-    with Workspace(settings) as workspace:
-        return find_interventions(source, aim, workspace, output, force=force)
+    with job_for(model, None, options) as job:
+        return find_interventions(job, aim, output, force=force)
 
 
 def find_interventions(
-    source: Source,
-    aim: Aim,
-    workspace: Workspace,
-    output: PathLike | None,
-    *,
-    force: bool,
-    show: Show | None = None,
+    job: Job, aim: Aim, output: PathLike | None, *, force: bool, show: Show | None = None
 ) -> Rows:
     """Closes the workspace."""
-    selection = Selection(source.open(workspace).network, workspace)
-    report = Report(selection, aim)
-    staging = nullcontext() if output is None else staged(output, force=force, inputs=source.paths)
-    with staging as draft:
+    workspace = job.workspace
+    selection = Selection(job.whole.network, workspace)
+    run = InterventionRun(selection, aim)
+    with job.staged(output, force=force) as draft:
         if draft:
             # This comes first, so that little is left to write if the search runs out of time.
             write_database(draft, selection.network, selection.solution, workspace)
-        sizes = report.by_size()
-        with report.noting_limits():
+        sizes = run.by_size()
+        with run.noting_limits():
             if show:
                 # A reader that stops early, as `head` does, must not cost the user the database.
                 with suppress(BrokenPipeError) if draft else nullcontext():
@@ -78,11 +94,11 @@ def find_interventions(
         # While the workspace is open, a passed deadline would interrupt the keeping of the rows.
         workspace.close()
         if draft:
-            append_tables(draft, report.appendix(), workspace.settings)
-    rows = Rows(aim.columns, report.rows)
-    if report.limit:
-        vars(report.limit).update(rows=rows, complete_size=report.complete_size)
-        raise report.limit
-    for remark in report.remarks():
-        workspace.listener.note(remark)
+            append_tables(draft, run.appendix(), workspace.settings)
+    rows = Rows(aim.columns, run.rows)
+    if run.limit:
+        vars(run.limit).update(rows=rows, complete_size=run.complete_size)
+        raise run.limit
+    for remark in run.remarks():
+        job.caller.note(remark)
     return rows

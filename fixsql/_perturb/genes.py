@@ -1,16 +1,17 @@
-"""Which genes may be held, at which levels, and how a set of them is spelled."""
+"""Which genes may be held and at which levels, the switches that do it, and their spelling."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
-from fixsql._model.network import Variable
+from fixsql._model.network import Network, Variable
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
 
-Perturbation = tuple[tuple[str, int], ...]
-"""Genes, each with the level that it is held at."""
+Change = tuple[str, int]
+"""A gene, and the level that it is held at."""
+Perturbation = tuple[Change, ...]
 
 KINDS = ("knock-outs", "over-expressions")
 
@@ -38,6 +39,31 @@ class Candidates:
         """Knock-outs first."""
         by_kind = zip(KINDS, (0, gene.max_level), strict=True)
         return [level for kind, level in by_kind if self.only in (None, kind)]
+
+
+class Switches:
+    """A new input of the network's circuit for each change, so that one formula has all mutants."""
+
+    def __init__(self, network: Network, changes: Iterable[Change]) -> None:
+        self._network = network
+        self.literals = {change: network.circuit.new_input() for change in changes}
+        self.of_gene: dict[str, dict[int, int]] = {}
+        for (gene, level), switch in self.literals.items():
+            self.of_gene.setdefault(gene, {})[level] = switch
+
+    def setting(self, held: Perturbation) -> list[int]:
+        """Literals that hold if exactly these switches are on."""
+        return [switch ^ (change not in held) for change, switch in self.literals.items()]
+
+    def applied(self, gene: str, bits: Iterable[int]) -> list[int]:
+        """The bits of a level of the gene, unless a switch holds it at another."""
+        circuit, bits = self._network.circuit, list(bits)
+        for level, switch in self.of_gene.get(gene, {}).items():
+            bits = [
+                circuit.or_(switch, bit) if k < level else circuit.and_(switch ^ 1, bit)
+                for k, bit in enumerate(bits)
+            ]
+        return bits
 
 
 def spelled(perturbation: Perturbation) -> str:

@@ -3,18 +3,13 @@ import itertools
 import json
 import math
 import random
-import time
 import warnings
 
 import pytest
 
 import fixsql
 from fixsql import intervene
-from fixsql._api import intervening
 from fixsql._formats import read_model
-from fixsql._perturb.interventions.search import Search
-from fixsql._runtime import limits as watch
-from fixsql._store.append import append_tables
 from tests import level_oracle
 from tests.helpers import CORPUS, DATA, csv_rows, needs_corpus, plain, start, write_bnet
 
@@ -127,6 +122,13 @@ def test_finding_none_says_what_to_try(cli, chain):
     assert "a larger --size would find none" in ran.err
 
 
+def test_a_note_says_that_a_mutation_was_undone(cli, tmp_path):
+    (tmp_path / "m.bnet").write_text("p53, Damage\nApoptosis, p53\n")
+    command = "intervene", "m.bnet", "--where", "Apoptosis"
+    assert "override --set for p53" in cli(*command, "--set", "p53=0").err
+    assert "override" not in cli(*command).err
+
+
 def test_wrong_calls(cli, chain):
     assert "--where" in cli("intervene", chain, status=2).err
     assert "'Out'" in cli("intervene", chain, "--where", "Outt", status=1).err
@@ -155,47 +157,43 @@ def test_the_database_is_written_though_the_reader_leaves(chain, tmp_path):
     assert len(plain(tmp_path / "i.duckdb", "FROM interventions")) == 2
 
 
-@pytest.fixture(params=["checking the clock", "in a wait"])
-def late_at_size_2(request, monkeypatch, capsys):
-    """The deadline passes as size 2 starts. Gives what had been printed by then."""
-    printed, of_size = [], Search.of_size
-
-    def pass_the_deadline(search, size):
-        if size == 2:
-            printed.append(capsys.readouterr().out)
-            search._workspace._watch.started -= 10**6
-            if request.param == "in a wait":
-                time.sleep(60)
-        return of_size(search, size)
-
-    def store_slowly(*arguments):
-        time.sleep(0.2)
-        append_tables(*arguments)
-
-    monkeypatch.setattr(Search, "of_size", pass_the_deadline)
-    monkeypatch.setattr(watch, "ALARM_SECONDS", 0.1 if request.param == "in a wait" else 60)
-    monkeypatch.setattr(intervening, "append_tables", store_slowly)
-    return printed
+def endless_at_size_2():
+    """That G=1 H=1 forces Out means that 14 pigeons never fit into 13 holes."""
+    seats = [[f"p{pigeon}_{hole}" for hole in range(13)] for pigeon in range(14)]
+    homeless = [f"!({' | '.join(row)})" for row in seats]
+    holes = zip(*seats, strict=True)
+    crowded = [f"({a} & {b})" for hole in holes for a, b in itertools.combinations(hole, 2)]
+    return {"G": "0", "H": "0", "Out": f"In | G & H & ({' | '.join(homeless + crowded)})"}
 
 
-def test_a_timeout_keeps_the_finished_sizes(cli, chain, late_at_size_2):
-    ran = cli("intervene", chain, "--where", "!Out", "--timeout", 999, "-o", "i.duckdb", status=1)
-    assert late_at_size_2 == ["intervention,size\nIn=0,1\n"]
+def test_a_timeout_keeps_the_finished_sizes(cli, tmp_path):
+    model = write_bnet(tmp_path / "m.bnet", endless_at_size_2())
+    options = "--where", "Out", "--genes", "In,G,H", "--timeout", 3, "-o", "i.duckdb"
+    ran = cli("intervene", model, *options, status=1)
+    assert ran.out == "intervention,size\nIn=1,1\n"
     assert "timed out" in ran.err
     assert "Sizes 0 to 1 are complete" in ran.err
-    assert plain("i.duckdb", "FROM interventions") == [("In=0", 1)]
+    assert plain("i.duckdb", "FROM interventions") == [("In=1", 1)]
     assert plain("i.duckdb", "SELECT size, complete_size FROM intervention_run") == [(3, 1)]
 
 
-def test_a_timeout_keeps_them_in_python(late_at_size_2):
+def test_each_size_is_printed_when_it_is_finished(tmp_path):
+    model = write_bnet(tmp_path / "m.bnet", endless_at_size_2())
+    with start("intervene", model, "--where", "Out", "--genes", "In,G,H") as process:
+        lines = [process.stdout.readline() for _ in range(2)]
+        process.terminate()
+    assert lines == ["intervention,size\n", "In=1,1\n"]
+
+
+def test_a_timeout_keeps_them_in_python():
     with pytest.raises(fixsql.LimitError) as caught:
-        intervene(CHAIN, "!Out", timeout=999)
-    assert caught.value.rows == [{"intervention": "In=0", "size": 1}]
+        intervene(endless_at_size_2(), "Out", genes=["In", "G", "H"], timeout=1)
+    assert caught.value.rows == [{"intervention": "In=1", "size": 1}]
     assert caught.value.complete_size == 1
 
 
 def test_the_memory_limit_stops_the_search():
-    with pytest.raises(fixsql.LimitError, match="--memory-limit"):
+    with pytest.raises(fixsql.LimitError, match="memory_limit"):
         intervene(DATA / "tcell.poly", "NFAT", memory_limit="50kB")
 
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+import sys
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import click
 
 from fixsql._api.candidates import Candidates
 from fixsql._api.intervening import DEFAULT_SIZE, Aim, find_interventions
-from fixsql._api.reading import Reading
-from fixsql._api.sources import Condition, Source
+from fixsql._api.job import Job
+from fixsql._api.rows import Stream
+from fixsql._api.sources import Condition
 from fixsql._cli import gene_options, options
-from fixsql._cli.instalments import print_instalments
+from fixsql._cli.printing import Cells, chosen_format, print_csv, print_rows
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 
 @click.command()
@@ -38,11 +40,10 @@ from fixsql._runtime.settings import Settings
     "-o", "--output", metavar="DB", help="Also store the rows, as the table interventions."
 )
 @options.force
-@options.reading
-@options.settings
-@options.row_terminal
+@options.job(prints_rows=True)
 def intervene(
-    model: str,
+    job: Job,
+    terminal: Terminal,
     where: Condition,
     size: int,
     candidates: Candidates,
@@ -50,11 +51,8 @@ def intervene(
     every_input: bool,
     output: str | None,
     force: bool,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
 ) -> None:
-    """Find the smallest sets of genes that force a phenotype.
+    """Find the minimal sets of genes that force a phenotype.
 
     An intervention knocks out (=0) or over-expresses some genes, so that a fixed point remains
     and every one satisfies --where. It does not rule out oscillations.
@@ -65,7 +63,34 @@ def intervene(
       fixsql intervene tlgl.poly --where Apoptosis
       fixsql intervene tlgl.poly --where Apoptosis --only knock-outs -o found.duckdb
     """
-    source, aim = Source(model, reading), Aim(where, candidates, size, counts, every_input)
-    with terminal.working(settings) as workspace:
-        show = partial(print_instalments, terminal)
-        find_interventions(source, aim, workspace, output, force=force, show=show)
+    aim = Aim(where, candidates, size, counts, every_input)
+    find_interventions(job, aim, output, force=force, show=partial(_print_by_size, terminal))
+
+
+def _print_by_size(
+    terminal: Terminal, columns: Sequence[str], sizes: Iterable[Sequence[Cells]]
+) -> None:
+    """Print each size when it is finished: CSV and JSON as one document, tables one by one."""
+    row_format = chosen_format(terminal.row_format)
+    if row_format == "json":
+        terminal.print_rows(Stream(columns, _flushing(sizes)))
+        return
+    is_first = True
+    for rows in filter(None, sizes):
+        if sys.stdout.isatty():
+            terminal.progress.clear()
+        if row_format == "csv" and not is_first:
+            print_csv(columns, rows, terminal.note, with_header=False)
+        else:
+            sys.stdout.write("" if is_first else "\n")
+            print_rows(columns, rows, row_format, terminal.note, lambda: None)
+        sys.stdout.flush()
+        is_first = False
+    if is_first:
+        terminal.print_rows(Stream(columns, []))
+
+
+def _flushing(sizes: Iterable[Sequence[Cells]]) -> Iterator[Cells]:
+    for rows in sizes:
+        yield from rows
+        sys.stdout.flush()

@@ -1,1 +1,1 @@
-"""The smallest sets of held genes that force a phenotype."""
+"""The minimal sets of held genes that force a phenotype."""

@@ -8,10 +8,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from fixsql._perturb.genes import Candidates, Perturbation, spelled
-from fixsql._perturb.interventions.search import Search
+from fixsql._perturb.interventions.cegar import InterventionSearch
 from fixsql._query.conditions import Condition, genes_in, literal_of, text_of
 from fixsql._query.selection import Selection
-from fixsql._runtime.alarm import Stopped
 from fixsql._runtime.errors import CallError, LimitError
 from fixsql._runtime.templates import render
 from fixsql._runtime.text import counted, listed
@@ -39,7 +38,7 @@ class Aim:
         return ["intervention", "size", *(["count"] if self.counts else [])]
 
 
-class Report:
+class InterventionRun:
     def __init__(self, selection: Selection, aim: Aim) -> None:
         self._selection = selection
         self._aim = aim
@@ -61,7 +60,7 @@ class Report:
         aim, workspace = self._aim, self._selection.workspace
         changes = [(g.name, level) for g in self._genes for level in aim.candidates.levels(g)]
         with self.noting_limits():
-            search = Search(
+            search = InterventionSearch(
                 self._network, self._goal, changes, workspace, every_input=aim.every_input
             )
             for size in range(aim.size + 1):
@@ -81,11 +80,8 @@ class Report:
     def noting_limits(self) -> Iterator[None]:
         """Keep a limit's error for later, so that the finished sizes can be handed over first."""
         try:
-            try:
+            with self._selection.workspace.timing_out():
                 yield
-            except Stopped as alarm:
-                self._selection.workspace.translate(alarm)
-                raise
         except LimitError as limit:
             cause = str(limit).partition("\n")[0].rstrip(".")
             hint = ". The search may get further without --counts" * self._aim.counts

@@ -1,0 +1,131 @@
+"""Minimal interventions, by counter-example guided abstraction refinement (CEGAR).
+
+One SAT solver proposes a set of held genes under which some fixed point has the phenotype.
+Another looks for a counter-example: a fixed point without it. Forbidding only the refuted set
+would take as many rounds as there are sets. So the proposer is refined with a copy of the network
+that starts from the counter-example, and must see to it that this copy too is not at rest or has
+the phenotype.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from fixsql._logic.circuit import FALSE
+from fixsql._logic.sat import SatSolver
+from fixsql._model.network import Network
+from fixsql._perturb.genes import Change, Perturbation, Switches
+from fixsql._perturb.interventions.acyclic import AcyclicNetwork, Guess, Regulators
+from fixsql._runtime.workspace import Workspace
+
+_SWEEPS = 2
+"""A second sweep doubles a copy, and about a third as many copies are then needed."""
+
+
+class InterventionSearch:
+    def __init__(
+        self,
+        network: Network,
+        goal: int,
+        changes: Sequence[Change],
+        workspace: Workspace,
+        *,
+        every_input: bool,
+    ) -> None:
+        """``changes`` come gene by gene, in the order that sets are to be spelled and sorted in."""
+        workspace.report("finding the feedback loops")
+        self._workspace = workspace
+        regulators = Regulators(network, workspace.check)
+        graph, cut = regulators.deciding([goal]), regulators.feedback_vertex_set
+        self._switches = switches = Switches(network, (x for x in changes if x[0] in graph))
+        self._acyclic = acyclic = AcyclicNetwork(network, graph, cut, switches, goal)
+        self._counter_examples = _FixedPoints(acyclic, workspace)
+        self._restless = None
+        if every_input:
+            any_state = AcyclicNetwork(network, regulators.deciding([]), cut, switches, FALSE)
+            self._restless = _RestlessInputs(any_state, workspace)
+        self._proposer = proposer = SatSolver(workspace, network.circuit)
+        proposer.watch(switches.literals.values())
+        good = acyclic.copy(acyclic.unknowns(acyclic.cut))
+        proposer.require_all([*good.at_rest, good.goal])
+        for levels in switches.of_gene.values():
+            for pair in combinations(levels.values(), 2):
+                proposer.forbid(pair)
+
+    def of_size(self, size: int) -> list[Perturbation]:
+        """Ask for each size in turn, from 0. Sets come by gene, knock-outs first."""
+        position = {gene: i for i, gene in enumerate(self._switches.of_gene)}
+        return sorted(self._find(size), key=lambda held: ([position[g] for g, _ in held], held))
+
+    def is_exhausted(self) -> bool:
+        """True if it is quick to prove that no larger set is a minimal intervention."""
+        return self._proposer.solve_briefly() is False
+
+    def _find(self, size: int) -> Iterator[Perturbation]:
+        proposer, switches = self._proposer, self._switches.literals
+        small = proposer.circuit.at_least(list(switches.values()), size + 1) ^ 1
+        found = 0
+        self._workspace.report(f"trying sets of size {size}")
+        while proposer.solve([small]):
+            values = proposer.values(switches.values())
+            held = tuple(change for change, on in zip(switches, values, strict=True) if on)
+            if not self._refute(held):
+                proposer.forbid(switches[change] for change in held)
+                found += 1
+                self._workspace.report(f"trying sets of size {size} ({found:,} found)")
+                yield held
+
+    def _refute(self, held: Perturbation) -> bool:
+        """If the set is no intervention, refine the proposer with the reason."""
+        setting = self._switches.setting(held)
+        if (state := self._counter_examples.find(setting)) is not None:
+            bad = self._acyclic.copy(state, _SWEEPS)
+            self._proposer.forbid([bad.goal ^ 1, *bad.at_rest])
+            return True
+        if self._restless and (inputs := self._restless.find(setting)) is not None:
+            acyclic = self._restless.acyclic
+            self._proposer.require_all(acyclic.copy(acyclic.unknowns(acyclic.cut) | inputs).at_rest)
+            return True
+        return False
+
+
+class _FixedPoints:
+    """Finds fixed points that miss the goal, or any at all if the goal is FALSE."""
+
+    def __init__(self, acyclic: AcyclicNetwork, workspace: Workspace) -> None:
+        self._solver = SatSolver(workspace, acyclic.circuit)
+        self.guess = acyclic.unknowns(acyclic.cut)
+        self._state = acyclic.copy(self.guess)
+        self._solver.require_all([*self._state.at_rest, self._state.goal ^ 1])
+        self._solver.watch(self._state.cut.values())
+
+    def find(self, assumed: Sequence[int]) -> Guess | None:
+        return _solve_for(self._state.cut, self._solver, assumed)
+
+
+class _RestlessInputs:
+    """Finds levels of the inputs that leave no fixed point, by a CEGAR loop of its own."""
+
+    def __init__(self, acyclic: AcyclicNetwork, workspace: Workspace) -> None:
+        self.acyclic = acyclic
+        self._fixed_points = _FixedPoints(acyclic, workspace)
+        guess = self._fixed_points.guess
+        self._inputs = {bit: guess[bit] for g in acyclic.cut if g.is_input for bit in g.bits}
+        self._solver = SatSolver(workspace, acyclic.circuit)
+        self._solver.watch(self._inputs.values())
+
+    def find(self, setting: Sequence[int]) -> dict[int, int] | None:
+        while (inputs := _solve_for(self._inputs, self._solver, setting)) is not None:
+            assumed = [self._inputs[bit] ^ value ^ 1 for bit, value in inputs.items()]
+            state = self._fixed_points.find([*setting, *assumed])
+            if state is None:
+                return inputs
+            self._solver.forbid(self.acyclic.copy({**state, **self._inputs}, _SWEEPS).at_rest)
+        return None
+
+
+def _solve_for(wanted: Guess, solver: SatSolver, assumed: Sequence[int]) -> dict[int, int] | None:
+    if not solver.solve(assumed):
+        return None
+    return dict(zip(wanted, solver.values(wanted.values()), strict=True))
