@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules
+from fixsql._formats.held import pairs_in
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network
 from fixsql._model.roles import outputs_to_record
@@ -16,26 +17,10 @@ from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.text import listed
 from fixsql._runtime.workspace import Listener, Workspace
 
-__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "TypedLevels"]
+__all__ = ["INPUT_POLICIES", "READ_FORMATS", "Model", "Reading", "pairs_in"]
 
 Model = str | os.PathLike[str] | Mapping[Any, Any]
 """A path, or names with their rules. CoLoMoTo's minibn and mpbn networks are such mappings."""
-
-
-@dataclass(frozen=True)
-class TypedLevels:
-    """Levels as they were typed, and the names and levels that this is as a list."""
-
-    text: str
-    pairs: tuple[tuple[str, int], ...]
-
-    def __str__(self) -> str:
-        return self.text
-
-    def pairs_for(self, names: Names) -> tuple[tuple[str, int], ...]:
-        """A name may itself look like a list, or have quotes, and then the model decides."""
-        whole = self.text.rpartition("=")[0].strip()
-        return ((whole, self.pairs[-1][1]),) if names.find(whole) else self.pairs
 
 
 @dataclass(frozen=True)
@@ -44,7 +29,9 @@ class Reading:
     levels: Mapping[str, int] = field(default_factory=dict)
     inputs: str | None = None
     configs: tuple[str, ...] = ()
-    typed_levels: tuple[TypedLevels, ...] = ()
+    typed_levels: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = field(default=(), compare=False)
+    """Of the model's workbook, or of a table's. So it does not make this another reading."""
 
     def files_beside(self, model: str | os.PathLike[str]) -> list[str]:
         """The other files that reading this model may need."""
@@ -78,7 +65,7 @@ class Reading:
         if not self.levels and not self.typed_levels:
             return {}
         names = Names(network)
-        typed = [pair for given in self.typed_levels for pair in given.pairs_for(names)]
+        typed = [pair for given in self.typed_levels for pair in pairs_in(given, names.find)]
         found: dict[str, int] = {}
         for spelling, level in (*self.levels.items(), *typed):
             name = names.require(spelling).name

@@ -2,44 +2,27 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-
 import click
 
-from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, TypedLevels
+from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, pairs_in
 from fixsql._cli.bundles import bundle
-
-_SETTING = re.compile(
-    r"""\s*+(?: "(?P<quoted>(?:[^"]|"")++)" \s*+=\s*+ (?P<after>\d{1,100}+)
-             | "(?P<cell>(?:[^"]|"")+)   =\s*+ (?P<within>\d{1,100}+) \s*+"
-             | (?P<bare>.+?)             =\s*+ (?P<level>\d{1,100}+) )
-        (?:[,\s]++(?!=)|\Z)""",
-    re.VERBOSE,
-)
-"""A comma or a space ends a setting only after its level, so 'Cln1,2=0' needs no quotes."""
+from fixsql._runtime.errors import QueryError
 
 
-def _typed_levels(
-    _context: object, _option: object, given: tuple[str, ...]
-) -> tuple[TypedLevels, ...]:
-    settings = tuple(TypedLevels(text, tuple(_pairs(text))) for text in given)
+def _typed_levels(_context: object, _option: object, given: tuple[str, ...]) -> tuple[str, ...]:
+    """Only the form is checked here. The names are found once the model is read."""
     levels: dict[str, int] = {}
-    for name, level in (pair for setting in settings for pair in setting.pairs):
-        if levels.setdefault(name, level) != level:
-            raise click.BadParameter(f"'{name}' is set to two different levels")
-    return settings
-
-
-def _pairs(text: str) -> Iterator[tuple[str, int]]:
-    position = 0
-    while position < len(text) or not position:
-        setting = _SETTING.match(text, position)
-        if setting is None:
-            raise click.BadParameter(f"'{text[position:]}' is not NAME=LEVEL, such as p53=0")
-        written, level = filter(None, setting.groups())
-        yield (setting["bare"] or written.replace('""', '"')).strip(), int(level)
-        position = setting.end()
+    for text in given:
+        try:
+            pairs = list(pairs_in(text, lambda name: False))
+        except QueryError as error:
+            raise click.BadParameter(str(error)) from None
+        if not pairs:
+            raise click.BadParameter(f"'{text}' is not NAME=LEVEL, such as p53=0")
+        for name, level in pairs:
+            if levels.setdefault(name, level) != level:
+                raise click.BadParameter(f"'{name}' is set to two different levels")
+    return given
 
 
 reading = bundle(
@@ -65,6 +48,13 @@ reading = bundle(
         metavar="FILE",
         multiple=True,
         help="A MaBoSS .cfg file of parameters. Repeatable. Default: the one named like the model.",
+    ),
+    click.option(
+        "--sheet",
+        "sheets",
+        metavar="NAME",
+        multiple=True,
+        help="The sheet to read, where several of a workbook fit. Repeatable, for two workbooks.",
     ),
     click.option(
         "--from",
