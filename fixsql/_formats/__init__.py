@@ -78,14 +78,7 @@ def read_model(
         from fixsql._formats.archive import unpack_ginml
 
         content, format = unpack_ginml(content, file), "ginml"
-    try:
-        text, notes = decode(content, file)
-    except ModelError:
-        from fixsql._formats.foreign import binary_kind
-
-        if kind := binary_kind(content):
-            raise ModelError(f"this is {kind}", file) from None
-        raise
+    text, notes = decode(content, file)
     del content
     if not text or text.isspace():
         raise ModelError("the file is empty", file)
@@ -120,11 +113,9 @@ def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
 
 
 def read_mutants(path: str | os.PathLike[str]) -> tuple[dict[str, dict[str, int]], list[str]]:
-    """The levels that each mutant saved in a .zginml holds, and a warning for each one left out."""
     from fixsql._formats.mutants import saved_mutants
 
-    file = os.fspath(path)
-    return saved_mutants(read_bytes(file), file)
+    return saved_mutants(read_bytes(os.fspath(path)), os.fspath(path))
 
 
 def format_of_target(path: str | os.PathLike[str]) -> str:

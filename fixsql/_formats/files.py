@@ -10,6 +10,7 @@ from fixsql._formats import limits
 from fixsql._runtime.errors import ModelError
 
 STANDARD_INPUT = "-"
+ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
 _CHUNK_BYTES = 4 * 2**20
 
@@ -21,7 +22,7 @@ def read_bytes(path: str) -> bytes:
                 raise ModelError("standard input is closed", path)
             return read_limited(sys.stdin.buffer, path)
         if os.path.isdir(path):
-            raise ModelError("this is a folder, not a model file", path)
+            raise ModelError("this is a folder, not a file", path)
         with open(path, "rb") as stream:
             check_size(os.fstat(stream.fileno()).st_size, path)
             return read_limited(stream, path)
@@ -53,7 +54,7 @@ def read_limited(stream: IO[bytes], file: str) -> bytes:
     return b"".join(chunks)
 
 
-def check_size(size: int, file: str) -> None:
+def check_size(size: int, file: str, verb: str = "is larger") -> None:
     if size > limits.MAX_FILE_BYTES:
         limit = limits.MAX_FILE_BYTES // 2**20
-        raise ModelError(f"the model is larger than the limit of {limit} MiB", file)
+        raise ModelError(f"the file {verb} than the limit of {limit} MiB", file)

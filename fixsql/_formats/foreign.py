@@ -15,7 +15,6 @@ _ANALYZER = (
     "whose arithmetic target functions are not read; write its rules as .bnet, "
     "or as SBML-qual if it has more than two levels"
 )
-_AS_TEXT = "copy the rules into a plain text file"
 SIF = f"a SIF network, a list of edges, {_NO_RULES}"
 
 _XML_KINDS = (
@@ -32,7 +31,7 @@ _OTHER_KINDS = (
     (r'(?is)\A\{(?=.*"Variables")(?=.*"RangeTo")', f"BioModelAnalyzer JSON, {_ANALYZER}"),
     (r'\A[{\[][\s{\[]*+"', "JSON, which is not read; export the model as SBML-qual or .bnet"),
     (r"\A(?:strict\s+)?(?:di)?graph\b[^\n{]*+\s*+\{", f"a Graphviz drawing, {_NO_RULES}"),
-    (r"\A\{\\rtf", f"a formatted document (RTF); {_AS_TEXT}"),
+    (r"\A\{\\rtf", "a formatted document (RTF); copy the rules into a plain text file"),
     (r"(?i)\A\*(?:vertices|network)\b", f"a Pajek network, {_NO_RULES}"),
     (
         r"\A[^\W\d][^\n]*+(?:\n[01](?:[,;\t ]++[01])++[^\S\n]*+){2,}+\s*+\Z",
@@ -40,16 +39,6 @@ _OTHER_KINDS = (
         "truth tables in one CNET file",
     ),
     (r"\Aversion https://git-lfs", "a Git LFS pointer; fetch the model with 'git lfs pull'"),
-)
-_BINARY_KINDS = (
-    (b"%PDF-", f"a PDF document; {_AS_TEXT}"),
-    (b"\xd0\xcf\x11\xe0", f"an Excel or Word file; {_AS_TEXT}"),
-    (b"\x1f\x8b", "a compressed file (gzip); unpack it first"),
-    (b"MATLAB ", f"MATLAB data; {_AS_TEXT}"),
-    (
-        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
-        "a Python pickle, which is never loaded; write its rules as .bnet, or its tables as CNET",
-    ),
 )
 _SIF_ROW = re.compile(
     r"(?i)[^\s,=]++\s++(?:[-+]?1|[-+]|p[pdrm]|(?:activat|inhibit|repress|interact|control)[\w-]*+)"
@@ -70,8 +59,3 @@ def foreign_kind(text: str) -> str | None:
         row for _, row in islice(filled_lines(top, "#"), _SAMPLED_LINES) if len(row.split()) > 1
     ]
     return SIF if rows and all(map(_SIF_ROW.fullmatch, rows)) else None
-
-
-def binary_kind(content: bytes) -> str | None:
-    """The same for a file that turned out not to be text."""
-    return next((kind for start, kind in _BINARY_KINDS if content.startswith(start)), None)

@@ -11,3 +11,5 @@ MAX_LEVEL = 127
 """The largest TINYINT."""
 MAX_GATES = 4_000_000
 MAX_XML_ELEMENTS = 5_000_000
+MAX_CELLS = 10_000_000
+"""Of a workbook."""

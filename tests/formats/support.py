@@ -8,6 +8,8 @@ from itertools import product
 from operator import and_
 from pathlib import Path
 
+import pytest
+
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._model.network import Network, Origin, Variable
 
@@ -20,6 +22,18 @@ def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", method) as writer:
         writer.writestr(entry, content)
+    return packed.getvalue()
+
+
+def workbook(sheets):
+    """An .xlsx file's bytes, from each sheet's name and rows."""
+    book, packed = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(packed)
     return packed.getvalue()
 
 

@@ -11,7 +11,7 @@ from pysat.solvers import Solver
 
 from fixsql._formats import WRITE_FORMATS, format_of_target, read_model, read_rules, write_model
 from fixsql._formats.writers import formulas
-from fixsql._logic.cnf import to_cnf
+from fixsql._logic.sat import to_cnf
 from fixsql._runtime.errors import FixsqlError
 from tests.formats.support import CASES, fixed_points, names_of, random_network
 

@@ -9,7 +9,7 @@ from itertools import combinations, pairwise
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted
 from fixsql._logic.circuit import FALSE, TRUE
-from fixsql._logic.cnf import satisfiable
+from fixsql._logic.sat import satisfiable
 
 
 @dataclass(frozen=True)

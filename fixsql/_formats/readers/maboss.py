@@ -16,7 +16,7 @@ from fixsql._formats.syntax.maboss_text import ASSIGNMENT, statements
 from fixsql._formats.syntax.maboss_values import TOKEN, Expressions, Value, zero_or_one
 from fixsql._formats.syntax.text import quoted
 from fixsql._logic.circuit import FALSE, TRUE
-from fixsql._logic.cnf import satisfiable
+from fixsql._logic.sat import satisfiable
 from fixsql._runtime.errors import ModelError
 
 _NODE = re.compile(r"(?i)node\s+(\w+)")

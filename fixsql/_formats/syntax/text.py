@@ -19,6 +19,16 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NOT_TEXT = (
+    (b"%PDF-", "a PDF document; copy its table into a spreadsheet or a plain text file"),
+    (b"\xd0\xcf\x11\xe0", "an old or locked Excel or Word file; save its table as .xlsx or CSV"),
+    (b"\x1f\x8b", "a compressed file (gzip); unpack it first"),
+    ((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT"), "MATLAB data; save it as plain text"),
+    (
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a Python pickle, which is never loaded; save it as plain text, such as .bnet or CSV",
+    ),
+)
 _INVISIBLE = "\ufeff\u200b\u2060\u00ad"
 _DOS_END_OF_FILE = "\x1a"
 _FILLED_LINE = re.compile(r"\S.*")
@@ -27,6 +37,9 @@ _LONGEST_QUOTE = 60
 
 def decode(content: bytes, file: str) -> tuple[str, list[str]]:
     """The text with plain line ends and composed accents, and a note if the encoding is a guess."""
+    for start, kind in _NOT_TEXT:
+        if content.startswith(start):
+            raise ModelError(f"this is {kind}", file)
     notes = []
     encoding = _marked_encoding(content)
     try:

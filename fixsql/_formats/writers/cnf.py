@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fixsql._formats.writers.names import listing
-from fixsql._logic.cnf import to_cnf
+from fixsql._logic.sat import to_cnf
 from fixsql._model.network import Network
 
 

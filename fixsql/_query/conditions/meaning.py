@@ -9,7 +9,7 @@ from functools import partial, reduce
 from itertools import pairwise
 
 from fixsql._logic.arithmetic import Arithmetic, TooManyValues, Values, constant, level
-from fixsql._logic.cnf import satisfiable
+from fixsql._logic.sat import satisfiable
 from fixsql._model.names import Names
 from fixsql._model.network import Network
 from fixsql._query.conditions.doubts import doubts, foregone
