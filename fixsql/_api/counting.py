@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from fixsql._api.job import Job
-from fixsql._api.public import ModelOptions, Stored, job_for, public
+from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition
@@ -22,7 +22,7 @@ def count(
     where: Condition | None = None,
     *,
     client: Cluster = None,
-    **options: Unpack[ModelOptions],
+    **options: Unpack[SetOptions],
 ) -> int:
     """Count the fixed points, exactly, without writing a database.
 

@@ -8,7 +8,7 @@ from typing import Unpack
 
 from fixsql._api.counting import NO_FIXED_POINTS
 from fixsql._api.job import Job
-from fixsql._api.public import ModelOptions, Stored, job_for, public
+from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream
 from fixsql._api.sources import Condition
@@ -27,7 +27,7 @@ def estimate(
     *,
     seed: int = 0,
     client: Cluster = None,
-    **options: Unpack[ModelOptions],
+    **options: Unpack[SetOptions],
 ) -> Rows:
     """Estimate the number of fixed points, even of a model that is too hard to count.
 

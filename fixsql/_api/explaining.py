@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Unpack
 
 from fixsql._api.job import Job
-from fixsql._api.public import ModelOptions, Stored, job_for, public
+from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
+from fixsql._model.network import FIXED_POINTS
 from fixsql._query.selection import Selection
 from fixsql._runtime.text import counted, to_digits
 from fixsql._solver.combine.packing import Join
@@ -28,7 +29,7 @@ class Explanation:
 
 @public
 def explain(
-    model: Model | Stored, *, sql: bool = False, **options: Unpack[ModelOptions]
+    model: Model | Stored, *, sql: bool = False, **options: Unpack[SetOptions]
 ) -> Explanation:
     """Show the method's four steps on a model.
 
@@ -59,7 +60,15 @@ def _lines(selection: Selection, with_sql: bool) -> Iterator[str]:
         for node, literal in case.definitions:
             yield f"{indent}{label(node)} = {formula(solution.circuit, literal, label)}"
 
-    variables = counted(len(selection.network.variables), "variable")
+    network = selection.network
+    variables = counted(len(network.variables), "variable")
+    if network.kind != FIXED_POINTS:
+        ranged = counted(sum(bool(column.upper) for column in network.columns), "variable")
+        yield (
+            f"The {network.kind.noun}s are the solutions of the equations below. The {ranged} that "
+            "may oscillate each become two, the low and the high end of a range."
+        )
+        yield ""
     yield f"Step 1. Threshold: T = {threshold}, for {variables}"
     yield ""
     yield f"Step 2. Simplify: {counted(len(root.definitions), 'substitution')}"
@@ -110,7 +119,7 @@ def _lines(selection: Selection, with_sql: bool) -> Iterator[str]:
                 yield from (f"      {line}" for line in f"{join.sql};".splitlines())
     yield "  Components share no variable, so their counts multiply; the counts of cases add."
     yield ""
-    yield f"Fixed points: {to_digits(root.count)}"
+    yield f"{network.kind.noun.capitalize()}s: {to_digits(root.count)}"
 
 
 def _in_case(name: str | None) -> str:

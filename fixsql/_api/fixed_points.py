@@ -7,18 +7,17 @@ from contextlib import AbstractContextManager
 from copy import copy
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.job import Job
 from fixsql._api.public import as_names, public, python_job
 from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
 from fixsql._api.sources import Condition, Snapshot, Source
 from fixsql._export.request import Request
+from fixsql._model.network import FIXED_POINTS, UNSTEADY
 from fixsql._model.roles import inputs_of
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import LimitError
-from fixsql._runtime.libraries import pyarrow
+from fixsql._runtime.libraries import pandas, pyarrow
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.text import counted
@@ -31,7 +30,9 @@ _MOST_VALUES_IN_MEMORY = 10**10
 
 
 class FixedPoints(Frames):
-    """Fixed points, however many. Rows are made only when asked for, as dicts.
+    """Fixed points or minimal trap spaces, however many.
+
+    Rows are made only when asked for, as dicts. A variable that oscillates is None.
 
     Example:
         >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
@@ -49,7 +50,7 @@ class FixedPoints(Frames):
     @property
     def variables(self) -> list[str]:
         """The model's names, in the order of the columns."""
-        return list(self._snapshot.network.by_name)
+        return [column.name for column in self._snapshot.network.columns]
 
     @property
     def inputs(self) -> list[str]:
@@ -107,7 +108,7 @@ class FixedPoints(Frames):
             [{'C': 0, 'count': 3}, {'C': 1, 'count': 1}]
         """
         with self._job() as job:
-            return Rows(*counting.count_by(job, as_names(variables)))
+            return Rows(*counting.count_by(job, as_names(variables)), job.null)
 
     @public
     def sample(self, size: int, *, seed: int = 0) -> Rows:
@@ -150,11 +151,11 @@ class FixedPoints(Frames):
         """
         return self._rows(Request(limit=size))
 
-    def __iter__(self) -> Iterator[dict[str, int]]:
+    def __iter__(self) -> Iterator[dict[str, int | None]]:
         names = self.variables
         with self._job() as job:
             selection = job.selection
-            for row in rows_of(selection.batches(), selection.network.variables):
+            for row in rows_of(selection.batches(), selection.network.columns):
                 yield dict(zip(names, row, strict=True))
 
     @public
@@ -174,17 +175,26 @@ class FixedPoints(Frames):
         """
         with self._job() as job:
             selection = job.selection
-            variables = selection.network.variables
+            variables = selection.network.columns
             if selection.size() * len(variables) > _MOST_VALUES_IN_MEMORY:
                 raise LimitError(
-                    f"{counted(selection.count, 'fixed point')} are too many to hold in memory; "
-                    "use filter(), sample() or export()"
+                    f"{counted(selection.count, selection.network.kind.noun)} are too many to "
+                    "hold in memory; use filter(), sample() or export()"
                 )
-            chunks = [[np.zeros(0, np.int8)] for _ in variables]
+            chunks: list[list[pyarrow.Array]] = [[] for _ in variables]
             for batch in selection.batches():
                 for column, variable in zip(chunks, variables, strict=True):
-                    column.append(batch.levels(variable))
-        return pyarrow.table([pyarrow.chunked_array(c) for c in chunks], names=self.variables)
+                    levels = batch.levels(variable)
+                    unsteady = levels == UNSTEADY if variable.upper else None
+                    column.append(pyarrow.array(levels, mask=unsteady))
+        arrays = [pyarrow.chunked_array(column, pyarrow.int8()) for column in chunks]
+        return pyarrow.table(arrays, names=self.variables)
+
+    def _as_pandas(self) -> pandas.DataFrame:
+        # Left to itself, pandas makes floats of a column with gaps.
+        may_be_null = self._snapshot.network.kind != FIXED_POINTS
+        types = {pyarrow.int8(): pandas.Int8Dtype()} if may_be_null else {}
+        return self.to_arrow().to_pandas(types_mapper=types.get)
 
     @public
     def export(
@@ -301,20 +311,26 @@ class FixedPoints(Frames):
         return True
 
     def __repr__(self) -> str:
-        sizes = counted(self.count(), "fixed point"), counted(len(self.variables), "variable")
+        network = self._snapshot.network
+        sizes = (
+            counted(self.count(), network.kind.noun),
+            counted(len(network.model.variables), "variable"),
+        )
         return f"<fixsql.{type(self).__name__}: {' of '.join(sizes)}>"
 
     def _repr_html_(self) -> str:
         with self._job() as job:
             selection = job.selection
-            rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.variables))
-            return html_table(self.variables, rows, selection.count, "fixed point")
+            rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.columns))
+            return html_table(
+                self.variables, rows, selection.count, selection.network.kind.noun, job.null
+            )
 
     def _rows(self, request: Request) -> Rows:
         with self._job() as job:
             selection = job.selection
             batches = request.batches(selection)
-            return Rows(self.variables, rows_of(batches, selection.network.variables))
+            return Rows(self.variables, rows_of(batches, selection.network.columns), job.null)
 
     def _job(self, where: Condition | None = None) -> AbstractContextManager[Job]:
         source = Source(self._snapshot.path, conditions=self._conditions, snapshot=self._snapshot)

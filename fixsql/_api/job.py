@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Literal
 from fixsql._api.advice import worth_fixing
 from fixsql._api.reading import Model
 from fixsql._api.sources import Source
+from fixsql._model.network import FIXED_POINTS
 from fixsql._query.selection import Selection
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike, staged
@@ -48,7 +49,8 @@ class Job:
     @cached_property
     def whole(self) -> Selection:
         """The source's set, before any condition."""
-        return replace(self.source, conditions=()).open(self.workspace)
+        database = self.database if self.source.is_database else None
+        return replace(self.source, conditions=()).open(self.workspace, database)
 
     @cached_property
     def selection(self) -> Selection:
@@ -59,6 +61,11 @@ class Job:
     def database(self) -> Database:
         """For operations that take a result database, and no model."""
         return self.source.database(self.workspace)
+
+    @property
+    def null(self) -> str:
+        """How a table for people shows NULL, in rows of the set's own columns."""
+        return "" if self.whole.network.kind == FIXED_POINTS else "*"
 
     def on(self, model: Model) -> Job:
         """The same question about another model or database."""

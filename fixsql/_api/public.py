@@ -37,6 +37,10 @@ class ModelOptions(Limits, total=False):
     format: str | None
 
 
+class SetOptions(ModelOptions, total=False):
+    trap_spaces: bool
+
+
 class Stored:
     """A result, which can stand wherever a model can."""
 
@@ -48,7 +52,7 @@ class Stored:
         return self._snapshot.path
 
 
-_DEFAULTS = {"threshold": DEFAULT_THRESHOLD}
+_DEFAULTS = {"threshold": DEFAULT_THRESHOLD, "trap_spaces": False}
 _SHARED_PARAMETERS = {
     "model": "The path of a model or a database, a dict of rules, a minibn or mpbn network, or a "
     "Result.",
@@ -56,6 +60,7 @@ _SHARED_PARAMETERS = {
     "force": "Whether to replace an output that exists.",
     "resume": "Whether to continue an interrupted run.",
     "client": "A Dask client, or a scheduler's address, to run on.",
+    "trap_spaces": "Whether to ask about the minimal trap spaces, not the fixed points.",
     "set": 'Genes to hold at a level in place of their rules, such as {"p53": 0}.',
     "inputs": 'What a name with no rule is: "free", 0, 1, "initial" or "error".',
     "config": "A MaBoSS .cfg file of parameters, or a list of them.",
@@ -130,7 +135,7 @@ def _completed(docstring: str, parameters: Iterable[str]) -> str:
 
 
 def job_for(
-    model: Model | Stored, where: Condition | None, options: ModelOptions | Limits
+    model: Model | Stored, where: Condition | None, options: Mapping[str, Any]
 ) -> AbstractContextManager[Job]:
     """Open the job that a public function's arguments describe."""
     return python_job(source_of(model, options).where(where), settings_of(options), options)
@@ -154,7 +159,8 @@ def source_of(model: Model | Stored, options: Mapping[str, Any]) -> Source:
         None if inputs is None else str(inputs),
         _as_paths(options.get("config")),
     )
-    return Source(model.path if isinstance(model, Stored) else model, reading)
+    path = model.path if isinstance(model, Stored) else model
+    return Source(path, reading, trap_spaces=bool(options.get("trap_spaces")))
 
 
 def as_names(names: str | Sequence[str]) -> list[str]:

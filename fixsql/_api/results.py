@@ -11,7 +11,7 @@ from fixsql._api.engines import engine_on, table_in
 from fixsql._api.fixed_points import FixedPoints
 from fixsql._api.public import (
     Limits,
-    ModelOptions,
+    SetOptions,
     Stored,
     job_for,
     public,
@@ -121,7 +121,7 @@ def solve(
     *,
     materialize: bool = False,
     force: bool = False,
-    **options: Unpack[ModelOptions],
+    **options: Unpack[SetOptions],
 ) -> Result:
     """Find every fixed point of a model, and store them as a DuckDB database.
 

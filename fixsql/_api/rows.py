@@ -73,9 +73,12 @@ class Rows(Frames, Sequence[dict[str, Any]]):
         (['A', 'count'], 2, {'A': 0, 'count': 1})
     """
 
-    def __init__(self, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def __init__(
+        self, columns: Sequence[str], rows: Iterable[Sequence[Any]], null: str = ""
+    ) -> None:
         self.columns = distinct_names(columns)
         self._rows = list(rows)
+        self._null = null
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -86,7 +89,7 @@ class Rows(Frames, Sequence[dict[str, Any]]):
     def __getitem__(self, index: slice) -> Rows: ...
     def __getitem__(self, index: int | slice) -> dict[str, Any] | Rows:
         if isinstance(index, slice):
-            return Rows(self.columns, self._rows[index])
+            return Rows(self.columns, self._rows[index], self._null)
         return dict(zip(self.columns, self._rows[index], strict=True))
 
     def __eq__(self, other: object) -> bool:
@@ -97,7 +100,7 @@ class Rows(Frames, Sequence[dict[str, Any]]):
         return "\n".join(lines + ["..."] * (len(self) > SHOWN_ROWS))
 
     def _repr_html_(self) -> str:
-        return html_table(self.columns, self._rows[: 3 * SHOWN_ROWS], len(self), "row")
+        return html_table(self.columns, self._rows[: 3 * SHOWN_ROWS], len(self), "row", self._null)
 
     @public
     def to_arrow(self) -> pyarrow.Table:
@@ -131,10 +134,15 @@ class Rows(Frames, Sequence[dict[str, Any]]):
         return [[row[i] for row in self._rows] for i in range(len(self.columns))]
 
 
-def html_table(columns: Sequence[str], rows: Sequence[Sequence[Any]], total: int, noun: str) -> str:
+def html_table(
+    columns: Sequence[str], rows: Sequence[Sequence[Any]], total: int, noun: str, null: str = ""
+) -> str:
+    def text(cell: object) -> str:
+        return null if cell is None else to_digits(cell) if type(cell) is int else str(cell)
+
     def line(tag: str, cells: Sequence[Any]) -> str:
-        texts = (to_digits(x) if type(x) is int else str(x) for x in cells[:_SHOWN_COLUMNS])
-        return f"<tr>{''.join(f'<{tag}>{html.escape(text)}</{tag}>' for text in texts)}</tr>"
+        texts = map(text, cells[:_SHOWN_COLUMNS])
+        return f"<tr>{''.join(f'<{tag}>{html.escape(x)}</{tag}>' for x in texts)}</tr>"
 
     caption = f"{counted(total, noun)}, {counted(len(columns), 'column')}"
     if len(rows) < total:

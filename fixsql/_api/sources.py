@@ -1,4 +1,4 @@
-"""From what a user hands over, a model or a result database, to a set of fixed points."""
+"""From what a user hands over, a model or a result database, to the set that it means."""
 
 from __future__ import annotations
 
@@ -69,6 +69,7 @@ class Source:
     reading: Reading = field(default_factory=Reading)
     conditions: tuple[Condition, ...] = ()
     snapshot: Snapshot | None = None
+    trap_spaces: bool = False
 
     @property
     def paths(self) -> list[PathLike]:
@@ -82,8 +83,12 @@ class Source:
             return self
         return replace(self, conditions=(*self.conditions, condition))
 
-    def open(self, workspace: Workspace) -> Selection:
-        if not self.paths or not looks_like_database(self.paths[0]):
+    @property
+    def is_database(self) -> bool:
+        return bool(self.paths) and looks_like_database(self.paths[0])
+
+    def open(self, workspace: Workspace, database: stored.Database | None = None) -> Selection:
+        if not self.is_database:
             whole = Selection(self.reading.read(self.model, workspace), workspace)
         elif self.reading != Reading():
             raise FixsqlError(
@@ -91,8 +96,8 @@ class Source:
                 "a model; give the model file, or filter the rows with --where"
             )
         else:
-            whole = Selection.of_database(self.database(workspace), workspace)
-        return whole.where(self.conditions)
+            whole = Selection.of_database(database or self.database(workspace), workspace)
+        return (whole.trap_spaces() if self.trap_spaces else whole).where(self.conditions)
 
     def database(self, workspace: Workspace) -> stored.Database:
         """For operations that take a result database, and no model."""

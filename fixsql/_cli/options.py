@@ -54,6 +54,12 @@ _threshold = click.option(
     metavar="T",
     help="The most variables in a subsystem. It never changes the answer.",
 )
+_trap_spaces = click.option(
+    "--trap-spaces",
+    is_flag=True,
+    help="Ask about the minimal trap spaces, which include what oscillates, in place of the fixed "
+    "points.",
+)
 _quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
 _resources = together(
     click.option(
@@ -96,6 +102,7 @@ def job(
     filtered: str | None = None,
     solves: bool = True,
     prints_rows: bool = False,
+    trap_spaces: bool = False,
 ) -> Decorator:
     """Add the shared options, and run the command in the job that they describe.
 
@@ -110,7 +117,8 @@ def job(
             parameters = click.get_current_context().command.params
             first = next(p.name for p in parameters if isinstance(p, click.Argument))
             model = {} if reads == "nothing" else values.pop(first or "")
-            source = Source(model, values.pop("reading", Reading()))
+            read_as = values.pop("reading", Reading())
+            source = Source(model, read_as, trap_spaces=values.pop("trap_spaces", False))
             if filtered:
                 source = source.where(values.pop("where"))
             if "terminal" in signature(command).parameters:
@@ -120,6 +128,7 @@ def job(
 
         return together(
             *([where(filtered)] if filtered else []),
+            *([_trap_spaces] if trap_spaces else []),
             *([reading] if reads == "model" else []),
             settings if solves else limits,
             row_terminal if prints_rows else terminal,

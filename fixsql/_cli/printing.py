@@ -19,6 +19,10 @@ _GAP = "  "
 _WIDEST_TEXT = 60
 
 
+class Mark(str):
+    """Stands for a number in a table, and is aligned as one."""
+
+
 def chosen_format(row_format: str | None) -> str:
     return row_format or ("table" if sys.stdout.isatty() else "csv")
 
@@ -56,7 +60,7 @@ def table_lines(
 ) -> list[str]:
     """Fit the width by leaving out middle columns: the last is often the count."""
     cells = [[printable(name) for name in columns], *([_cell(x) for x in row] for row in rows)]
-    is_text = [any(isinstance(row[i], str) for row in rows) for i in range(len(columns))]
+    is_text = [any(type(row[i]) is str for row in rows) for i in range(len(columns))]
     shortened = 0
     if width is not None:
         widest = max(_WIDEST_TEXT, (width - 1) // len(columns))

@@ -15,7 +15,7 @@ from click.core import ParameterSource
 from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
-from fixsql._cli.printing import print_rows
+from fixsql._cli.printing import Mark, chosen_format, print_rows
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.text import shell_word
@@ -107,8 +107,11 @@ class Terminal(Caller):
         }
         return " ".join(map(shell_word, ["fixsql", *words[alternative]]))
 
-    def print_rows(self, stream: Stream) -> None:
-        print_rows(stream.columns, stream.rows, self.row_format, self.note, self.progress.stop)
+    def print_rows(self, stream: Stream, null: str = "") -> None:
+        rows = stream.rows
+        if null and chosen_format(self.row_format) == "table":
+            rows = ([Mark(null) if x is None else x for x in row] for row in rows)
+        print_rows(stream.columns, rows, self.row_format, self.note, self.progress.stop)
 
     def print(self, *lines: str) -> None:
         self.progress.stop()

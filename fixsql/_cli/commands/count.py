@@ -29,7 +29,7 @@ else:
 )
 @click.option("--seed", type=int, metavar="S", help="Chooses the estimate's draws. Default: 0.")
 @options.scheduler
-@options.job(filtered="Count only these fixed points", prints_rows=True)
+@options.job(filtered="Count only these fixed points", prints_rows=True, trap_spaces=True)
 def count(
     job: Job,
     terminal: Terminal,
@@ -56,6 +56,6 @@ def count(
         return
     with job.offering_alternatives():
         if by:
-            terminal.print_rows(count_by(job, by, scheduler))
+            terminal.print_rows(count_by(job, by, scheduler), job.null)
         else:
             terminal.print(str(count_all(job, scheduler)))

@@ -13,7 +13,7 @@ from fixsql._cli.terminal import Terminal
 @click.command()
 @click.argument("model")
 @click.option("--sql", is_flag=True, help="Print each join's SQL too.")
-@options.job()
+@options.job(trap_spaces=True)
 def explain(job: Job, terminal: Terminal, sql: bool) -> None:
     """Show the method's four steps on a model.
 

@@ -39,7 +39,7 @@ _picture = bundle(
 @click.argument("target")
 @_picture
 @options.force
-@options.job(filtered="Draw only these fixed points")
+@options.job(filtered="Draw only these fixed points", trap_spaces=True)
 def plot(job: Job, target: str, picture: plotting.Picture, force: bool) -> None:
     """Draw a model, a result, a screen or interventions.
 

@@ -21,7 +21,7 @@ from fixsql._runtime.text import shell_word
 @click.option("-o", "--output", metavar="DB", help="Default: the model's name with .duckdb.")
 @click.option("--materialize", is_flag=True, help="Store every row, not a view over the joins.")
 @options.force
-@options.job(prints_rows=True)
+@options.job(prints_rows=True, trap_spaces=True)
 def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, force: bool) -> None:
     """Solve a model to a DuckDB database.
 
