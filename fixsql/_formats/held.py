@@ -28,8 +28,9 @@ def held_levels(mutant: Mutant, names: Names) -> dict[str, int]:
     held: dict[str, int] = {}
     for name, level in pairs_in(mutant, names.find) if isinstance(mutant, str) else mutant.items():
         gene = names.require(str(name))
-        if not isinstance(level, Integral) or not 0 <= int(level) <= gene.max_level:
-            raise QueryError(f"'{gene.name}' has levels 0 to {gene.max_level}, not {level!r}")
+        if not isinstance(level, Integral) or int(level) not in gene.levels:
+            span = f"{gene.levels[0]} to {gene.levels[-1]}"
+            raise QueryError(f"'{gene.name}' has levels {span}, not {level!r}")
         if held.setdefault(gene.name, int(level)) != level:
             raise QueryError(f"'{gene.name}' is held at two different levels")
     return held

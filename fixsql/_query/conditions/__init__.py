@@ -1,13 +1,15 @@
-"""Conditions on fixed points, as users give them."""
+"""Conditions on fixed points and trap spaces, as users give them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
-from fixsql._model.network import Network
+from fixsql._model.network import Network, Variable
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.templates import quote_name
@@ -23,43 +25,78 @@ Condition = str | Mapping[str, int] | tuple["Condition", ...]
 
 
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
-    """Adds gates to the network's circuit."""
-    if isinstance(condition, str):
-        return meaning.literal(condition, network, workspace)
+    """Adds gates to the network's circuit. A trap space must satisfy it in every state."""
     if isinstance(condition, tuple):
         return network.circuit.all_of(literal_of(part, network, workspace) for part in condition)
-    if not isinstance(condition, Mapping):
+    if isinstance(condition, str):
+        literal = meaning.literal(condition, _nameable(network), _oscillation(network), workspace)
+    elif isinstance(condition, Mapping):
+        literal = _of_levels(condition, _nameable(network))
+    else:
         raise QueryError(
             f"a condition is text or a dict of levels, not a {type(condition).__name__}"
         )
-    names = Names(network)
-    literals: list[int] = []
-    for name, level in condition.items():
+    return network.satisfying(literal, workspace.check)
+
+
+def _nameable(network: Network) -> Network:
+    """What a condition may name: the model's genes and, of trap spaces, the ends of ranges."""
+    model = network.model
+    ends = network.columns[len(model.variables) :]
+    return replace(model, variables=(*model.variables, *ends)) if ends else model
+
+
+def _oscillation(network: Network) -> Callable[[Sequence[Variable]], int]:
+    """Gives the literal for one of some genes, or with none of any gene, not being steady."""
+
+    def literal(genes: Sequence[Variable]) -> int:
+        if not hasattr(network, "oscillates"):
+            raise QueryError(
+                "nothing oscillates in a fixed point, so oscillates() asks about trap spaces; "
+                "solve the model with --trap-spaces"
+            )
+        for gene in genes:
+            if gene.name not in network.model.by_name:
+                raise QueryError(
+                    f"oscillates() takes genes, and '{gene.name}' is an end of a range"
+                )
+        return int(network.oscillates(genes or network.model.variables))
+
+    return literal
+
+
+def _of_levels(levels: Mapping[str, int], network: Network) -> int:
+    names, literals = Names(network), []
+    for name, level in levels.items():
         variable = names.require(str(name))
-        if level not in range(variable.max_level + 1):
-            raise QueryError(f"'{name}' has levels 0 to {variable.max_level}, not {level!r}")
+        span = f"'{name}' has levels {variable.levels[0]} to {variable.levels[-1]}"
+        if level not in variable.levels:
+            raise QueryError(f"{span}, not {level!r}")
         if variable.max_level > 1 and str(level) == "True":
-            raise QueryError(f"'{name}' has levels 0 to {variable.max_level}; give one as a number")
+            raise QueryError(f"{span}; give one as a number")
         literals.append(network.has_level(variable, int(level)))
     return network.circuit.all_of(literals)
 
 
 def genes_in(condition: Condition, network: Network, workspace: Workspace) -> list[str]:
-    """The variables that it names, whether or not its value depends on them."""
+    """The genes that it names, whether or not its value depends on them."""
     workspace.check()
-    variables = meaning.parsed(text_of(condition), network).variables()
-    return list(dict.fromkeys(variable.name for variable in variables))
+    named = (v.name for v in meaning.parsed(text_of(condition), _nameable(network)).variables())
+    genes = network.model.by_name
+    return list(
+        dict.fromkeys(x if x in genes else re.sub("_(low|high)[_0-9]*$", "", x) for x in named)
+    )
 
 
 def genes_read_as_on(condition: Condition, network: Network) -> list[str]:
     """The genes with more than two levels of which it asks only whether they are above 0."""
-    variables = meaning.parsed(text_of(condition), network).read_as_on()
+    variables = meaning.parsed(text_of(condition), _nameable(network)).read_as_on()
     return list(dict.fromkeys(variable.name for variable in variables if variable.max_level > 1))
 
 
 def linear_form(text: str, network: Network) -> tuple[Fraction, dict[str, Fraction]]:
     """The constant and each gene's factor, of a sum of genes with signs or factors."""
-    form = meaning.linear_form(meaning.parsed(text, network))
+    form = meaning.linear_form(meaning.parsed(text, network.model))
     return Fraction(form.pop("", 0)), {name: Fraction(factor) for name, factor in form.items()}
 
 

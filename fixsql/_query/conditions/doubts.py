@@ -69,8 +69,10 @@ def _of_a_level(gene: Node, level: Node, symbol: str) -> Iterator[str]:
     if is_exact and (level.kind in CONNECTIVES or _TWO_LEVELS.fullmatch(level.text)):
         raise _several_levels(level)
     is_no_level = level.number % 1 or level.text.startswith("-")
-    if level.number > variable.max_level or (is_exact and is_no_level):
-        yield f"'{variable.name}' has levels 0 to {variable.max_level}, not {level.text}"
+    low, high = variable.levels[0], variable.levels[-1]
+    is_no_level = is_no_level or (level.kind == "number" and level.number < low)
+    if level.number > high or (is_exact and is_no_level):
+        yield f"'{variable.name}' has levels {low} to {high}, not {level.text}"
     if level.text.lower() == "true" and variable.max_level > 1:
         yield f"TRUE is level 1 alone; for '{variable.name}' at any level, write just its name"
 
@@ -91,6 +93,8 @@ def _of_a_truth(truth: Node, other: Node) -> Iterator[str]:
 def foregone(tree: Node, parts: Sequence[tuple[Node, int]], circuit: Circuit) -> Iterator[str]:
     """Of the parts, each with its literal, the first that no gene's level can change."""
     literals, variables, states = [literal for _, literal in parts], set(tree.variables()), 1
+    if len({variable.bits for variable in variables}) < len(variables):
+        return  # The model decides that a gene is steady, and so equal to the ends of its range.
     if prod(variable.max_level + 1 for variable in variables) <= _MOST_STATES_TRIED:
         tables: dict[int, int] = {}
         for variable in variables:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from unicodedata import normalize
 
 from fixsql._model.names import Names
@@ -24,7 +25,7 @@ _CONSTANTS = {"true": 1, "false": 0}
 @dataclass(frozen=True)
 class Node:
     kind: str
-    """One of: variable, number, not, and, or, xor, compare, arithmetic, call, case and list."""
+    """A connective, or variable, number, compare, arithmetic, call, case, list or oscillates."""
     text: str
     """As the user wrote it, for messages."""
     operands: tuple[Node, ...] = ()
@@ -42,6 +43,10 @@ class Node:
             yield self.variable
         for operand in self.operands:
             yield from operand.variables()
+
+    @cached_property
+    def asks_for_oscillation(self) -> bool:
+        return self.kind == "oscillates" or any(x.asks_for_oscillation for x in self.operands)
 
     def read_as_on(self) -> Iterator[Variable]:
         """The genes that stand by themselves in a condition, to mean any level above 0."""
@@ -211,6 +216,8 @@ class _Parser:
         is_known = self._names.find(token.value) is not None
         if word in ("select", "null") and not is_known:
             raise QueryError(f"{word.upper()} cannot be part of a filter")
+        if word == "oscillates" and not is_known:
+            raise at.error("write oscillates(A) for one gene, or oscillates() for any")
         if token.kind not in ("name", "word") or (word in ("and", "or") and not is_known):
             raise at.unexpected("a name", token)
         return replace(self._node("variable", start), variable=self._names.require(token.value))
@@ -243,9 +250,14 @@ class _Parser:
             node = self._cast(operand, start)
             at.expect(")")
             return node
+        if name == "oscillates":
+            genes = [] if at.take("(", ")") else self._list("(", ")")
+            if wrong := next((gene for gene in genes if not gene.variable), None):
+                raise at.error(f"oscillates() takes names of genes, not {wrong.text}")
+            return self._node(name, start, *genes)
         arities = {"if": (3,), "xor": None} | {known: f.arities for known, f in FUNCTIONS.items()}
         if name not in arities:
-            known = ", ".join(sorted(arities))
+            known = ", ".join(sorted([*arities, "oscillates"]))
             raise QueryError(f"{name}() cannot be part of a filter; the functions are {known}")
         arguments = self._list("(", ")")
         if len(arguments) not in (allowed := arities[name] or (len(arguments),)):

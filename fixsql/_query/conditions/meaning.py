@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
 from itertools import pairwise
@@ -11,22 +11,24 @@ from itertools import pairwise
 from fixsql._logic.arithmetic import Arithmetic, TooManyValues, Values, constant, level
 from fixsql._logic.sat import satisfiable
 from fixsql._model.names import Names
-from fixsql._model.network import Network
+from fixsql._model.network import Network, Variable
 from fixsql._query.conditions.doubts import doubts, foregone
 from fixsql._query.conditions.grammar import Node, parse
 from fixsql._query.conditions.operations import ARITHMETIC, CALLS, COMPARISONS
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.workspace import Workspace
 
+Oscillates = Callable[[Sequence[Variable]], int]
+
 _NO_VALUE = constant(None)
 
 
-def literal(text: str, network: Network, workspace: Workspace) -> int:
+def literal(text: str, network: Network, oscillates: Oscillates, workspace: Workspace) -> int:
     with _within_limits():
         names = Names(network)
         tree = parse(text, names)
         warnings = dict.fromkeys(doubts(tree, names))
-        compiler = _Compiler(Arithmetic(network.circuit, workspace.check))
+        compiler = _Compiler(Arithmetic(network.circuit, workspace.check), oscillates)
         result = compiler.literal(tree)
         for warning in warnings or foregone(tree, compiler.parts, network.circuit):
             workspace.listener.warn(warning)
@@ -35,7 +37,7 @@ def literal(text: str, network: Network, workspace: Workspace) -> int:
 
 def parsed(text: str, network: Network) -> Node:
     with _within_limits():
-        return parse(text, Names(network.model))
+        return parse(text, Names(network))
 
 
 def linear_form(node: Node) -> Counter[str]:
@@ -71,7 +73,8 @@ def _within_limits() -> Iterator[None]:
 class _Compiler:
     """Logic is SQL's: a part may have no value, but ``B > 0 AND A / B = 1`` always has one."""
 
-    def __init__(self, arithmetic: Arithmetic) -> None:
+    def __init__(self, arithmetic: Arithmetic, oscillates: Oscillates) -> None:
+        self._oscillates = oscillates
         self._arithmetic = arithmetic
         self._circuit = arithmetic.circuit
         self.parts: list[tuple[Node, int]] = []
@@ -91,7 +94,7 @@ class _Compiler:
 
     def _values(self, node: Node) -> Values:
         values = self._computed(node)
-        if node.kind in ("compare", "and", "or", "xor"):
+        if node.kind in ("compare", "and", "or", "xor") and not node.asks_for_oscillation:
             self.parts.append((node, self._arithmetic.holds(bool, values)))
         return values
 
@@ -101,6 +104,8 @@ class _Compiler:
             return level(*node.variable.bits)
         if node.kind == "number":
             return constant(int(node.number) if node.number % 1 == 0 else node.number)
+        if node.kind == "oscillates":
+            return level(self._oscillates([*node.variables()]))
         if node.kind == "list":
             raise QueryError(f"the list {node.text} is no condition; join its parts with AND or OR")
         if node.kind == "compare":
