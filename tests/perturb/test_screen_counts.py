@@ -81,7 +81,7 @@ def ways(monkeypatch):
     monkeypatch.setattr(blocks, "FEWEST_SETS", 1)
     watch(blocks, "Variants", lambda *_: "passes")
     watch(joins._Pass, "run", lambda own: "residues" if own._moduli else "joins")
-    watch(counting, "_count_alone", lambda *_: "alone")
+    watch(counting, "_count_batch", lambda *_: "alone")
     return seen
 
 

@@ -15,8 +15,8 @@ from fixsql._solver.solver import Solver
 
 MOST_GENES = 64
 """Each gene that may be held is one fewer to simplify, and a block is one task for a worker."""
-FEWEST_SETS = 12
-"""A pass costs about as much as this many solves."""
+FEWEST_SETS = 33
+"""Fewer are one batch, which costs less than a pass."""
 
 
 @dataclass(frozen=True)

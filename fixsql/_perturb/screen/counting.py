@@ -1,14 +1,16 @@
-"""Count a screen's cases: in blocks where the joins allow it, and the rest one by one."""
+"""Count a screen's cases: in blocks where the joins allow it, and the rest in batches."""
 
 from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
-from fixsql._model.network import Network
+from fixsql._model.network import Network, Variable
 from fixsql._perturb.genes import Perturbation
+from fixsql._perturb.screen.batches import count_batch, unused_inputs
 from fixsql._perturb.screen.blocks import blocks_of, count_block
 from fixsql._perturb.screen.journal import Journal
 from fixsql._perturb.screen.sets import Sets
@@ -22,6 +24,7 @@ from fixsql._workers.pool import Pool
 Cases = Sets | Sequence[Perturbation]
 
 _BLOCKS_AT_ONCE = 20_000
+_SELECTOR_BITS = 5
 _CHECKED_EVERY = 1 << 14
 
 
@@ -104,14 +107,21 @@ def count_cases(
                     unfinished.append(block)
             for _, entries in pool.map(switchable, together, unfinished, "blocks of perturbations"):
                 record(entries)
-    alone = partial(_count_alone, cases, marks)
-    for entry in pool.map(network, alone, counted.missing(), "perturbations"):
-        record([entry])
+    network = replace(network, circuit=network.circuit.copy())
+    work = partial(_count_batch, cases, unused_inputs(network, _SELECTOR_BITS), marks)
+    missing, size = counted.missing(), 1 << _SELECTOR_BITS
+    batches = (missing[start : start + size] for start in range(0, len(missing), size))
+    while few := list(islice(batches, _BLOCKS_AT_ONCE)):
+        for numbers, counts in pool.map(network, work, few, "batches of perturbations"):
+            record(list(zip(numbers, counts, strict=True)))
     return counted
 
 
-def _count_alone(cases: Cases, marks: tuple[int, ...], solver: Solver, number: int) -> Weights:
-    """A solve grouped by one mark gives the whole count too. Marks together could be too wide."""
-    variant = solver.network.with_levels(dict(cases[number]))
-    grouped = [solver.count(variant, [mark]) for mark in marks] or [solver.count(variant)]
-    return sum(grouped[0].values()), *(counts.get(1, 0) for counts in grouped[: len(marks)])
+def _count_batch(
+    cases: Cases,
+    spare: Sequence[Variable],
+    marks: tuple[int, ...],
+    solver: Solver,
+    numbers: Sequence[int],
+) -> list[Weights]:
+    return count_batch(solver, [cases[number] for number in numbers], spare, marks)
