@@ -2,40 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Unpack
 
-from fixsql._api.keywords import Limits, ModelOptions, Stored, settings_of, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import Limits, ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
-from fixsql._api.sources import Source
 from fixsql._formats import format_of_target, read_rules, write_model
 from fixsql._model.generate import KINDS, MOST_IN_DEGREE, MOST_NODES, generate_rules
 from fixsql._model.network import Network
 from fixsql._runtime.staging import PathLike, staged
-from fixsql._runtime.workspace import Workspace
 
-__all__ = [
-    "KINDS",
-    "MOST_IN_DEGREE",
-    "MOST_NODES",
-    "Recipe",
-    "convert",
-    "generate",
-    "write_converted",
-    "write_generated",
-]
+__all__ = ["KINDS", "MOST_IN_DEGREE", "MOST_NODES", "convert", "generate", "generate_rules"]
 
 
-@dataclass(frozen=True)
-class Recipe:
-    kind: str
-    nodes: int
-    seed: int
-    in_degree: int | None
-    community_size: int
-
-
+@public
 def convert(
     model: Model | Stored,
     target: PathLike,
@@ -44,12 +25,25 @@ def convert(
     force: bool = False,
     **options: Unpack[ModelOptions],
 ) -> None:
-    """Write a model in the format that the target's extension names."""
-    source, settings = source_and_settings(model, options)
-    with Workspace(settings) as workspace:
-        write_converted(source, target, workspace, single_equation=single_equation, force=force)
+    """Write a model in another format, with the same number of fixed points.
+
+    Args:
+        target: The new file. Its extension names the format, such as .bnet or .sbml.
+        single_equation: Whether to write the whole system as m_f = 1, to a .poly file.
+
+    Raises:
+        FixsqlError: The format cannot hold the model's levels.
+
+    Example:
+        >>> fixsql.convert({"A": "!B", "B": "!A"}, "switch.sbml")
+        >>> fixsql.count("switch.sbml")
+        2
+    """
+    with job_for(model, None, options) as job:
+        write_converted(job, target, single_equation=single_equation, force=force)
 
 
+@public
 def generate(
     target: PathLike,
     *,
@@ -61,38 +55,41 @@ def generate(
     force: bool = False,
     **limits: Unpack[Limits],
 ) -> None:
-    """Write a seeded network: ``kind`` is "random", "communities" or "chain"."""
-    recipe = Recipe(kind, nodes, seed, in_degree, community_size)
-    with Workspace(settings_of(limits)) as workspace:
-        write_generated(recipe, target, workspace, force=force)
+    """Write a made-up network.
+
+    Args:
+        target: The new file. Its extension names the format, such as .bnet or .sbml.
+        nodes: How many variables it has.
+        seed: The same seed gives the same network.
+        kind: Regulators come from anywhere ("random"), from the node's own community
+            ("communities"), or from its neighbours ("chain").
+        in_degree: Regulators of each node. The default is 2, or 5 in communities and 1 in a chain.
+        community_size: Nodes in each community.
+
+    Example:
+        >>> fixsql.generate("random.bnet", nodes=20, seed=1)
+        >>> len(fixsql.solve("random.bnet").variables)
+        20
+    """
+    with job_for({}, None, limits) as job:
+        rules = generate_rules(kind, nodes, seed, in_degree, community_size)
+        write_generated(job, target, rules, force)
 
 
-def write_converted(
-    source: Source, target: PathLike, workspace: Workspace, *, single_equation: bool, force: bool
-) -> None:
-    network = source.open(workspace).network
-    _write(network, target, workspace, source.paths, single_equation=single_equation, force=force)
+def write_converted(job: Job, target: PathLike, *, single_equation: bool, force: bool) -> None:
+    _write(job, job.whole.network.model, target, single_equation, force)
 
 
-def write_generated(recipe: Recipe, target: PathLike, workspace: Workspace, *, force: bool) -> None:
-    rules = generate_rules(
-        recipe.kind, recipe.nodes, recipe.seed, recipe.in_degree, recipe.community_size
-    )
-    _write(read_rules(rules), target, workspace, [], single_equation=False, force=force)
+def write_generated(job: Job, target: PathLike, rules: Mapping[str, str], force: bool) -> None:
+    _write(job, read_rules(rules), target, False, force)
 
 
 def _write(
-    network: Network,
-    target: PathLike,
-    workspace: Workspace,
-    inputs: Sequence[PathLike],
-    *,
-    single_equation: bool,
-    force: bool,
+    job: Job, network: Network, target: PathLike, single_equation: bool, force: bool
 ) -> None:
     model_format = format_of_target(target)
-    with staged(target, force=force, inputs=inputs) as draft:
+    with staged(target, force=force, inputs=job.source.paths) as draft:
         text, remarks = write_model(network, model_format, single_equation=single_equation)
         draft.write_bytes(text.encode())
     for remark in remarks:
-        workspace.listener.warn(remark)
+        job.caller.warn(remark)

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api.converting import KINDS, MOST_IN_DEGREE, MOST_NODES, Recipe, write_generated
+from fixsql._api.converting import (
+    KINDS,
+    MOST_IN_DEGREE,
+    MOST_NODES,
+    generate_rules,
+    write_generated,
+)
+from fixsql._api.job import Job
 from fixsql._cli import options
-from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 
 @click.command()
@@ -31,9 +36,9 @@ from fixsql._runtime.settings import Settings
     "--community-size", type=click.IntRange(1), default=15, show_default=True, metavar="N"
 )
 @options.force
-@options.limits
-@options.terminal
+@options.job("nothing", solves=False)
 def generate(
+    job: Job,
     target: str,
     nodes: int,
     seed: int,
@@ -41,8 +46,6 @@ def generate(
     in_degree: int | None,
     community_size: int,
     force: bool,
-    settings: Settings,
-    terminal: Terminal,
 ) -> None:
     """Make a random or community-like network.
 
@@ -51,6 +54,6 @@ def generate(
       fixsql generate random.bnet --nodes 200 --in-degree 3 --seed 1
       fixsql generate large.bnet --nodes 4500 --kind communities --seed 1
     """
-    recipe = Recipe(kind, nodes, seed, in_degree, community_size)
-    with terminal.working(settings) as workspace:
-        write_generated(recipe, target, workspace, force=force)
+    write_generated(
+        job, target, generate_rules(kind, nodes, seed, in_degree, community_size), force
+    )
