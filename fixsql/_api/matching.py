@@ -1,21 +1,20 @@
-"""Match measured samples to fixed points."""
+"""Match measured samples to fixed points or trap spaces."""
 
 from __future__ import annotations
 
 import json
 import os
 from collections.abc import Sequence
-from contextlib import nullcontext
-from dataclasses import replace
 from pathlib import Path
 
+from fixsql._api.job import Job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
 from fixsql._compare.matching import Match, match_all
 from fixsql._formats.samples import MISSING, Samples, read_samples
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
-from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.write import Appendix, StoredRow, integer_type, write_database
@@ -24,20 +23,25 @@ _COLUMNS = ("sample", "measured", "matching", "distance", "disagreeing")
 
 
 def match(
-    source: Source,
+    source: Source, table: object, workspace: Workspace, output: PathLike | None, *, force: bool
+) -> Stream:
+    return match_samples(Job(source, workspace, workspace.listener), table, output, force=force)  # type: ignore[arg-type]
+
+
+def match_samples(
+    job: Job,
     table: object,
-    workspace: Workspace,
     output: PathLike | None = None,
     *,
+    names: str | None = None,
     force: bool = False,
+    is_for_a_person: bool = False,
 ) -> Stream:
-    """``table`` is the path of the samples, or a data frame."""
-    whole = replace(source, conditions=()).open(workspace)
-    selection = whole.where(source.conditions)
-    samples = read_samples(table, whole.network, workspace)
+    """``table`` is the path of the samples or a data frame, and ``names`` heads their names."""
+    source, workspace, whole, selection = job.source, job.workspace, job.whole, job.selection
+    samples = read_samples(table, whole.network.model, workspace, names, source.reading.sheets)
     paths = [table] if isinstance(table, str | os.PathLike) else []
-    inputs = [*source.paths, *paths]
-    with nullcontext() if output is None else staged(output, force=force, inputs=inputs) as draft:
+    with job.staged(output, force=force, inputs=paths) as draft:
         matches = match_all(selection, samples)
         rows = _rows(samples, matches)
         if draft:
@@ -53,17 +57,27 @@ def match(
             appendix = Appendix(schema, tables)
             write_database(draft, solved.network, solved.solution, workspace, appendix=appendix)
     if matches[0].disagreeing is None:
-        workspace.listener.note("there is no fixed point to compare with, so none is nearest")
+        job.caller.note(
+            f"there is no {whole.network.kind.noun} to compare with, so none is nearest"
+        )
+    disagreeing = {samples.genes[place].name for m in matches for place in m.disagreeing or ()}
+    if spaced := sorted(name for name in disagreeing if " " in name):
+        if is_for_a_person:
+            return Stream(_COLUMNS, _rows(samples, matches, "; "))
+        job.caller.warn(
+            f"spaces separate the genes of 'disagreeing', but '{spaced[0]}' holds one too; "
+            "with -o, the table match_genes has a row for each gene"
+        )
     return Stream(_COLUMNS, rows)
 
 
-def _rows(samples: Samples, matches: Sequence[Match]) -> list[StoredRow]:
+def _rows(samples: Samples, matches: Sequence[Match], gap: str = " ") -> list[StoredRow]:
     genes = [gene.name for gene in samples.genes]
     measured = (samples.levels != MISSING).sum(axis=1).tolist()
     return [
         (name, size, matching, None, None)
         if places is None
-        else (name, size, matching, len(places), " ".join([genes[place] for place in places]))
+        else (name, size, matching, len(places), gap.join([genes[place] for place in places]))
         for name, size, (matching, places) in zip(samples.names, measured, matches, strict=True)
     ]
 

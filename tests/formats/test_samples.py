@@ -196,3 +196,19 @@ def test_a_guess_is_told(tmp_path, text, said):
     (tmp_path / "s.csv").write_text(text)
     with pytest.warns(UserWarning, match=said):
         fixsql.solve(RULES).match(tmp_path / "s.csv")
+
+
+def test_names_with_spaces_stay_apart_or_get_a_warning(cli, tmp_path):
+    (tmp_path / "m.poly").write_text("x1: Cell cycle\nx2: Arrest\nf1 = 0\nf2 = 0")
+    (tmp_path / "s.csv").write_text("id,line,Cell cycle,Arrest\n1,HeLa,1,1")
+    piped = cli("match", "m.poly", "s.csv", "--names", "line")
+    assert piped.out.splitlines()[1] == "HeLa,2,0,2,Cell cycle Arrest"
+    assert "match_genes" in piped.err
+    assert "Cell cycle; Arrest" in cli("match", "m.poly", "s.csv", at_terminal=True).out
+
+
+def test_a_level_agrees_with_a_range_that_holds_it(cli, tmp_path):
+    (tmp_path / "m.bnet").write_text("A, Sig & !A\nSig, Sig")
+    (tmp_path / "s.csv").write_text("id,Sig,A\non,1,1\noff,0,1")
+    rows = cli("match", "m.bnet", "s.csv", "--trap-spaces").out.splitlines()
+    assert [row.rpartition(",")[0] for row in rows[1:]] == ["on,2,1,0", "off,2,0,1"]

@@ -4,44 +4,32 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api import matching
-from fixsql._api.reading import Reading
-from fixsql._api.sources import Condition, Source
+from fixsql._api.job import Job
+from fixsql._api.matching import match_samples
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 
 @click.command()
 @click.argument("source")
 @click.argument("samples")
-@options.where("Compare only with these fixed points")
+@click.option("--names", metavar="COLUMN", help="The column that names the table's rows.")
 @click.option("-o", "--output", metavar="DB", help="Also store the rows, as the table matches.")
 @options.force
-@options.reading
-@options.settings
-@options.row_terminal
+@options.job(filtered="Compare only with these fixed points", prints_rows=True, trap_spaces=True)
 def match(
-    source: str,
-    samples: str,
-    where: Condition | None,
-    output: str | None,
-    force: bool,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
+    job: Job, terminal: Terminal, samples: str, names: str | None, output: str | None, force: bool
 ) -> None:
     """Compare measured samples with the fixed points.
 
-    SAMPLES is a CSV, TSV or Parquet table of levels, with samples in rows or genes in rows. For
+    SAMPLES is a CSV, TSV, Excel or Parquet table of levels, with samples or genes in its rows. For
     each sample, it prints how many fixed points agree with it, and where the nearest does not.
 
     \b
-    Example:
+    Example, where samples.csv has the columns sample, IL15, PDGF and Apoptosis:
       fixsql example tlgl
-      printf 'sample,IL15,PDGF,Apoptosis\\nhealthy,0,,1\\npatient,1,1,1\\n' > samples.csv
       fixsql match tlgl.poly samples.csv
     """
-    chosen = Source(source, reading).where(where)
-    with terminal.working(settings) as workspace:
-        terminal.print_rows(matching.match(chosen, samples, workspace, output, force=force))
+    is_shown = terminal.is_read_by_a_person
+    rows = match_samples(job, samples, output, names=names, force=force, is_for_a_person=is_shown)
+    terminal.print_rows(rows)

@@ -38,7 +38,7 @@ def read_samples(
 ) -> Samples:
     """``source`` is a path or a frame, and ``names`` the heading of its column of names."""
     workspace.report("reading the samples")
-    genes = Genes(network.model)
+    genes = Genes(network)
     table = read_table(source, lambda cell: genes.resembling(cell.lstrip("# ")), workspace, sheets)
     layout = layout_of(table, genes, names)
     places = _places(table, layout, genes)
