@@ -20,7 +20,6 @@ from fixsql._solver.simplify.system import simplified
 from fixsql._solver.solver import Solver
 
 TABLE_WIDTH = 16
-SUBSTITUTION_WIDTH = 10
 _WIDEST_ORDER = 120
 """Beyond this, the guide knows too little for any state to survive."""
 _TABLE_BYTES = 1 << 29
@@ -45,7 +44,7 @@ class ByStates:
         scope = tuple(sorted(variable for part in system.components for variable in part.scope))
         sat = Backbone(question.circuit, core.literals, core.variables, workspace)
         equations = _equations_of(system) + (sat.equivalences(scope, {}) if scope else [])
-        narrowed = simplified(scope, equations, question, SUBSTITUTION_WIDTH)
+        narrowed = simplified(scope, equations, question, "substitution")
         assert narrowed is not None
         if is_tangled(scope for scope, _ in _equations_of(narrowed)):
             return None

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import reduce
+from sys import getsizeof
 from typing import Any
 
 FALSE = 0
@@ -21,6 +22,8 @@ Gate = tuple[int, int, int]
 """Kind, left literal, right literal."""
 
 _LEAF: Gate = (INPUT, 0, 0)
+_MOST_KEPT_BYTES = 1 << 22
+"""Keeping every gate's value is twice as fast as dropping each after its last reader."""
 
 
 class Circuit:
@@ -133,16 +136,18 @@ class Circuit:
         """The input nodes that the root literals read."""
         return [node for node in self.cone(roots) if not self.gates[node][0]]
 
-    def evaluate(self, roots: Sequence[int], inputs: Mapping[int, Any], ones: Any) -> list[Any]:
+    def evaluate(
+        self, roots: Sequence[int], inputs: Mapping[int, Any], ones: Any, cone: Sequence[int] = ()
+    ) -> list[Any]:
         """Evaluate many states at once, as integers or arrays with one bit for each state.
 
         ``inputs`` maps input nodes to values, and ``ones`` is the value that is true everywhere.
         """
-        gates = self.gates
-        cone = self.cone(roots)
-        # Values can be megabytes each, so each is dropped after its last reader.
-        last_reader = {operand >> 1: node for node in cone for operand in gates[node][1:]}
-        last_reader.update((root >> 1, 0) for root in roots)
+        gates, cone = self.gates, cone or self.cone(roots)
+        last_reader = {}
+        if len(cone) * (getattr(ones, "nbytes", 0) or getsizeof(ones)) > _MOST_KEPT_BYTES:
+            last_reader = {operand >> 1: node for node in cone for operand in gates[node][1:]}
+            last_reader.update((root >> 1, 0) for root in roots)
         values = {0: ones ^ ones} if min(roots, default=FALSE) <= TRUE else {}
         for node in cone:
             kind, left, right = gates[node]
@@ -152,10 +157,11 @@ class Circuit:
             a = values[left >> 1] ^ ones if left & 1 else values[left >> 1]
             b = values[right >> 1] ^ ones if right & 1 else values[right >> 1]
             values[node] = a & b if kind == AND else a ^ b
-            if last_reader[left >> 1] == node:
-                del values[left >> 1]
-            if last_reader[right >> 1] == node:
-                del values[right >> 1]
+            if last_reader:
+                if last_reader[left >> 1] == node:
+                    del values[left >> 1]
+                if last_reader[right >> 1] == node:
+                    del values[right >> 1]
         return [values[root >> 1] ^ ones if root & 1 else values[root >> 1] for root in roots]
 
     def _gate(self, gate: Gate) -> int:

@@ -6,11 +6,12 @@ the value of ``scope[i]``. Scopes are sorted, which makes equal equations compar
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache, wraps
 from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fixsql._logic.circuit import Circuit
 
@@ -139,6 +140,21 @@ def holding(variable: int, value: int) -> Equation:
 def copying(a: int, b: int, negated: int) -> Equation:
     """The paper's ``a = b`` or ``a = b+1``."""
     return (min(a, b), max(a, b)), 0b0110 if negated else 0b1001
+
+
+def tabulate(
+    circuit: Circuit, roots: Sequence[int], scope: Sequence[int], cone: Sequence[int] = ()
+) -> list[int]:
+    """The tables of literals that read only the scope. ``cone`` spares finding theirs again."""
+    width = len(scope)
+    return circuit.evaluate(
+        roots, dict(zip(scope, columns(width), strict=True)), all_ones(width), cone
+    )
+
+
+def as_array(table: int, states: int) -> NDArray[np.bool_]:
+    packed = np.frombuffer(table.to_bytes((states + 7) // 8, "little"), np.uint8)
+    return np.unpackbits(packed, count=states, bitorder="little").view(bool)
 
 
 def to_literal(circuit: Circuit, scope: Scope, table: int) -> int:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fixsql._logic.circuit import AND, FALSE, INPUT, XOR, Circuit
 from fixsql._logic.sat import SatSolver
-from fixsql._logic.truth import all_ones, columns, halves
+from fixsql._logic.truth import all_ones, columns, halves, tabulate
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.workspace import Workspace
 
@@ -62,7 +62,7 @@ def _by_table(
     for source in sources:
         for lower, higher in pairwise(source.bits):
             spells_levels &= column[lower >> 1] | ~column[higher >> 1]
-    tables = circuit.evaluate(rule, column, all_ones(width))
+    tables = tabulate(circuit, rule, list(column))
     for position, (name, _) in enumerate(bits):
         valid_before, valid_after = halves(spells_levels, width, position)
         for table in tables:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.truth import Scope
@@ -13,7 +13,9 @@ from fixsql._solver.combine.join import Combination
 from fixsql._solver.table import Table
 
 Path = tuple[tuple[int, int], ...]
-"""Variables that were split on, with their values."""
+"""Branching variables, with their values."""
+Method = Literal["substitution", "SAT", "split"]
+"""How a component that was too wide to join was made narrower."""
 
 
 class Link(NamedTuple):
@@ -41,7 +43,7 @@ class Joined:
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class Branching:
     """A component whose solutions are those of disjoint cases."""
 
     count: int
@@ -49,8 +51,10 @@ class Split:
     variable: int | None
     """Case k gives it the value k. None means one case: the component, simplified further."""
     cases: Sequence[Case]
-    method: str = "split"
-    """Or what simplified the one case: "substitution" or "SAT"."""
+    method: Method = "split"
+
+
+Split = Branching
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +63,7 @@ class Case:
 
     count: int
     free: Scope
-    components: Sequence[Joined | Split]
+    components: Sequence[Joined | Branching]
     define: Callable[[], list[tuple[int, int]]]
     """Gives the other variables, each with the literal that it equals, in computable order."""
 
@@ -80,17 +84,17 @@ class Solution:
     def count(self) -> int:
         return self.root.count
 
-    def parts(self) -> Iterator[tuple[Joined | Split, Path]]:
-        """Each component once, with the values that splitting gave on the first way to it."""
+    def parts(self) -> Iterator[tuple[Joined | Branching, Path]]:
+        """Each component once, with the values that branching gave on the first way to it."""
         seen = set()
-        pending: list[tuple[Joined | Split, Path]]
+        pending: list[tuple[Joined | Branching, Path]]
         pending = [(part, ()) for part in reversed(self.root.components)]
         while pending:
             part, path = pending.pop()
             if part not in seen:
                 seen.add(part)
                 yield part, path
-                if isinstance(part, Split):
+                if isinstance(part, Branching):
                     for value, case in reversed(list(enumerate(part.cases))):
                         step = () if part.variable is None else ((part.variable, value),)
                         if case.count:

@@ -11,13 +11,16 @@ from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import Counts
 from fixsql._solver.divide.partition import Partition
-from fixsql._solver.factored import Case, Joined, Split
+from fixsql._solver.factored import Branching, Case, Joined, Method, Path
 from fixsql._solver.simplify.substitute import Substitution
 
 Answer = tuple[Counts, Case]
 """A system's counts and its factored form."""
-Solved = tuple[Counts, Joined | Split | None]
+Solved = tuple[Counts, Joined | Branching | None]
 """A component's counts and, when rows are wanted, its factored form."""
+
+_LENIENCY = 10
+"""Multiplies the join budget once only branching is left, since each case repeats every join."""
 
 
 @dataclass(frozen=True)
@@ -32,16 +35,28 @@ class Question:
 class Component:
     """Equations that share no variable with the rest of their system."""
 
-    def __init__(self, equations: list[Equation], question: Question, leniency: float = 1) -> None:
+    def __init__(
+        self,
+        equations: list[Equation],
+        question: Question,
+        made_by: Method | None = None,
+        path: Path = (),
+    ) -> None:
         self.equations = equations
+        self.made_by = made_by
+        """How it came from a component that was too wide, if it did."""
+        self.path = path
         self.scope = scope_of(equations)
         self.kept = frozenset(variable for variable in self.scope if variable in question.bit_of)
+        bits = ((variable, question.bit_of[variable]) for variable in sorted(self.kept))
+        self.key = (*equations, *bits, question.wants_rows)
+        """Equal for components that have the same answer."""
         self._workspace = question.workspace
-        self._leniency = leniency
 
     @cached_property
     def partition(self) -> Partition:
-        return Partition(self.equations, self.kept, self._workspace, self._leniency)
+        leniency = _LENIENCY if self.made_by in ("SAT", "split") else 1
+        return Partition(self.equations, self.kept, self._workspace, leniency)
 
 
 @dataclass(frozen=True)

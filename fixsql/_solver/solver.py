@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from fixsql._model.network import Network
 from fixsql._runtime.errors import LimitError
-from fixsql._runtime.interpreter import collecting_rarely, recursing_up_to
+from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.branching.advice import worth_fixing
 from fixsql._solver.branching.cache import Cache
@@ -19,11 +19,8 @@ from fixsql._solver.question import Question
 from fixsql._solver.simplify.cone import ConeOfInfluence, definitions_of
 from fixsql._solver.simplify.system import core_of
 from fixsql._solver.simplify.tseitin import TseitinEncoder
-from fixsql._solver.solve import solve
+from fixsql._solver.solve import Steps
 from fixsql._solver.table import numbering
-
-_RECURSION = 2000
-"""A split nests about 13 calls, so this allows some 150 inside one another."""
 
 
 class Solver:
@@ -47,16 +44,16 @@ class Solver:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
         network = variant or self.network
         question = Question(network.circuit, self.workspace, numbering(by), wants_rows=False)
-        with self._advising(network), collecting_rarely(), recursing_up_to(_RECURSION):
+        with self._advising(network), collecting_rarely():
             core = core_of(network, question, self.cone, self.encoder)
-            return solve(core, question, self.cache)[0]
+            return Steps(core, question, self.cache).solve()[0]
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
         question = Question(self.network.circuit, self.workspace, {}, wants_rows=True)
-        with self._advising(self.network), collecting_rarely(), recursing_up_to(_RECURSION):
+        with self._advising(self.network), collecting_rarely():
             core = core_of(self.network, question, self.cone, self.encoder)
-            _, case = solve(core, question, self.cache)
+            _, case = Steps(core, question, self.cache).solve()
             root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
             return Solution(self.network.circuit, with_free_subsystems(root, question))
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from fixsql._query.selection import rows_of
 from fixsql._solution import listing
-from fixsql._solver.factored import Split
+from fixsql._solver.factored import Branching
 from fixsql._store import tables
 from tests import oracle
 from tests.helpers import BUDGETS, plain, selected, store
@@ -95,7 +95,7 @@ def test_the_budgets_do_force_each_path(tmp_path):
             model = written(tmp_path, oracle.random_network(seed))
             with selected(model, threshold=4, budgets=BUDGETS[budgets]) as selection:
                 for part, _ in selection.solution.parts():
-                    if isinstance(part, Split):
+                    if isinstance(part, Branching):
                         seen.add("relations" if part.variable is None else "split")
                     else:
                         seen.update(s.method for s in part.combination.subsystems)

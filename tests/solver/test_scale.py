@@ -53,10 +53,9 @@ def test_a_rule_wider_than_any_threshold(threshold):
     assert fixsql.count(rules, threshold=threshold) == 2 * 2**200 - 1
 
 
-def test_a_long_sum_whose_slices_each_fit_the_threshold(monkeypatch):
-    monkeypatch.setattr("fixsql._solver.simplify.tseitin._PACKING_WINDOW", 2)
-    terms = " | ".join(f"a{i} & b{i}" for i in range(6))
-    assert fixsql.count({"A": f"A & ({terms})"}, timeout=20) == 2 * 4**6 - 3**6
+def test_a_sum_so_long_that_it_is_cut_in_slices(tmp_path):
+    model = write_cnf(tmp_path / "m.cnf", 1100, [range(1, 1101)])
+    assert fixsql.count(model, timeout=60) == 2**1100 - 1
 
 
 @pytest.mark.parametrize("threshold", [5, 21])

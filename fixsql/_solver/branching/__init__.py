@@ -1,1 +1,1 @@
-"""The fallback for what is too wide to join: SAT, splitting and the cache."""
+"""For components that are too wide to join: the backbone, branching, and the component cache."""

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
-from fixsql._logic.truth import Equation
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.factored import Joined
-from fixsql._solver.question import Solved
+from fixsql._solver.question import Component, Solved
 
 _DEFAULT_BYTES = 1 << 30
 _ALWAYS_ALLOWED_BYTES = 1 << 27
@@ -18,23 +15,26 @@ class Cache:
     """Solved components by their equations, within a share of the memory limit."""
 
     def __init__(self, memory_limit: int | None) -> None:
-        self.components: dict[object, Solved] = {}
+        self._solved: dict[object, Solved] = {}
         self._bytes = 0
         self._capacity = memory_limit // 2 if memory_limit else _DEFAULT_BYTES
         self._is_limited = memory_limit is not None
 
-    def add(self, key: object, equations: Sequence[Equation], solved: Solved) -> None:
-        tallies, part = solved
+    def get(self, component: Component) -> Solved | None:
+        return self._solved.get(component.key)
+
+    def add(self, component: Component, solved: Solved) -> None:
+        (tallies, part), equations = solved, component.equations
         self._bytes += 100 * len(tallies) + sum(200 + t.bit_length() // 8 for _, t in equations)
         if isinstance(part, Joined) and part.combination:
             self._bytes += sum(20_000 + 24 * s.rows for s in part.combination.subsystems)
         if self._bytes > self._capacity:
             if part is None:
-                self.components.clear()
+                self._solved.clear()
                 self._bytes = 0
             elif self._is_limited and self._bytes > _ALWAYS_ALLOWED_BYTES:
                 raise LimitError(
                     "the factored form of the fixed points outgrew --memory-limit; "
                     "counting alone needs less"
                 )
-        self.components[key] = solved
+        self._solved[component.key] = solved

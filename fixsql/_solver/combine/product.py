@@ -1,16 +1,16 @@
-"""The whole of step 4: subsystems join into a component, and components multiply."""
+"""The whole of step 4: subsystems join into a component, components multiply, cases add."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fixsql._logic.truth import all_ones, to_literal
 from fixsql._solver import counts
 from fixsql._solver.combine.join import Combination
 from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
-from fixsql._solver.factored import Case, Joined, Link
-from fixsql._solver.question import Answer, Question, Solved, System
+from fixsql._solver.factored import Branching, Case, Joined, Link, Method
+from fixsql._solver.question import Answer, Component, Question, Solved, System
 
 _FREE_SUBSYSTEM_WIDTH = 12
 _MOST_TABULATED_FREE = 240
@@ -29,14 +29,11 @@ def join(subsystems: Sequence[Subsystem], kept: frozenset[int], question: Questi
     return tallies, Joined(sum(tallies.values()), scope, load, combination)
 
 
-def multiply(system: System, solved: Iterable[Solved], question: Question) -> Answer:
-    """Takes the solved components only until one has no solution."""
+def multiply(system: System, solved: Sequence[Solved], question: Question) -> Answer:
     tallies, parts = {0: 1}, []
     for factor, part in solved:
         tallies = counts.product(tallies, factor)
         parts += [part] if part else []
-        if not tallies:
-            break
     substitutions, circuit = system.substitutions, question.circuit
     tallies = counts.complete(tallies, system.free, substitutions, question.bit_of)
 
@@ -44,6 +41,20 @@ def multiply(system: System, solved: Iterable[Solved], question: Question) -> An
         return [(v, to_literal(circuit, own, f)) for v, own, f in reversed(substitutions)]
 
     return tallies, Case(sum(tallies.values()), system.free, parts, define)
+
+
+def add(
+    component: Component,
+    variable: int | None,
+    method: Method,
+    cases: Sequence[Answer],
+    question: Question,
+) -> Solved:
+    tallies = counts.total(tallies for tallies, _ in cases)
+    if not question.wants_rows:
+        return tallies, None
+    factored = [case for _, case in cases]
+    return tallies, Branching(sum(tallies.values()), component.scope, variable, factored, method)
 
 
 def with_free_subsystems(case: Case, question: Question) -> Case:

@@ -8,12 +8,15 @@ from functools import cached_property
 
 from fixsql._logic.truth import Equation, Scope, scope_of
 from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._solver.factored import Method, Path
 from fixsql._solver.question import Component, Question, System
 from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._solver.simplify.substitute import components, simplify
 from fixsql._solver.simplify.tseitin import TseitinEncoder
 
 _SUBSTITUTION_WIDTH = 4
+WIDE_SUBSTITUTION = 10
+"""Substituting larger rules costs time and blurs the model, so only wide components get it."""
 _COUNTING_WIDTH = 16
 """Nobody reads a count's tables, so they need not resemble the model's rules."""
 _NEAR_THRESHOLDS = 6
@@ -33,10 +36,10 @@ class Core:
 
     @cached_property
     def literals(self) -> list[int]:
-        """The same equations in the circuit, with those that define helper variables."""
-        definitions = self._encoder.helper_definitions
-        helpers = [definitions[v] for v in self.variables if v in definitions]
-        return [*map(self._encoder.factorer.factored, self._required + helpers)]
+        """The same equations in the circuit, with those that define Tseitin variables."""
+        definitions = self._encoder.definitions
+        defining = [definitions[v] for v in self.variables if v in definitions]
+        return [*map(self._encoder.factorer.factored, self._required + defining)]
 
 
 def core_of(
@@ -55,17 +58,18 @@ def simplified(
     variables: Scope,
     equations: Iterable[Equation],
     question: Question,
-    width: int = _SUBSTITUTION_WIDTH,
+    made_by: Method | None = None,
+    path: Path = (),
     settled: Sequence[Equation] = (),
-    leniency: float = 1,
 ) -> System | None:
-    """None if the equations contradict each other. ``leniency`` multiplies the join budget."""
+    """None if the equations contradict each other. The rest is as for a ``Component``."""
+    width = WIDE_SUBSTITUTION if made_by else _SUBSTITUTION_WIDTH
     threshold = question.workspace.settings.threshold
     rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
     if rest is None:
         return None
     substitutions, groups = rest.substitutions, []
-    is_count = width == _SUBSTITUTION_WIDTH and not question.wants_rows
+    is_count = not made_by and not question.wants_rows
     for group in components(rest.equations):
         if is_count and _is_near(group, threshold):
             fewer = simplify(group, min(_COUNTING_WIDTH, threshold), question.bit_of)
@@ -79,7 +83,7 @@ def simplified(
                 groups += smaller
                 continue
         groups.append(group)
-    parts = [Component(group, question, leniency) for group in groups]
+    parts = [Component(group, question, made_by, path) for group in groups]
     bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
         sorted(parts, key=lambda part: len(part.equations)),

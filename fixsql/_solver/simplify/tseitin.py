@@ -1,6 +1,6 @@
 """Turn the circuit's equations into truth tables, cutting those that are too wide.
 
-A cut names part of a rule with a helper variable. The helper is a function of other variables,
+A cut names part of a rule with a Tseitin variable. That is a function of other variables,
 so the number of solutions does not change. Variables are numbered by their circuit nodes.
 """
 
@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, reduce
 from operator import or_
 
-from fixsql._logic.circuit import AND, INPUT, XOR, Circuit
-from fixsql._logic.truth import Equation, all_ones, columns
+from fixsql._logic.circuit import INPUT, XOR, Circuit
+from fixsql._logic.truth import Equation, tabulate
 from fixsql._solver.simplify.factor import Factorer
 
 _SPARSE_GATES_PER_INPUT = 4
@@ -20,7 +20,6 @@ _SPARSE_WIDTH = 8
 """Rules with few gates for each input lose little by a cut, and their tables would be large."""
 _DENSE_WIDTH = 16
 """Long sums of products shatter when cut finely, but above this each gate costs too much."""
-_MOST_KEPT_BITS = 1 << 25
 _PACKING_WINDOW = 1000
 """Packing compares every factor with every other, so a huge product is taken in slices."""
 
@@ -37,27 +36,27 @@ class TseitinEncoder:
         self._check = check
         self.factorer = Factorer(circuit, check)
         self._compiled: dict[int, list[Equation]] = {}
-        self._helper_for_gate: dict[int, int] = {}
-        self._helper_equation: dict[int, Equation] = {}
-        self.helper_definitions: dict[int, int] = {}
-        """For each helper variable, the literal that is true when it has its proper value."""
+        self._variable_for_gate: dict[int, int] = {}
+        self._defining: dict[int, Equation] = {}
+        self.definitions: dict[int, int] = {}
+        """For each Tseitin variable, the literal that is true when it has its proper value."""
 
     def equations(self, required: Iterable[int]) -> list[Equation]:
         found: dict[Equation, None] = {}
         for literal in required:
             if literal not in self._compiled:
                 own = [self._compile(part) for part in self._circuit.conjuncts(literal)]
-                self._compiled[literal] = self._with_helpers(own)
+                self._compiled[literal] = self._with_definitions(own)
             found.update(dict.fromkeys(self._compiled[literal]))
         return list(found)
 
-    def _with_helpers(self, equations: list[Equation]) -> list[Equation]:
+    def _with_definitions(self, equations: list[Equation]) -> list[Equation]:
         seen: set[int] = set()
         for scope, _ in equations:
             for variable in scope:
-                if variable in self._helper_equation and variable not in seen:
+                if variable in self._defining and variable not in seen:
                     seen.add(variable)
-                    equations.append(self._helper_equation[variable])
+                    equations.append(self._defining[variable])
         return equations
 
     def _compile(self, literal: int) -> Equation:
@@ -148,29 +147,16 @@ class TseitinEncoder:
         if len(reads) <= 1:
             return operand
         gate = literal & ~1
-        if gate not in self._helper_for_gate:
-            helper = self._helper_for_gate[gate] = self._circuit.new_input()
-            definition = self.helper_definitions[helper >> 1] = self._circuit.equal(helper, gate)
-            self._helper_equation[helper >> 1] = self._tabulate(definition, reads | {helper >> 1})
-        helper = self._helper_for_gate[gate]
-        return helper ^ (literal & 1), frozenset((helper >> 1,))
+        if gate not in self._variable_for_gate:
+            variable = self._variable_for_gate[gate] = self._circuit.new_input()
+            definition = self.definitions[variable >> 1] = self._circuit.equal(variable, gate)
+            self._defining[variable >> 1] = self._tabulate(definition, reads | {variable >> 1})
+        variable = self._variable_for_gate[gate]
+        return variable ^ (literal & 1), frozenset((variable >> 1,))
 
     def _tabulate(self, literal: int, reads: Iterable[int], cone: Sequence[int] = ()) -> Equation:
         scope = tuple(sorted(reads))
-        ones, gates = all_ones(len(scope)), self._circuit.gates
-        values = dict(zip(scope, columns(len(scope)), strict=True))
-        cone = cone or self._circuit.cone([literal])
-        if len(cone) << len(scope) > _MOST_KEPT_BITS:
-            return scope, self._circuit.evaluate([literal], values, ones)[0]
-        # Keeping every gate's table is twice as fast as working out when to drop each.
-        values[0] = 0
-        for node in cone:
-            kind, left, right = gates[node]
-            if kind:
-                a = values[left >> 1] ^ ones if left & 1 else values[left >> 1]
-                b = values[right >> 1] ^ ones if right & 1 else values[right >> 1]
-                values[node] = a & b if kind == AND else a ^ b
-        return scope, values[literal >> 1] ^ ones if literal & 1 else values[literal >> 1]
+        return scope, tabulate(self._circuit, [literal], scope, cone)[0]
 
 
 def _reads(operands: list[_Operand]) -> frozenset[int]:

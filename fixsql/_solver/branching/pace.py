@@ -1,8 +1,6 @@
-"""How far a search has come, and whether at its present pace it will ever end."""
+"""How far branching has come, and whether at its present pace it will ever end."""
 
 from __future__ import annotations
-
-import threading
 
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.factored import Path
@@ -12,58 +10,49 @@ _PATIENCE_SECONDS = 600.0
 """Without a timeout, a run is getting nowhere if it has more than this still to go."""
 
 
-class Progress:
-    """Each of a split's two cases counts for half of it, and an empty one for nothing.
+class Pace:
+    """Each of a branching's two cases counts for half of it, and an empty one for nothing.
 
     Cases differ so much that this share is never shown: only its pace means anything.
     """
 
     def __init__(self, workspace: Workspace) -> None:
-        self.components = 0
+        self.components = self.branchings = 0
         self._workspace = workspace
-        self._splits = 0
         self._finished: dict[Path, bool] = {}
-        """The finished cases of the splits that are under way, and whether each was empty."""
-        self._lock = threading.Lock()
+        """The finished cases of the branchings under way, and whether each was empty."""
         first_verdict = min(_FIRST_VERDICT_SECONDS, self._seconds_allowed() / 2)
         self._next_look = workspace.seconds + first_verdict / 2
         self._last_look: tuple[float, float] | None = None
 
-    def start_split(self) -> None:
-        self._splits += 1
-
-    def finish_case(self, path: Path, is_empty: bool) -> None:
-        with self._lock:
-            self._finished[path] = is_empty
-
-    def end_split(self, path: Path, hub: int) -> None:
-        with self._lock:
-            for value in (0, 1):
-                self._finished.pop((*path, (hub, value)), None)
+    def finish_case(self, parent: Path, variable: int, value: int, is_empty: bool) -> None:
+        """The second case ends the branching, which then counts as part of its own case."""
+        if value:
+            self._finished.pop((*parent, (variable, 0)), None)
+        else:
+            self._finished[*parent, (variable, 0)] = is_empty
 
     def report(self, doing: str) -> None:
         status = f"{doing}, with {self.components:,} components solved"
-        if self._splits:
-            status += f" and {self._splits:,} splits made"
-        self._workspace.report(status)
-        self.judge()
+        if self.branchings:
+            status += f" and {self.branchings:,} splits made"
+        self._workspace.status = status
+        self.check()
 
-    def judge(self) -> None:
+    def check(self) -> None:
         """Say once that the work is getting nowhere, if the user has other ways to an answer.
 
         Only the latest half of the time counts, because the easy cases flatter the start.
         """
         workspace = self._workspace
+        workspace.check()
         if not workspace.ways_out or workspace.seconds < self._next_look:
             return
         now, done, allowed = workspace.seconds, self._done(), self._seconds_allowed()
-        with self._lock:
-            if now < self._next_look:
-                return
-            before, self._last_look = self._last_look, (now, done)
-            pace = (done - before[1]) / (now - before[0]) if before else None
-            is_hopeless = pace is not None and pace * allowed < 1 - done
-            self._next_look = float("inf") if is_hopeless else now + min(now, allowed / 2)
+        before, self._last_look = self._last_look, (now, done)
+        pace = (done - before[1]) / (now - before[0]) if before else None
+        is_hopeless = pace is not None and pace * allowed < 1 - done
+        self._next_look = float("inf") if is_hopeless else now + min(now, allowed / 2)
         if is_hopeless:
             end = "before the timeout" if workspace.settings.timeout else "for a long time, if ever"
             workspace.listener.note(
@@ -73,11 +62,10 @@ class Progress:
             )
 
     def _done(self) -> float:
-        with self._lock:
-            finished = dict(self._finished)
+        finished = self._finished
 
         def share(path: Path) -> float:
-            siblings = ((*path[:i], (hub, 1 - value)) for i, (hub, value) in enumerate(path))
+            siblings = ((*path[:i], (v, 1 - value)) for i, (v, value) in enumerate(path))
             return 0.5 ** sum(not finished.get(sibling) for sibling in siblings)
 
         return min(sum(share(path) for path, is_empty in finished.items() if not is_empty), 1.0)

@@ -1,4 +1,4 @@
-"""Which variable to split a component on."""
+"""Which variable to branch on."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _LEAST_WEIGHT = 0.1
 """That of a variable in none of the large joins, where one in all of them has 1 more."""
 
 
-def best_hub(component: Component) -> int:
+def branching_variable(component: Component) -> int:
     """The variable that takes the most out of the largest joins, at each of its values.
 
     One that settles much at 0 and nothing at 1 leaves a case as hard as the component.
@@ -29,17 +29,17 @@ def best_hub(component: Component) -> int:
     def presence(variable: int) -> float:
         return weight[variable] * len(readers[variable])
 
-    def settled(hub: int, value: int) -> float:
-        total = presence(hub)
-        for equation in readers[hub]:
-            scope, table = without(equation, hub, value)
+    def settled(candidate: int, value: int) -> float:
+        total = presence(candidate)
+        for equation in readers[candidate]:
+            scope, table = without(equation, candidate, value)
             ignored, forced, _ = facts(table, len(scope))
             total += sum(weight[scope[position]] for position in ignored)
             total += sum(presence(scope[position]) for position, _ in forced)
         return total
 
-    def merit(hub: int) -> float:
-        less, more = sorted((settled(hub, 0), settled(hub, 1)))
+    def merit(candidate: int) -> float:
+        less, more = sorted((settled(candidate, 0), settled(candidate, 1)))
         return less * less * more
 
     return max(heapq.nlargest(_CANDIDATES, readers, key=presence), key=merit)
