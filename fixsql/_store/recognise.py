@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 
-from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.duckdb_files import is_duckdb_file
+from fixsql._runtime.errors import FixsqlError
 
 
 def looks_like_database(path: str | os.PathLike[str]) -> bool:

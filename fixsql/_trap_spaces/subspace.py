@@ -15,6 +15,7 @@ from fixsql._model.network import Network, Variable
 from fixsql._model.roles import strong_components
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.interpreter import recursing_up_to
+from fixsql._solver.simplify.factor import Factorer
 
 _BDD_STEPS = 10_000_000
 """For one rule. More would take gigabytes."""
@@ -61,7 +62,8 @@ class Rules:
         self._functions: dict[int, int] = {}
         self._cones: dict[int, list[int]] = {}
         self.regulators = {gene.name: self._regulators_of(gene) for gene in network.variables}
-        self.steps = {gene.name: self._step_of(gene) for gene in network.variables}
+        factored = Factorer(self.circuit, check).factored
+        self.steps = {g.name: tuple(map(factored, self._step_of(g))) for g in network.variables}
         self.components = [
             [network.by_name[name] for name in names]
             for names in strong_components(self.regulators)
