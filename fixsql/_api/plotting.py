@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from fixsql._api.job import Job
 from fixsql._plots import draw, format_of
-from fixsql._plots.request import COLOURS, KINDS, Picture
+from fixsql._plots.subject import COLOURS, KINDS, Picture
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged

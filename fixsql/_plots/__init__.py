@@ -7,8 +7,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from fixsql._plots.request import GRAPH_FORMATS, Picture
-from fixsql._plots.subject import Subject
+from fixsql._plots.subject import GRAPH_FORMATS, Picture, Subject
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fixsql._plots.looks import FAINT, INK, MUTED, Shape, Style
-from fixsql._plots.roles import MEANINGS, Role, roles, subsystem_number
-from fixsql._plots.subject import Subject
+from fixsql._plots.subject import MEANINGS, Role, Subject, roles, subsystem_number
 from fixsql._plots.wording import amount, number
 
 # Okabe and Ito's colours, and Paul Tol's light scheme: both suit colour-blind readers.

@@ -10,10 +10,19 @@ from typing import NamedTuple
 from fixsql._plots.canvas import Canvas, text_width
 from fixsql._plots.colouring import SIGN_COLOURS, Colouring, colouring_of
 from fixsql._plots.influences import Influence, influences
-from fixsql._plots.layout.curves import PORT_GAP, Spot, courses, loop, spots
-from fixsql._plots.layout.lanes import Edge, Lanes, with_lanes, without_lanes
 from fixsql._plots.layout.layers import Graph, layers_of, packed_layers
-from fixsql._plots.layout.placement import place
+from fixsql._plots.layout.placement import (
+    PORT_GAP,
+    Edge,
+    Lanes,
+    Spot,
+    courses,
+    loop,
+    place,
+    spots,
+    with_lanes,
+    without_lanes,
+)
 from fixsql._plots.looks import INK, MUTED, Point, Stroke, Style, head_of
 from fixsql._plots.subject import Subject
 from fixsql._plots.wording import amount, folded, short_names

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from fixsql._plots.colouring import SIGN_COLOURS, colouring_of
 from fixsql._plots.influences import Influence, influences
-from fixsql._plots.roles import roles
-from fixsql._plots.subject import Subject
+from fixsql._plots.subject import Subject, roles
 from fixsql._plots.wording import printable
 from fixsql._runtime.libraries import networkx
 

@@ -5,10 +5,8 @@ from itertools import combinations
 
 import pytest
 
-from fixsql._plots.layout.curves import courses, spots
-from fixsql._plots.layout.lanes import Edge, with_lanes, without_lanes
 from fixsql._plots.layout.layers import Graph, layers_of, packed_layers
-from fixsql._plots.layout.placement import place
+from fixsql._plots.layout.placement import Edge, courses, place, spots, with_lanes, without_lanes
 
 ROOM = 200
 

@@ -14,7 +14,7 @@ from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots import influences as influences_module
 from fixsql._plots.influences import influences
-from fixsql._plots.request import Picture
+from fixsql._plots.subject import Picture
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
@@ -342,7 +342,7 @@ def test_the_plan_shows_every_join_with_its_rows(solve, draw):
 
 def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
     monkeypatch.setattr("fixsql._plots.graph.MOST_NODES", 4)
-    monkeypatch.setattr("fixsql._plots.plan_tree.MOST_LEAVES", 2)
+    monkeypatch.setattr("fixsql._plots.plan.MOST_LEAVES", 2)
     database = solve(ring(10) + "tail, x0\n", threshold=4)
     svg, [note] = draw(database, "graph")
     assert "only the 4 best-connected" in note
