@@ -8,6 +8,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.workspace import Workspace
+from fixsql._sql.routes import Cutoffs
 from fixsql._sql.run import run_sql
 from fixsql._sql.saved import saved_sql
 
@@ -24,4 +25,4 @@ def query(
     database = source.database(workspace)
     selection = Selection.of_database(database, workspace)
     text = saved_sql(saved, selection) if saved else sql or ""
-    return Stream(*run_sql(text, database, selection, max_rows=max_rows))
+    return Stream(*run_sql(text, database, selection, Cutoffs(max_rows)))

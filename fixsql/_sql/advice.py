@@ -1,15 +1,17 @@
-"""What a refusal or an error says: why, and the nearest form that works."""
+"""What a warning, a refusal or an error says: why, and the nearest form that works."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
+from fixsql._model.names import Names
 from fixsql._model.network import suggestion
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.text import to_digits
-from fixsql._sql.syntax.tree import Node
+from fixsql._sql.syntax import tree
+from fixsql._sql.syntax.tree import Node, is_a
 
 _SAMPLED = "FROM (FROM fixed_points WHERE ... ORDER BY random() LIMIT 10000)"
 _GROUPED = "SELECT A, B, count(*) FROM fixed_points GROUP BY ALL"
@@ -42,18 +44,42 @@ MANY_GROUPS = (
 LONG_LIMIT = "so many rows do not fit in memory. Ask for fewer, or write them with `fixsql export`"
 ROWID = "rowid numbers the stored rows. Leave it out; LIMIT and OFFSET also pick rows by number"
 
-_SPREAD = re.compile(r"median|mode|mad|entropy|histogram.*|.*quantile.*")
-_MADE_BY = {
-    "screen": "screen",
-    "intervention": "intervene",
-    "match": "match",
+_NOT_LOGIC = {
+    "~": "flips bits, so ~A is never 0; write NOT A",
+    "^": "is a power; for exclusive or, write (A > 0) <> (B > 0)",
+    "&": "works on bits and binds more tightly than =; write AND",
+    "|": "works on bits and binds more tightly than =; write OR",
 }
+"""Operators that are logic in a condition, and arithmetic in SQL."""
+_SPREAD = re.compile(r"median|mode|mad|entropy|histogram.*|.*quantile.*")
+_MADE_BY = {"screen": "screen", "intervention": "intervene", "match": "match"}
 """The command that stores the tables whose names begin so."""
 
 
-def too_many_to_scan(count: int, max_rows: int, obstacle: str) -> LimitError:
+def on_operators(query: Node, names: Names) -> Iterator[str]:
+    """A warning for each operator that is applied to variables and is not their logic."""
+    signs = {tree.called(node) for node in tree.walk(query) if _is_meant_as_logic(node, names)}
+    return (f"in SQL, {sign} {meaning}" for sign, meaning in _NOT_LOGIC.items() if sign in signs)
+
+
+def _is_meant_as_logic(node: Node, names: Names) -> bool:
+    if tree.called(node) not in _NOT_LOGIC:
+        return False
+    operands = tree.arguments(node)
+    read = [names.find(column["column_names"][-1]) for column in tree.columns_in(operands)]
+    variables = [variable for variable in read if variable]
+    if tree.called(node) == "~":
+        return len(operands) == 1 and bool(variables)
+    has_number = any(is_a(operand, "CONSTANT") for operand in operands)
+    if tree.called(node) == "^":
+        return bool(variables) and not has_number
+    # A = 1 & B = 1 reads as A = (1 & B) = 1.
+    return any(has_number or variable.max_level > 1 for variable in variables)
+
+
+def too_many_to_scan(rows: Selection, max_rows: int, obstacle: str) -> LimitError:
     return LimitError(
-        f"this query would scan {to_digits(count)} fixed points, and the limit is {max_rows}: "
+        f"this query would scan {to_digits(rows.count)} fixed points, and the limit is {max_rows}: "
         f"{obstacle}. Any query runs once a WHERE on variables leaves few enough"
     )
 
@@ -102,7 +128,7 @@ def _missing_table(name: str, tables: Collection[str]) -> str:
     others = sorted(t for t in tables if t != "fixed_points" and not re.search(r"_\d+$", t))
     for prefix, command in _MADE_BY.items():
         if name.lower().startswith(prefix) and not any(t.startswith(prefix) for t in others):
-            return f"this database has no table '{name}'; `fixsql {command} ... -o DB` stores one"
+            return f"this database has no table '{name}'; `fixsql {command} -o` stores one"
     return (
         f"no table is called '{name}'. The fixed points are in fixed_points, and the other tables "
         f"are {', '.join(others)}. A file of your own is named in quotes, as in FROM 'mine.csv'"

@@ -10,9 +10,9 @@ import re
 from typing import TYPE_CHECKING
 
 from fixsql._runtime.errors import QueryError
+from fixsql._sql.pivots import with_markers
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser
-from fixsql._sql.syntax.pivot_lists import with_markers
 from fixsql._sql.syntax.tree import Node, is_a
 
 if TYPE_CHECKING:

@@ -32,7 +32,7 @@ def refuse_rounding(query: Node, parser: Parser, stored: Collection[str]) -> Non
         if is_cast or abs(tree.whole_number(node) or 0) >= 1 << 128:
             tree.become(node, parser.expression("random()::VARCHAR::BIGNUM"))
     for table in list(foreign_tables(probe, stored)):
-        if (relation := parser.bind(tree.select([tree.star()], table))) is not None:
+        if (relation := parser.bind(table)) is not None:
             nulls = (parser.expression(f"NULL::{kind}") for kind in relation.types)
             stand_in(table, tree.select(map(tree.named, nulls, relation.columns)))
     pending: list[tuple[Node, tuple[Node, ...]]] = [(parser.plan(probe), ())]

@@ -5,17 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 from fixsql._perturb.screen.stored import SCREEN_TABLES, provide_table
-from fixsql._query.marginals import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.interpreter import recursing_up_to
 from fixsql._runtime.libraries import duckdb
-from fixsql._runtime.settings import SCANNABLE_ROWS
-from fixsql._runtime.templates import quote_name, render
+from fixsql._runtime.templates import quote_name
 from fixsql._sql import advice
+from fixsql._sql.pivots import fill_in_lists
 from fixsql._sql.read_only import lock, parse_reading
 from fixsql._sql.rounding import (
     define_quotient,
@@ -23,22 +23,18 @@ from fixsql._sql.rounding import (
     refuse_rounding,
     with_integers,
 )
+from fixsql._sql.routes import Cutoffs
 from fixsql._sql.routes.routing import Router
-from fixsql._sql.slips import likely_slips
+from fixsql._sql.saved import ON_DEMAND
 from fixsql._sql.syntax import tree
-from fixsql._sql.syntax.parser import Parser
-from fixsql._sql.syntax.pivot_lists import fill_in_lists
+from fixsql._sql.syntax.parser import Parser, mistakes
 from fixsql._sql.syntax.scope import foreign_tables
 from fixsql._sql.syntax.spelling import spell_out
 from fixsql._sql.syntax.tree import Node
 from fixsql._sql.true_names import use_column_names, with_true_names
 from fixsql._store.database import Database
-from fixsql._store.write import insert, integer_type
 
-DIRECT_ROWS = 5_000_000
-"""Up to here a scan of the view is as quick as the solver, so SQL runs untouched."""
 _FETCHED_VALUES = 200_000
-_SUMMARIES = ("constant_variables", "variable_levels")
 _RECURSION = 10_000
 """DuckDB lets an expression nest 1,000 deep, and each level takes Python several."""
 
@@ -52,38 +48,29 @@ class Output(NamedTuple):
     rows: Iterator[tuple[Any, ...]]
 
 
-def run_sql(
-    sql: str,
-    database: Database,
-    selection: Selection,
-    *,
-    max_rows: int = SCANNABLE_ROWS,
-    direct_rows: int = DIRECT_ROWS,
-) -> Output:
+def run_sql(sql: str, database: Database, selection: Selection, cutoffs: Cutoffs) -> Output:
     """This locks the database's connection, so each statement needs a ``Database`` of its own."""
-    is_quick = "fixed_points" in database.tables or database.count <= direct_rows
-    is_direct = is_quick and database.count <= max_rows
-    return _Run(database, selection).output(sql, None if is_direct else max_rows)
+    return _Run(database, selection, cutoffs).output(sql)
 
 
 class _Run:
-    def __init__(self, database: Database, selection: Selection) -> None:
+    def __init__(self, database: Database, selection: Selection, cutoffs: Cutoffs) -> None:
         self._database = database
         self._selection = selection
+        self._cutoffs = cutoffs
         self._workspace = selection.workspace
         self._connection = database.connection
         self._parser = Parser(database.connection)
-        self._tables = {*database.tables, "fixed_points", *_SUMMARIES}
+        self._tables = {*database.tables, "fixed_points", *ON_DEMAND}
         if "screen_run" in database.tables:
             self._tables.update(SCREEN_TABLES)
         self._router: Router | None = None
         self._stores_bignums = False
 
-    def output(self, sql: str, max_rows: int | None) -> Output:
-        """With no ``max_rows``, ``fixed_points`` is scanned as it is."""
+    def output(self, sql: str) -> Output:
         with self._explaining():
             with recursing_up_to(_RECURSION):
-                sql, headers = self._prepared(sql, max_rows)
+                sql, headers = self._prepared(sql)
             self._workspace.report("running the query")
             try:
                 first = self._start(sql)
@@ -95,22 +82,26 @@ class _Run:
         headers = headers or [column[0] for column in self._description]
         return Output(with_true_names(headers, self._selection.names), self._rows(first))
 
-    def _prepared(self, sql: str, max_rows: int | None) -> tuple[str, list[str] | None]:
+    def _prepared(self, sql: str) -> tuple[str, list[str] | None]:
         """The statement to run, and the headers that the user's own would have had."""
         parser, selection = self._parser, self._selection
         explain, query = parse_reading(sql, parser)
         lock(self._connection, reads_files=any(foreign_tables(query, self._tables)))
-        if _mentions(sql, "fixed_points"):
-            for warning in likely_slips(query, selection.names):
+        if _is_named(sql, "fixed_points"):
+            for warning in advice.on_operators(query, selection.names):
                 self._workspace.listener.warn(warning)
-        self._add_summaries(sql)
-        self._stores_bignums = any(
-            "BIGNUM" in map(str, self._connection.table(quote_name(table)).types)
-            for table in self._tables - {"fixed_points"}
-            if _mentions(sql, table)
-        )
-        if max_rows is not None and _mentions(sql, "fixed_points"):
-            self._router = Router(selection, parser, max_rows)
+        for table in filter(partial(_is_named, sql), sorted(self._tables)):
+            if table in SCREEN_TABLES:
+                provide_table(table, self._database, self._workspace)
+            elif table in ON_DEMAND:
+                ON_DEMAND[table](self._connection, selection)
+            if table != "fixed_points":
+                types = self._connection.table(quote_name(table)).types
+                self._stores_bignums |= duckdb.dtype("BIGNUM") in types
+        cutoffs = self._cutoffs
+        quick = cutoffs.table_rows if "fixed_points" in self._database.tables else cutoffs.view_rows
+        if selection.count > min(quick, cutoffs.max_rows) and _is_named(sql, "fixed_points"):
+            self._router = Router([selection], parser, cutoffs)
         is_renamed = use_column_names(query, selection.names, parser, self._tables)
         if not (is_renamed or self._router or self._stores_bignums):
             return sql, None
@@ -138,24 +129,6 @@ class _Run:
             refuse_rounding(query, parser, self._tables)
             divide_exactly(query, parser, None if self._stores_bignums else largest)
         return None if query == before else parser.text(query)
-
-    def _add_summaries(self, sql: str) -> None:
-        connection, selection = self._connection, self._selection
-        for table in SCREEN_TABLES:
-            if table in self._tables and _mentions(sql, table):
-                provide_table(table, self._database, self._workspace)
-        if _mentions(sql, "constant_variables"):
-            connection.execute("CREATE TEMP TABLE constant_variables (name VARCHAR, level TINYINT)")
-            insert(connection, "constant_variables", constant_levels(selection).items())
-        if _mentions(sql, "variable_levels"):
-            total = selection.count
-            connection.execute(render("variable_levels", count_type=integer_type(total)))
-            rows = (
-                (name, position, level, count, count / total if total else None)
-                for position, (name, counts) in enumerate(level_counts(selection).items(), 1)
-                for level, count in enumerate(counts)
-            )
-            insert(connection, "variable_levels", rows)
 
     def _start(self, sql: str) -> _Rows:
         self._description = self._connection.execute(sql).description
@@ -189,13 +162,13 @@ class _Run:
             raise
         except RecursionError:
             raise QueryError("the statement is nested too deeply") from None
-        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError) as error:
+        except mistakes() as error:
             self._workspace.check()
             if "executing the UDF: KeyboardInterrupt" in str(error):
                 raise KeyboardInterrupt from None
             raise QueryError(advice.explained(str(error), self._selection, self._tables)) from error
 
 
-def _mentions(sql: str, table: str) -> bool:
+def _is_named(sql: str, table: str) -> bool:
     """A slash before it makes it part of a path, unless the slash ends a comment."""
     return re.search(rf"(?i)(?<!\w)(?<![^*]/){re.escape(table)}(?!\w)", sql) is not None

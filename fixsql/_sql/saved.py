@@ -1,47 +1,59 @@
-"""The saved queries, filled in for one result."""
+"""The saved queries, and the tables that are made on demand for them and for users' SQL."""
 
 from __future__ import annotations
 
-from math import prod
+from typing import TYPE_CHECKING
 
-from fixsql._model.network import Variable
 from fixsql._model.roles import inputs_of
+from fixsql._query.marginals import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError, QueryError
 from fixsql._runtime.templates import quote_name, render, saved_queries
 from fixsql._solver.counts import MAX_GROUPS
+from fixsql._sql.routes.translation import count_states, every_state
+from fixsql._store.write import insert, integer_type
 
-_STORED_BY = {"screen": ("hits", "effects"), "intervene": ("targets",)}
-_TABLE_OF = {"screen": "screen_run", "intervene": "intervention_run"}
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 
 def saved_sql(name: str, selection: Selection) -> str:
     if name not in saved_queries():
         raise QueryError(f"no saved query is called '{name}'; choose {', '.join(saved_queries())}")
-    for command, names in _STORED_BY.items():
-        if name in names and selection.stored and _TABLE_OF[command] not in selection.stored.tables:
-            raise QueryError(f"--saved {name} needs a database from `fixsql {command} -o`")
     inputs = inputs_of(selection.network)
-    if name == "cycling":
-        _check_listable(inputs)
-    columns = [quote_name(selection.names.column[variable.name]) for variable in inputs]
-    levels = (
-        f"(SELECT range::TINYINT AS {column} FROM range({variable.max_level + 1}))"
-        for variable, column in zip(inputs, columns, strict=True)
-    )
-    return render(
-        f"saved/{name}",
-        inputs="".join(f"fixed_points.{column}, " for column in columns),
-        input_columns=", ".join(columns),
-        input_levels=", ".join(levels),
-    )
-
-
-def _check_listable(inputs: list[Variable]) -> None:
-    if not inputs:
+    if name == "cycling" and not inputs:
         raise QueryError("this model has no free input, so there is no combination to list")
-    if prod(variable.max_level + 1 for variable in inputs) > MAX_GROUPS:
+    if name == "cycling" and count_states(inputs) > MAX_GROUPS:
         raise LimitError(
             f"{len(inputs)} free inputs have too many combinations to list; "
             "solve again with some of them fixed by --set"
         )
+    columns = [quote_name(selection.names.column[variable.name]) for variable in inputs]
+    return render(
+        f"saved/{name}",
+        inputs="".join(f"fixed_points.{column}, " for column in columns),
+        input_columns=", ".join(columns),
+        input_levels=every_state(inputs, selection.names),
+    )
+
+
+def _make_constant_variables(connection: DuckDBPyConnection, selection: Selection) -> None:
+    connection.execute("CREATE TEMP TABLE constant_variables (name VARCHAR, level TINYINT)")
+    insert(connection, "constant_variables", constant_levels(selection).items())
+
+
+def _make_variable_levels(connection: DuckDBPyConnection, selection: Selection) -> None:
+    total = selection.count
+    connection.execute(render("variable_levels", count_type=integer_type(total)))
+    rows = (
+        (name, position, level, count, count / total if total else None)
+        for position, (name, counts) in enumerate(level_counts(selection).items(), 1)
+        for level, count in enumerate(counts)
+    )
+    insert(connection, "variable_levels", rows)
+
+
+ON_DEMAND = {
+    "constant_variables": _make_constant_variables,
+    "variable_levels": _make_variable_levels,
+}

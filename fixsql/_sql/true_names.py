@@ -10,9 +10,10 @@ from fixsql._model.names import Names, fold
 from fixsql._runtime.templates import quote_text
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser
-from fixsql._sql.syntax.scope import Scope, alias_of, foreign_tables, scoped, stand_in
+from fixsql._sql.syntax.scope import alias_of, foreign_tables, scoped, stand_in
 from fixsql._sql.syntax.tree import Node, is_a
 
+_HOLDS_VARIABLES = re.compile(rb"fixed_points|subsystem_.*")
 _LISTS_OF_NAMES = ("using_columns", "column_name_alias", "aliases", "exclude_list", "groups")
 
 
@@ -21,7 +22,8 @@ def use_column_names(query: Node, names: Names, parser: Parser, stored: Collecti
 
     True if that changed anything.
     """
-    if not names.renamed or not any(_holds_variables(*place) for place in scoped(query, Scope())):
+    read = (scope.stored_name(node) for node, scope in scoped(query))
+    if not names.renamed or not any(map(_HOLDS_VARIABLES.fullmatch, read)):
         return False
     places = list(_places_of_names(query))
     spelled = {holder[key] for holder, key in places}
@@ -64,11 +66,6 @@ def with_true_names(headers: list[str], names: Names) -> list[str]:
     ]
 
 
-def _holds_variables(table: Node, scope: Scope) -> bool:
-    is_subsystem = is_a(table, "BASE_TABLE") and tree.path_of(table)[-1].startswith(b"subsystem_")
-    return is_subsystem or scope.is_fixed_points(table)
-
-
 def _places_of_names(query: Node) -> Iterator[tuple[Any, Any]]:
     """Wherever a column is named: a list or a dict, and the index into it."""
     for node in tree.walk(query):
@@ -102,11 +99,10 @@ def _match_true_names(star: Node, names: Names, parser: Parser) -> bool:
             for name, column in names.renamed.items()
         )
         is_alike = parser.text(parser.expression(" AND ".join(tests), chooser))
-        if parser.connection.execute(f"SELECT {is_alike}").fetchall() != [(False,)]:
+        if parser.rows(f"SELECT {is_alike}") != [(False,)]:
             return False
-        star["expr"] = parser.expression("COLUMNS(lambda c: regexp_matches(c, $1))", chooser)[
-            "expr"
-        ]
+        as_lambda = parser.expression("COLUMNS(lambda c: regexp_matches(c, $1))", chooser)
+        star["expr"] = as_lambda["expr"]
     function = next((node for node in tree.walk(star["expr"]) if is_a(node, "LAMBDA")), None)
     if not function or not is_a(function["lhs"], "COLUMN_REF"):
         return False
@@ -118,7 +114,7 @@ def _match_true_names(star: Node, names: Names, parser: Parser) -> bool:
 
 def _rename_columns(table: Node, names: Names, spelled: set[str], parser: Parser) -> set[str]:
     """Gives the true names that the table has as columns."""
-    relation = parser.bind(tree.select([tree.star()], table))
+    relation = parser.bind(table)
     columns = relation.columns if relation is not None else []
     true_names = []
     for i, column in enumerate(columns):

@@ -3,6 +3,7 @@
 import math
 import os
 import random
+from dataclasses import replace
 from decimal import Decimal
 from itertools import islice
 
@@ -10,7 +11,7 @@ import duckdb
 import pytest
 
 from fixsql._runtime.errors import QueryError
-from fixsql._sql.routes import routing, weighted
+from fixsql._sql.routes import Cutoffs
 from fixsql._sql.run import run_sql
 from tests import oracle
 from tests.helpers import plain, selected, store
@@ -126,10 +127,6 @@ class Comparison:
 
     def __init__(self, seed, folder, monkeypatch):
         self.as_huge = seed % 2
-        if self.as_huge:
-            monkeypatch.setattr(weighted, "_HUGEINT_COUNT", 0)
-            monkeypatch.setattr(weighted, "_SOLVES_PER_PASS", 0)
-            monkeypatch.setattr(routing, "_FEW_GROUPS", 0)
         monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
         model, self.names, rows = model_and_rows(seed, folder)
         self.path = store(model, folder / "r.duckdb", threshold=4)
@@ -146,11 +143,12 @@ class Comparison:
         expected = self.reference.execute(sql).fetchall()
         headers, types = zip(*(column[:2] for column in self.reference.description), strict=True)
         with selected(self.path, threshold=4, threads=1) as selection:
-            selection.stored.tables = set()
             # With no rows allowed, a statement that fell back on scanning is refused.
-            limits = {"max_rows": 0 if needs_no_scan else 10**9, "direct_rows": -1}
+            cutoffs = Cutoffs(0 if needs_no_scan else 10**9, view_rows=-1, table_rows=-1)
+            if self.as_huge:
+                cutoffs = replace(cutoffs, few_groups=0, solves_per_pass=0, hugeint_count=0)
             try:
-                found = run_sql(sql, selection.stored, selection, **limits)
+                found = run_sql(sql, selection.stored, selection, cutoffs)
             except QueryError as error:
                 if self.as_huge and "sum of fractions" in str(error):
                     return

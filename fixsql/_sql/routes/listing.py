@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from itertools import chain
-from math import prod
 from typing import NamedTuple
 
 from fixsql._query.selection import Selection
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.counts import TooManyGroups
 from fixsql._sql import advice
-from fixsql._sql.routes.mentions import Mention
-from fixsql._sql.routes.shape import Shape
-from fixsql._sql.routes.views import Views
+from fixsql._sql.routes.needs import Needs
+from fixsql._sql.routes.references import TableReference
+from fixsql._sql.routes.translation import count_states
 from fixsql._sql.syntax import tree
+from fixsql._sql.syntax.parser import Parser
+from fixsql._sql.syntax.tree import Node
 from fixsql._store.tables import TableWriter
 
 _MOST_LISTED_VALUES = 10**9
@@ -29,25 +30,27 @@ class _Some(NamedTuple):
 
 
 class Listing:
-    def __init__(self, views: Views, workspace: Workspace, max_rows: int) -> None:
-        self._views = views
+    def __init__(self, parser: Parser, workspace: Workspace, max_rows: int) -> None:
         self._workspace = workspace
         self._max_rows = max_rows
-        self._connection = views.parser.connection
+        self._connection = parser.connection
 
-    def replace(self, mention: Mention, shape: Shape, obstacle: str) -> None:
+    def allow_scan(self, rows: Selection, obstacle: str) -> None:
         """The obstacle is why counts did not serve, for a refusal to say."""
-        rows = self._views.rows(mention.filters)
-        needed = self._sample(mention, shape, rows)
-        if needed is None and (limit := shape.row_limit(mention)) is not None:
-            needed, obstacle = self._first(mention, shape, rows, limit), advice.LIMIT
+        if rows.count > self._max_rows:
+            raise advice.too_many_to_scan(rows, self._max_rows, obstacle)
+
+    def replace(self, reference: TableReference, needs: Needs, obstacle: str) -> None:
+        rows = reference.rows()
+        needed = self._sample(reference, needs, rows)
+        if needed is None and (limit := needs.row_limit(reference)) is not None:
+            needed, obstacle = self._first(reference, needs, rows, limit), advice.LIMIT
         size = sum(some.rows.size(some.limit, some.sample) for some in needed or ())
         if size * len(rows.network.variables) > _MOST_LISTED_VALUES:
             needed, obstacle = None, advice.LONG_LIMIT
         if needed is None:
-            if rows.count > self._max_rows:
-                raise advice.too_many_to_scan(rows.count, self._max_rows, obstacle)
-            if not mention.filters:
+            self.allow_scan(rows, obstacle)
+            if not reference.filters:
                 return
 
         name, connection = self._workspace.new_name("routed"), self._connection
@@ -56,22 +59,24 @@ class Listing:
         if needed is not None:
             batches = (s.rows.batches(limit=s.limit, sample=s.sample, seed=s.seed) for s in needed)
             writer.rows(chain.from_iterable(batches), size)
-            for holder in (shape.select, mention.table):
+            for holder in (needs.select, reference.table):
                 holder["sample"] = None
         else:
             if not writer.is_small(rows.solution):
                 writer.factors(rows.solution)
-            writer.fixed_points(rows.solution, materialize=False)
+            writer.table_or_view(rows.solution, materialize=False)
         connection.execute(f"USE result; CREATE TEMP VIEW {name} AS FROM {name}_parts.fixed_points")
-        sample = mention.table.get("sample")
-        mention.replace(list(mention.view.columns), name)
-        mention.table["sample"] = sample
+        sample = reference.table.get("sample")
+        reference.replace(list(reference.view.columns), name)
+        reference.table["sample"] = sample
 
-    def _sample(self, mention: Mention, shape: Shape, rows: Selection) -> list[_Some] | None:
+    def _sample(
+        self, reference: TableReference, needs: Needs, rows: Selection
+    ) -> list[_Some] | None:
         """USING SAMPLE draws from what FROM gives, before WHERE."""
-        own, of_select = mention.table.get("sample"), shape.select["sample"]
+        own, of_select = reference.table.get("sample"), needs.select["sample"]
         sample = own or of_select
-        if not sample or sample["is_percentage"] or (of_select and (own or mention.steps)):
+        if not sample or sample["is_percentage"] or (of_select and (own or reference.joins)):
             return None
         if sample["method"] != "Reservoir":
             return None
@@ -79,29 +84,23 @@ class Listing:
         return [_Some(rows, sample=sample["sample_size"]["value"], seed=seed)]
 
     def _first(
-        self, mention: Mention, shape: Shape, rows: Selection, limit: int
+        self, reference: TableReference, needs: Needs, rows: Selection, limit: int
     ) -> list[_Some] | None:
         """Rows among which are the first ``limit`` of the answer."""
-        views, order = self._views, shape.order()
-        if order is None:
+        if (order := needs.order()) is None:
             return None
-        if not mention.steps and not shape.select["where_clause"]:
+        if not reference.joins and not needs.select["where_clause"]:
             if [tree.called(term["expression"]) for term in order] == ["random"]:
                 # A drawn random() that is also shown would not be among the smallest.
-                shown = any(
-                    tree.called(n) == "random" for n in tree.walk(shape.select["select_list"])
-                )
-                return None if shown else [_Some(rows, sample=limit)]
-            if (needed := self._descend(mention, order, limit)) is not None:
+                shown = map(tree.called, tree.walk(needs.select["select_list"]))
+                return None if "random" in shown else [_Some(rows, sample=limit)]
+            if (needed := self._descend(reference, order, limit)) is not None:
                 return needed
-        if (columns := shape.deciding_columns(mention, order)) is None:
+        if (columns := needs.deciding_columns(reference, order)) is None:
             return None
         # Rows that agree on these columns fare alike, so the first of each kind are enough.
-        keys = views.translator.variables(columns)
-        if (
-            prod(v.max_level + 1 for v in keys) > _MOST_LISTED_GROUPS
-            and rows.count <= self._max_rows
-        ):
+        keys = reference.translator.variables(columns)
+        if count_states(keys) > _MOST_LISTED_GROUPS and rows.count <= self._max_rows:
             return None
         try:
             groups = rows.groups(keys)
@@ -109,19 +108,22 @@ class Listing:
             return None
         if len(groups) > _MOST_LISTED_GROUPS:
             return None
-        cases = (map(views.network.has_level, keys, levels) for levels, _ in groups)
-        return [_Some(views.rows([*mention.filters, *case]), max(limit, 1)) for case in cases]
+        cases = (reference.translator.has_levels(keys, levels) for levels, _ in groups)
+        return [_Some(reference.rows(*case), max(limit, 1)) for case in cases]
 
-    def _descend(self, mention: Mention, order: list[tree.Node], limit: int) -> list[_Some] | None:
+    def _descend(
+        self, reference: TableReference, order: list[Node], limit: int
+    ) -> list[_Some] | None:
         """Take each value of a term whole while it fits. Split the next by the following term."""
-        views, filters, needed = self._views, list(mention.filters), []
+        filters: list[int] = []
+        needed: list[_Some] = []
         for term in order:
-            value = views.in_variables(term["expression"], mention.alias, mention.view.by_name)
-            literals = value and views.translator.in_order({**term, "expression": value})
+            value = reference.in_variables(term["expression"])
+            literals = value and reference.translator.in_order({**term, "expression": value})
             if not literals:
                 return None
             for literal in literals:
-                rows = views.rows([*filters, literal])
+                rows = reference.rows(*filters, literal)
                 if rows.count > limit:
                     filters.append(literal)
                     break
@@ -131,4 +133,4 @@ class Listing:
                 return needed
             if not limit:
                 return needed
-        return [*needed, _Some(views.rows(filters), limit)]
+        return [*needed, _Some(reference.rows(*filters), limit)]

@@ -1,17 +1,17 @@
-"""Point each mention of a large ``fixed_points`` at something small enough for DuckDB."""
+"""Point each reference to a large set at something small enough for DuckDB."""
 
 from __future__ import annotations
 
-from math import prod
-
+from fixsql._model.names import fold
 from fixsql._query.selection import Selection
 from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._sql import advice
+from fixsql._sql.pivots import as_grouping
+from fixsql._sql.routes import Cutoffs
 from fixsql._sql.routes.listing import Listing
-from fixsql._sql.routes.mentions import Mention, mentions_in, take_filters
-from fixsql._sql.routes.partners import keep_partners
-from fixsql._sql.routes.pivots import as_grouping
-from fixsql._sql.routes.shape import Shape
+from fixsql._sql.routes.needs import Needs
+from fixsql._sql.routes.references import TableReference, references_in
+from fixsql._sql.routes.translation import count_states
 from fixsql._sql.routes.views import Views
 from fixsql._sql.routes.weighted import Weights
 from fixsql._sql.syntax import tree
@@ -20,18 +20,15 @@ from fixsql._sql.syntax.scope import Scope, with_itself
 from fixsql._sql.syntax.spelling import expand_stars
 from fixsql._sql.syntax.tree import Node, is_a
 
-_FEW_GROUPS = 1 << 12
-"""Counting this many is quicker than finding out which of them a join needs."""
 _TAKE_TABLE_NAMES = ("query_table", "histogram", "histogram_values")
 
 
 class Router:
-    def __init__(self, selection: Selection, parser: Parser, max_rows: int) -> None:
-        self._views = Views(selection, parser)
-        self.weights = Weights(selection, self._views)
-        self._listing = Listing(self._views, selection.workspace, max_rows)
-        self._count = selection.count
-        self._max_rows = max_rows
+    def __init__(self, selections: list[Selection], parser: Parser, cutoffs: Cutoffs) -> None:
+        self._views = Views(selections, parser)
+        self.weights = Weights(parser, selections[0].workspace, cutoffs)
+        self._listing = Listing(parser, selections[0].workspace, cutoffs.max_rows)
+        self._cutoffs = cutoffs
         self._used_ctes: list[Node] = []
         self._sets: list[Node] = []
 
@@ -67,8 +64,10 @@ class Router:
                 self._query(node, scope, is_set=any(node is q for q in self._sets))
             elif found := scope.find(node):
                 self._used_ctes.append(found[0])
-            elif self._count > self._max_rows and _scans(node, scope):
-                raise advice.too_many_to_scan(self._count, self._max_rows, advice.WHOLE_TABLE)
+            else:
+                for name, view in self._views.stored.items():
+                    if _scans(node, scope, name):
+                        self._listing.allow_scan(view.translator.selection, advice.WHOLE_TABLE)
 
     def _as_set(self, test: Node) -> None:
         """EXISTS and IN ask only which rows there are, and EXISTS not even what is in them."""
@@ -81,44 +80,43 @@ class Router:
 
     def _select(self, select: Node, scope: Scope, is_set: bool) -> None:
         views = self._views
-        if not (mentions := mentions_in(select, scope, views)):
+        if not (references := list(references_in(select["from_table"], scope, views))):
             return
-        if _reads_rowid(select, mentions):
-            if self._count > self._max_rows:
-                raise advice.too_many_to_scan(self._count, self._max_rows, advice.ROWID)
+        if _reads_rowid(select, references):
+            for reference in references:
+                self._listing.allow_scan(reference.translator.selection, advice.ROWID)
             return
         parts = tree.conjuncts(select["where_clause"])
         parts = expand_stars(parts, select["from_table"], scope, views.parser)
         select["where_clause"] = tree.all_of(parts)
-        for mention in mentions:
-            take_filters(select, mention, views)
-        shape = Shape(select, scope, views, is_set=is_set)
-        obstacles = [self._obstacle(mention, mentions, shape, scope) for mention in mentions]
+        for reference in references:
+            reference.push_down_filters(select)
+        needs = Needs(select, scope, views, is_set=is_set)
+        obstacles = [self._obstacle(reference, references, needs) for reference in references]
         weighed = []
-        for mention, obstacle in zip(mentions, obstacles, strict=True):
+        for reference, obstacle in zip(references, obstacles, strict=True):
             if not obstacle:
                 try:
-                    table = self.weights.replace(mention, shape)
-                    weighed += [] if mention.is_hidden else [table]
+                    table = self.weights.replace(reference, needs)
+                    weighed += [] if reference.is_hidden else [table]
                     continue
                 except TooManyGroups as error:
                     obstacle = f"{error}. {advice.MANY_GROUPS}"
-            self._listing.replace(mention, shape, obstacle)
+            self._listing.replace(reference, needs, obstacle)
         if weighed:
-            self.weights.rewrite(shape.aggregates, weighed)
+            self.weights.rewrite(needs.aggregates, weighed)
 
     def _obstacle(
-        self, mention: Mention, mentions: list[Mention], shape: Shape, scope: Scope
+        self, reference: TableReference, references: list[TableReference], needs: Needs
     ) -> str | None:
         """Why the table is not to be replaced by its groups, once a join has narrowed it."""
-        views, obstacle = self._views, shape.obstacle_to_groups(mention, mentions)
-        keys = [] if obstacle else views.translator.variables(shape.keys(mention))
-        combinations = prod(key.max_level + 1 for key in keys)
-        if obstacle or combinations > _FEW_GROUPS:
-            keep_partners(mention, scope, views)
+        obstacle = needs.obstacle_to_groups(reference, references)
+        keys = [] if obstacle else reference.translator.variables(needs.keys(reference))
+        if obstacle or count_states(keys) > self._cutoffs.few_groups:
+            reference.semi_join()
         # Grouping by so many variables widens every join, and a few rows are soon read.
-        few_rows = min(self._max_rows, MAX_GROUPS)
-        if combinations > MAX_GROUPS and views.rows(mention.filters).count <= few_rows:
+        few_rows = min(self._cutoffs.max_rows, MAX_GROUPS)
+        if count_states(keys) > MAX_GROUPS and reference.rows().count <= few_rows:
             return advice.MANY_GROUPS
         return obstacle
 
@@ -127,14 +125,14 @@ def _is_described(node: Node) -> bool:
     return is_a(node, "SHOW_REF") and node["show_type"] != "SUMMARY"
 
 
-def _scans(table: Node, scope: Scope) -> bool:
+def _scans(table: Node, scope: Scope, name: bytes) -> bool:
     if is_a(table, "TABLE_FUNCTION") and tree.called(table["function"]) in _TAKE_TABLE_NAMES:
-        return "fixed_points" in tree.essence(table).lower()
-    return scope.is_fixed_points(table)
+        return name in fold(tree.essence(table))
+    return scope.stored_name(table) == name
 
 
-def _reads_rowid(select: Node, mentions: list[Mention]) -> bool:
+def _reads_rowid(select: Node, references: list[TableReference]) -> bool:
     """Only the stored table has the numbers of its rows."""
     return any(tree.path_of(column)[-1] == b"rowid" for column in tree.columns_in(select)) and any(
-        b"rowid" not in mention.view.by_name for mention in mentions
+        b"rowid" not in reference.view.by_name for reference in references
     )

@@ -26,8 +26,10 @@ _CLAUSES = ("modifiers", "group_expressions", "group_sets", "having", "qualify",
 
 @dataclass(frozen=True)
 class View:
+    translator: Translator
+    """Of the stored set that it shows."""
     columns: Sequence[Node]
-    """Expressions of the columns of ``fixed_points``, each with its name as its alias."""
+    """Expressions of that set's columns, each with its name as its alias."""
     filters: tuple[int, ...] = ()
 
     @cached_property
@@ -36,28 +38,22 @@ class View:
 
 
 class Views:
-    """Recognises views, and holds the one circuit that their filters are built in."""
+    """Recognises the views of some stored sets."""
 
-    def __init__(self, selection: Selection, parser: Parser) -> None:
+    def __init__(self, selections: Iterable[Selection], parser: Parser) -> None:
         self.parser = parser
         self.functions = Functions(parser)
-        self.network = selection.extensible_network()
-        self.translator = Translator(self.network, selection.names, parser)
-        self.whole = View([tree.named(tree.column(c), c) for c in selection.names.column.values()])
-        self._selection = selection
-
-    def rows(self, filters: Iterable[int]) -> Selection:
-        if not (literals := tuple(filters)):
-            return self._selection
-        return Selection(self.network.requiring(*literals), self._selection.workspace)
+        self.stored: dict[bytes, View] = {}
+        for selection in selections:
+            columns = [tree.named(tree.column(c), c) for c in selection.names.column.values()]
+            view = View(Translator(selection, parser), columns)
+            self.stored[fold(selection.network.kind.table)] = view
 
     def of_table(self, table: Node, scope: Scope) -> View | None:
-        view = None
         if table.get("at_clause"):
             return None
-        if scope.is_fixed_points(table):
-            view = self.whole
-        elif is_a(table, "SUBQUERY"):
+        view = self.stored.get(scope.stored_name(table))
+        if is_a(table, "SUBQUERY"):
             view = self._of_query(table["subquery"]["node"], scope)
         elif found := scope.find(table):
             cte, outer = found
@@ -67,7 +63,7 @@ class Views:
     def in_variables(
         self, expression: Node, alias: bytes, columns: Mapping[bytes, Node]
     ) -> Node | None:
-        """The expression in terms of ``fixed_points``, if it reads nothing but these columns."""
+        """The expression in terms of the stored set, if it reads nothing but these columns."""
         if not self.functions.is_of_the_row(expression):
             return None
         copy = tree.copied(expression)
@@ -101,15 +97,15 @@ class Views:
         filters = list(inner.filters)
         for part in expand_stars(tree.conjuncts(query["where_clause"]), source, scope, self.parser):
             condition = self.in_variables(part, alias, visible)
-            if not condition or (literal := self.translator.literal(condition)) is None:
+            if not condition or (literal := inner.translator.literal(condition)) is None:
                 return None
             filters.append(literal)
-        return View(list(own.values()), tuple(filters))
+        return View(inner.translator, list(own.values()), tuple(filters))
 
 
 def _renamed(view: View | None, names: Sequence[str] | None) -> View | None:
     if not view or not names:
         return view
     columns = [*map(tree.named, view.columns, names), *view.columns[len(names) :]]
-    renamed = View(columns, view.filters)
+    renamed = View(view.translator, columns, view.filters)
     return renamed if len(renamed.by_name) == len(columns) else None

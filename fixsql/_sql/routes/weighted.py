@@ -8,28 +8,25 @@ and not one of 2^50 groups.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._query.marginals import level_counts
-from fixsql._query.selection import Group, Selection
-from fixsql._runtime.templates import quote_name
+from fixsql._query.selection import Group
 from fixsql._runtime.text import to_digits
-from fixsql._sql.routes import statistics
-from fixsql._sql.routes.mentions import Mention
-from fixsql._sql.routes.shape import Shape
-from fixsql._sql.routes.views import Views
+from fixsql._runtime.workspace import Workspace
+from fixsql._sql.routes import Cutoffs, statistics
+from fixsql._sql.routes.needs import Needs
+from fixsql._sql.routes.references import TableReference
 from fixsql._sql.syntax import tree
+from fixsql._sql.syntax.parser import Parser
 from fixsql._sql.syntax.tree import Node
 
-_HUGEINT_COUNT = 10**30
-"""Leaves a HUGEINT room for sums and for a user's small factors."""
-_SOLVES_PER_PASS = 4
-"""A pass that gives every variable's levels costs about as much as this many counts."""
 _IF = "CASE WHEN $1 THEN $2 END"
 
 
@@ -45,15 +42,14 @@ class Weighed(NamedTuple):
 
 
 class Weights:
-    def __init__(self, selection: Selection, views: Views) -> None:
+    def __init__(self, parser: Parser, workspace: Workspace, cutoffs: Cutoffs) -> None:
         self.largest_bignum: int | None = None
         """How many rows the largest BIGNUM is a count or a sum of."""
         self.has_bigints = False
-        self._names = selection.names
-        self._workspace = selection.workspace
-        self._views = views
-        self._parser = views.parser
-        self._connection = views.parser.connection
+        self._workspace = workspace
+        self._cutoffs = cutoffs
+        self._parser = parser
+        self._connection = parser.connection
         self._weights = [1]
         """Rows refer to these by number. The first is that of a row which an outer join padded."""
         self._parser.define("#weighted", self._aggregate, ["TEXT", "INT", "TEXT"], "TEXT")
@@ -63,20 +59,29 @@ class Weights:
         """The type of the counts that fit DuckDB's own, which is BIGINT."""
         self._connection.execute(f'CREATE OR REPLACE TEMP MACRO "#count"(n) AS n::{kind}')
 
-    def replace(self, mention: Mention, shape: Shape) -> Weighed:
-        variables, calls = self._views.translator.variables, shape.aggregates
-        key_columns = shape.keys(mention)
+    def replace(self, reference: TableReference, needs: Needs) -> Weighed:
+        variables, calls = reference.translator.variables, needs.aggregates
+        names = reference.translator.selection.names
+        key_columns = needs.keys(reference)
         read = [
-            shape.columns_read([c], mention, shared=False) for c in calls if not mention.is_hidden
+            needs.columns_read([c], reference, shared=False)
+            for c in calls
+            if not reference.is_hidden
         ]
         keys = variables(key_columns)
         parts, part_of = _parts([[v for v in variables(r) if v not in keys] for r in read])
-        groups = self._groups(mention, keys, parts)
+        groups = _groups(reference, keys, parts, self._cutoffs.solves_per_pass)
         table = self._workspace.new_name("routed")
-        weight, part = (f"{self._names.helper_prefix}{table} {role}" for role in ("weight", "part"))
-        self._store(table, weight, part, [keys + own for own in parts], groups)
-        columns = {column["alias"]: column for r in (key_columns, *read) for column in r}
-        mention.replace([*columns.values(), tree.column(weight), tree.column(part)], table)
+        weight, part = (f"{names.helper_prefix}{table} {role}" for role in ("weight", "part"))
+        sizes = [len(found) for found in groups]
+        columns = _level_columns([keys + own for own in parts], groups, names)
+        columns[weight] = np.arange(sum(sizes)) + len(self._weights)
+        columns[part] = np.repeat(np.arange(len(parts)), sizes)
+        self._weights += (count for found in groups for _, count in found)
+        self._connection.register("incoming", columns)
+        self._connection.execute(f"CREATE TEMP TABLE {table} AS FROM incoming")
+        shown = {column["alias"]: column for r in (key_columns, *read) for column in r}
+        reference.replace([*shown.values(), tree.column(weight), tree.column(part)], table)
         return Weighed(weight, part, part_of, sum(count for _, count in groups[0]))
 
     def rewrite(self, aggregates: list[Node], tables: list[Weighed]) -> None:
@@ -108,7 +113,7 @@ class Weights:
         cells = (f"${i + 1}::VARCHAR" for i in range(len(values) + len(weights)))
         row = expression(" || ',' || ".join(cells), *values, *weights)
         most = prod(table.total for table in tables)
-        is_big = most >= _HUGEINT_COUNT and name not in statistics.FRACTIONAL
+        is_big = most >= self._cutoffs.hugeint_count and name not in statistics.FRACTIONAL
         if name in statistics.FRACTIONAL:
             template = "{}::DOUBLE"
         elif is_big:
@@ -139,50 +144,36 @@ class Weights:
         value = statistics.FRACTIONAL[name](rows) if rows else None
         return None if value is None else repr(value)
 
-    def _groups(
-        self, mention: Mention, keys: list[Variable], parts: list[list[Variable]]
-    ) -> list[list[Group]]:
-        views = self._views
-        rows = views.rows(mention.filters)
-        singles = {own[0].name: list[Group]() for own in parts if len(own) == 1}
-        if len(singles) <= _SOLVES_PER_PASS or (
-            len(cases := rows.groups(keys)) * _SOLVES_PER_PASS >= len(singles)
-        ):
-            return [rows.groups(keys + own) for own in parts]
-        for levels, _ in cases:
-            case = views.rows([*mention.filters, *map(views.network.has_level, keys, levels)])
-            counts = level_counts(case)
-            for name, groups in singles.items():
-                groups += [((*levels, k), count) for k, count in enumerate(counts[name]) if count]
-        return [singles[own[0].name] if len(own) == 1 else rows.groups(keys + own) for own in parts]
 
-    def _store(
-        self,
-        table: str,
-        weight: str,
-        part: str,
-        parts: Sequence[Sequence[Variable]],
-        groups: Sequence[Sequence[Group]],
-    ) -> None:
-        sizes, start = [len(found) for found in groups], 0
-        columns = {
-            weight: np.arange(sum(sizes)) + len(self._weights),
-            part: np.repeat(np.arange(len(parts)), sizes),
-        }
-        for variables, found in zip(parts, groups, strict=True):
-            levels = np.array([key for key, _ in found], np.int8).reshape(
-                len(found), len(variables)
-            )
-            for variable, line in zip(variables, levels.T, strict=True):
-                name = self._names.column[variable.name]
-                if name not in columns:
-                    # DuckDB evaluates arguments in other parts too, so fill with a real level.
-                    columns[name] = np.full(sum(sizes), line[0] if found else 0, np.int8)
-                columns[name][start : start + len(found)] = line
-            self._weights += (count for _, count in found)
-            start += len(found)
-        self._connection.register("incoming", columns)
-        self._connection.execute(f"CREATE TEMP TABLE {quote_name(table)} AS FROM incoming")
+def _groups(
+    reference: TableReference, keys: list[Variable], parts: list[list[Variable]], pass_cost: int
+) -> list[list[Group]]:
+    rows = reference.rows()
+    singles = {own[0].name: list[Group]() for own in parts if len(own) == 1}
+    if len(singles) <= pass_cost or len(singles) <= pass_cost * len(cases := rows.groups(keys)):
+        return [rows.groups(keys + own) for own in parts]
+    for levels, _ in cases:
+        counts = level_counts(reference.rows(*reference.translator.has_levels(keys, levels)))
+        for name, groups in singles.items():
+            groups += [((*levels, k), count) for k, count in enumerate(counts[name]) if count]
+    return [singles[own[0].name] if len(own) == 1 else rows.groups(keys + own) for own in parts]
+
+
+def _level_columns(
+    parts: list[list[Variable]], groups: list[list[Group]], names: Names
+) -> dict[str, NDArray[Any]]:
+    """The groups of one part after another."""
+    columns: dict[str, NDArray[Any]] = {}
+    size, start = sum(map(len, groups)), 0
+    for variables, found in zip(parts, groups, strict=True):
+        levels = np.array([key for key, _ in found], np.int8).reshape(len(found), len(variables))
+        for variable, line in zip(variables, levels.T, strict=True):
+            if (name := names.column[variable.name]) not in columns:
+                # DuckDB evaluates arguments in other parts too, so fill with a real level.
+                columns[name] = np.full(size, line[0] if found else 0, np.int8)
+            columns[name][start : start + len(found)] = line
+        start += len(found)
+    return columns
 
 
 def _parts(read: list[list[Variable]]) -> tuple[list[list[Variable]], list[int]]:

@@ -40,6 +40,11 @@ class Functions:
             for part in tree.walk(body)
         )
 
+    def not_plain(self, nodes: list[Node]) -> list[Node]:
+        """A table function's own call is no concern of the rows."""
+        readers = {id(node["function"]) for node in nodes if is_a(node, "TABLE_FUNCTION")}
+        return [node for node in nodes if id(node) not in readers and not self.is_plain(node)]
+
     def is_of_the_row(self, expression: Node) -> bool:
         """Whether its value follows from the columns that it names."""
         return all(

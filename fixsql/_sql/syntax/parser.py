@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from fixsql._runtime.errors import QueryError
@@ -11,6 +12,7 @@ from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name, quote_text
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.grammar import grammar, unknown
+from fixsql._sql.syntax.scope import NO_CTES, Scope
 from fixsql._sql.syntax.tree import Node, is_a
 
 if TYPE_CHECKING:
@@ -77,12 +79,18 @@ class Parser:
             sql = sql.replace(name, part)
         return sql
 
-    def bind(self, query: Node) -> DuckDBPyRelation | None:
-        """The query's columns and types, without running it. None if it cannot stand alone."""
-        try:
-            return self.connection.sql(self.text(query))
-        except (duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError):
-            return None
+    def bind(self, node: Node, scope: Scope = NO_CTES) -> DuckDBPyRelation | None:
+        """A query's or a table's columns, without reading it. None if it cannot stand alone."""
+        query = node if tree.is_query(node) else tree.select([tree.star()], node)
+        with suppress(*mistakes()):
+            return self.connection.sql(self.text(scope.around(query)))
+        return None
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]] | None:
+        """None if it cannot be run."""
+        with suppress(*mistakes()):
+            return self.connection.execute(sql).fetchall()
+        return None
 
     def plan(self, query: Node) -> Node:
         """The query with every type settled, and every cast spelled out."""
@@ -103,6 +111,11 @@ class Parser:
         if not answer:
             raise unknown(f"{function} gives nothing")
         return str(answer)
+
+
+def mistakes() -> tuple[type[Exception], ...]:
+    """What DuckDB raises for a fault of the statement, as against one of the machine."""
+    return duckdb.ProgrammingError, duckdb.DataError, duckdb.NotSupportedError
 
 
 def _checked(text: str, name: str) -> Node:

@@ -32,11 +32,12 @@ class Scope:
                     return self.ctes[i]["value"], Scope(self.ctes[:i])
         return None
 
-    def is_fixed_points(self, table: Node) -> bool:
+    def stored_name(self, table: Node) -> bytes:
+        """The name of the table in the result database that a node may mean, or else empty."""
         if not is_a(table, "BASE_TABLE") or self.find(table):
-            return False
+            return b""
         *schema, name = tree.path_of(table)
-        return name == b"fixed_points" and schema in OWN_SCHEMAS
+        return name if schema in OWN_SCHEMAS else b""
 
     def around(self, query: Node) -> Node:
         """The query with the CTEs that it may need, so that it can stand alone."""
@@ -48,7 +49,10 @@ class Scope:
         return query
 
 
-def scoped(node: Node, scope: Scope) -> Iterator[tuple[Node, Scope]]:
+NO_CTES = Scope()
+
+
+def scoped(node: Node, scope: Scope = NO_CTES) -> Iterator[tuple[Node, Scope]]:
     """Every table and query with its scope, each after all that it contains or can name."""
     inner = scope
     if tree.is_query(node):
@@ -73,12 +77,12 @@ def with_itself(recursive: Node, scope: Scope) -> Scope:
 def foreign_tables(query: Node, stored: Collection[str]) -> Iterator[Node]:
     """The tables that may be read from outside the database, such as a user's CSV file."""
     known = {fold(name) for name in stored}
-    for node, scope in scoped(query, Scope()):
+    for node, scope in scoped(query):
         if is_a(node, "TABLE_FUNCTION") and tree.called(node["function"]) not in _GENERATORS:
             yield node
         elif is_a(node, "BASE_TABLE") and not scope.find(node):
-            *schema, name = tree.path_of(node)
-            if not (_CATALOGS.intersection(schema) or (name in known and schema in OWN_SCHEMAS)):
+            is_catalog = _CATALOGS.intersection(tree.path_of(node)[:-1])
+            if not is_catalog and scope.stored_name(node) not in known:
                 yield node
 
 

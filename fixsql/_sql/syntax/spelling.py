@@ -9,6 +9,7 @@ from fixsql._sql.syntax.scope import OWN_SCHEMAS, Scope
 from fixsql._sql.syntax.tree import Node, is_a
 
 _SCHEMAS = {b"main", b"system", b"pg_catalog", b"temp", b"memory", b"result"}
+_BY_ALL = "FORCE_AGGREGATES"
 _OWN_TABLE = [[*schema, b"fixed_points"] for schema in OWN_SCHEMAS]
 
 
@@ -53,7 +54,7 @@ def _expanded(expression: Node, source: Node, scope: Scope, parser: Parser) -> l
         return None
 
     def columns_of(item: Node) -> list[str]:
-        relation = parser.bind(scope.around(tree.grouped_by_all([item], source)))
+        relation = parser.bind(tree.select([item], source, aggregate_handling=_BY_ALL), scope)
         return [] if relation is None else relation.columns
 
     matched = columns_of({**star, "alias": "", "replace_list": [], "rename_list": []})

@@ -161,7 +161,3 @@ def select(items: Iterable[Node], source: Node | None = None, **clauses: Any) ->
 def distinct(items: Iterable[Node], source: Node, **clauses: Any) -> Node:
     modifiers = [{"type": "DISTINCT_MODIFIER", "distinct_on_targets": []}]
     return select(items, source, modifiers=modifiers, **clauses)
-
-
-def grouped_by_all(items: Iterable[Node], source: Node) -> Node:
-    return select(items, source, aggregate_handling="FORCE_AGGREGATES")

@@ -1,24 +1,27 @@
-"""Give each PIVOT a list of values.
+"""PIVOT: give each a list of values, and turn one of a view into the grouping that it stands for.
 
-Without one, a PIVOT is several statements to DuckDB, whose parser then gives no tree. So the text
-gets a marker, ``IN (coalesce(...))``, and the tree gets the values once they can be looked up.
+Without a list, a PIVOT is several statements to DuckDB, whose parser then gives no tree. So the
+text gets a marker, ``IN (coalesce(...))``, and the tree gets the values once they can be looked up.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 from fixsql._runtime.libraries import duckdb
+from fixsql._runtime.templates import quote_name, quote_text
 from fixsql._runtime.workspace import Workspace
+from fixsql._sql.routes.views import Views
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser
-from fixsql._sql.syntax.scope import Scope, scoped
+from fixsql._sql.syntax.scope import Scope, scoped, stand_in
 from fixsql._sql.syntax.tree import Node, is_a
 
 _ENDS = {b"group", b"order", b"limit", b"offset", b"union", b"except", b"intersect", b";"}
 _QUERIES = {b"select", b"from", b"with", b"values"}
+_MOST_COLUMNS = 2000
 
 
 class _Token(NamedTuple):
@@ -47,7 +50,7 @@ def fill_in_lists(
 ) -> bool:
     """Look the values up as DuckDB does, into an ENUM. True if there was a marker."""
     found = False
-    for node, scope in scoped(query, Scope()):
+    for node, scope in scoped(query):
         for pivot in node["pivots"] if is_a(node, "PIVOT") else []:
             marker = pivot["entries"][0]["star_expr"] if len(pivot["entries"]) == 1 else None
             if not marker or not is_a(marker, "OPERATOR_COALESCE") or len(marker["children"]) > 1:
@@ -65,6 +68,44 @@ def fill_in_lists(
             pivot.update(entries=[], pivot_enum=name)
             found = True
     return found
+
+
+def as_grouping(pivot: Node, scope: Scope, views: Views) -> None:
+    """Each of its columns is an aggregate with a FILTER. Leaves any other PIVOT as it is."""
+    parser, source = views.parser, pivot["source"]
+    if pivot["unpivot_names"] or pivot["sample"] or not views.of_table(source, scope):
+        return
+    relation = parser.bind(pivot, scope)
+    choices = [_conditions(column, parser) for column in pivot["pivots"]]
+    if relation is None or len(relation.columns) > _MOST_COLUMNS or not all(choices):
+        return
+    cells = []
+    for conditions, aggregate in product(product(*choices), pivot["aggregates"]):
+        cells.append(cell := tree.copied(aggregate))
+        for call in filter(views.functions.is_aggregate, list(tree.own_nodes(cell))):
+            own = [call["filter"]] if call["filter"] else []
+            call["filter"] = tree.all_of([*map(tree.copied, conditions), *own])
+    if pivot["column_name_alias"] and not pivot["groups"]:
+        return
+    keys = pivot["groups"] or relation.columns[: len(relation.columns) - len(cells)]
+    items = map(tree.named, [*map(tree.column, keys), *cells], relation.columns)
+    groups = {"group_expressions": list(map(tree.column, keys))}
+    sets = [list(range(len(keys)))] if keys else []
+    stand_in(pivot, tree.select(items, source, **groups, group_sets=sets))
+
+
+def _conditions(column: Node, parser: Parser) -> list[Node]:
+    """When a row belongs under each value. DuckDB compares them as text."""
+    if column["pivot_enum"]:
+        sql = f"SELECT enum_range(NULL::{quote_name(column['pivot_enum'])})"
+        [(texts,)] = parser.connection.execute(sql).fetchall()
+        values = [parser.expression(quote_text(text)) for text in texts]
+    else:
+        values = [entry["star_expr"] for entry in column["entries"]]
+    if len(column["pivot_expressions"]) > 1 or not all(v and is_a(v, "CONSTANT") for v in values):
+        return []
+    test = "$1::VARCHAR IS NOT DISTINCT FROM $2::VARCHAR"
+    return [parser.expression(test, *column["pivot_expressions"], value) for value in values]
 
 
 def _tokens(sql: str) -> Iterator[_Token]:

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from fixsql._model.names import fold
 from fixsql._sql import advice
-from fixsql._sql.routes.mentions import Mention
+from fixsql._sql.routes.references import TableReference
 from fixsql._sql.routes.statistics import IGNORING_REPEATS, WEIGHTED
 from fixsql._sql.routes.views import Views
 from fixsql._sql.syntax import tree
@@ -21,13 +21,13 @@ _AFTER_GROUPING = ("select_list", "having", "qualify", "modifiers")
 _BEFORE_GROUPING = ("from_table", "where_clause", "group_expressions")
 
 
-class Shape:
+class Needs:
     """Looks at a SELECT whose filters the solver has taken."""
 
     def __init__(self, select: Node, scope: Scope, views: Views, *, is_set: bool) -> None:
         self.select = select
         self._scope = scope
-        self._views = views
+        self._parser = views.parser
         self._functions = views.functions
         self._stands_alone: dict[int, bool] = {}
         nodes = list(tree.own_nodes(self._clauses(_AFTER_GROUPING)))
@@ -38,8 +38,8 @@ class Shape:
         is_distinct = tree.modifier(select, "DISTINCT") or (is_set and not select["modifiers"])
         if select["aggregate_handling"] == "FORCE_AGGREGATES":
             self.is_grouped |= any(is_a(node, "COLUMN_REF", "STAR") for node in nodes)
-        self.needs_only_groups = self.is_grouped or bool(is_distinct and not self.has_window)
-        if self.needs_only_groups or tree.modifier(select, "ORDER"):
+        self.only_groups = self.is_grouped or bool(is_distinct and not self.has_window)
+        if self.only_groups or tree.modifier(select, "ORDER"):
             items, source = select["select_list"], select["from_table"]
             select["select_list"] = expand_stars(items, source, scope, views.parser)
 
@@ -48,51 +48,53 @@ class Shape:
         nodes = tree.own_nodes(self._clauses(_AFTER_GROUPING))
         return [node for node in nodes if self._functions.is_aggregate(node)]
 
-    def obstacle_to_groups(self, mention: Mention, mentions: list[Mention]) -> str | None:
+    def obstacle_to_groups(
+        self, reference: TableReference, references: list[TableReference]
+    ) -> str | None:
         """Why a row for each group, with its count, cannot stand for the table's rows."""
-        if not mention.is_plain or self.select["sample"] or mention.shared is None:
-            return advice.of_source(self.select, mention.table)
-        if mention.is_hidden:
+        if not reference.is_plain or self.select["sample"]:
+            return advice.of_source(self.select, reference.table)
+        if reference.is_hidden:
             clauses = [self.select["from_table"]]
-            return self._unknown_call(clauses) or self._whole_row(clauses, mention)
+            return self._unknown_call(clauses) or self._whole_row(clauses, reference)
         clauses = self._clauses(_AFTER_GROUPING + _BEFORE_GROUPING)
         if obstacle := self._unknown_call(clauses):
             return obstacle
-        if not self.needs_only_groups:
+        if not self.only_groups:
             return advice.WINDOW if self.has_window else advice.EVERY_ROW
         for call in self.aggregates:
             if not _can_be_weighted(call):
-                return advice.of_aggregate(self._views.parser.text(call), tree.called(call))
+                return advice.of_aggregate(self._parser.text(call), tree.called(call))
             columns = tree.columns_in(call)
-            is_ours = any(not m.is_hidden and _surely_reads(m, call, self._views) for m in mentions)
+            is_ours = any(not r.is_hidden and _surely_reads(r, call) for r in references)
             if columns and not is_ours and not self._is_bound_by(self.select, call, self._scope):
                 return advice.OUTER_AGGREGATE
-        return self._hidden_aggregate() or self._whole_row(clauses, mention)
+        return self._hidden_aggregate() or self._whole_row(clauses, reference)
 
-    def keys(self, mention: Mention) -> list[Node]:
+    def keys(self, reference: TableReference) -> list[Node]:
         """The view's columns that are read outside of aggregates."""
-        if mention.is_hidden:
-            return self.columns_read([self.select["from_table"]], mention)
+        if reference.is_hidden:
+            return self.columns_read([self.select["from_table"]], reference)
         inside = {id(node) for call in self.aggregates for node in tree.walk(call)}
         nodes = self._nodes(self._clauses(_AFTER_GROUPING + _BEFORE_GROUPING))
         return self.columns_read(
-            [n for n in nodes if id(n) not in inside and is_a(n, "COLUMN_REF")], mention
+            [n for n in nodes if id(n) not in inside and is_a(n, "COLUMN_REF")], reference
         )
 
     def columns_read(
-        self, roots: list[Node], mention: Mention, *, shared: bool = True
+        self, roots: list[Node], reference: TableReference, *, shared: bool = True
     ) -> list[Node]:
-        joined = [tree.column(name.decode()) for name in sorted(mention.shared or ()) if shared]
-        return mention.columns_read([*self._nodes(roots), *joined])
+        joined = [tree.column(name.decode()) for name in sorted(reference.shared) if shared]
+        return reference.columns_read([*self._nodes(roots), *joined])
 
-    def row_limit(self, mention: Mention) -> int | None:
+    def row_limit(self, reference: TableReference) -> int | None:
         """How many rows are looked at, if each row of the answer comes from one of the table's."""
         limit = tree.modifier(self.select, "LIMIT")
         if not limit or not limit["limit"] or limit["limit_type"] != "ROW_COUNT":
             return None
         if self.is_grouped or self.has_window or tree.modifier(self.select, "DISTINCT"):
             return None
-        if not mention.is_plain or self.select["sample"] or mention.shared is None:
+        if not reference.is_plain or self.select["sample"]:
             return None
         if (
             self._unknown_call(self.select["select_list"], allowing="random")
@@ -126,12 +128,12 @@ class Shape:
             terms += [{**term, "expression": item} for item in meant]
         return terms
 
-    def deciding_columns(self, mention: Mention, order: list[Node]) -> list[Node] | None:
+    def deciding_columns(self, reference: TableReference, order: list[Node]) -> list[Node] | None:
         """The view's columns that decide whether a row is in the answer, and where."""
         clauses = [*self._clauses(("from_table", "where_clause")), *order]
-        if self._unknown_call(clauses) or self._whole_row(clauses, mention):
+        if self._unknown_call(clauses) or self._whole_row(clauses, reference):
             return None
-        return None if self._may_name_alias(clauses) else self.columns_read(clauses, mention)
+        return None if self._may_name_alias(clauses) else self.columns_read(clauses, reference)
 
     def _may_name_alias(self, roots: Node | list[Node]) -> bool:
         aliases = [
@@ -152,31 +154,27 @@ class Shape:
 
     def _is_independent(self, node: Node) -> bool:
         if tree.is_query(node) and id(node) not in self._stands_alone:
-            bound = self._views.parser.bind(self._scope.around(node))
-            self._stands_alone[id(node)] = bound is not None
+            self._stands_alone[id(node)] = self._parser.bind(node, self._scope) is not None
         return tree.is_query(node) and self._stands_alone[id(node)]
 
     def _unknown_call(self, roots: list[Node], allowing: str = "") -> str | None:
-        nodes = self._nodes(roots)
-        readers = {id(node["function"]) for node in nodes if is_a(node, "TABLE_FUNCTION")}
-        for node in nodes:
-            name = tree.called(node)
-            is_known = self._functions.is_plain(node) or self._functions.is_aggregate(node)
+        for call in self._functions.not_plain(self._nodes(roots)):
+            name = tree.called(call)
             # After grouping, unnest works on groups.
-            is_harmless = name == allowing or (name == "unnest" and self.needs_only_groups)
-            if not (is_known or is_harmless or id(node) in readers):
+            is_harmless = name == allowing or (name == "unnest" and self.only_groups)
+            if not (is_harmless or self._functions.is_aggregate(call)):
                 return advice.of_function(str(name))
         return None
 
-    def _whole_row(self, roots: list[Node], mention: Mention) -> str | None:
+    def _whole_row(self, roots: list[Node], reference: TableReference) -> str | None:
         for node in tree.own_nodes(roots):
             if is_a(node, "STAR", "POSITIONAL_REFERENCE"):
                 return advice.WHOLE_ROW
         for node in self._nodes(roots):
-            if is_a(node, "COLUMN_REF") and not mention.columns_read([node]):
-                if tree.path_of(node)[-1] == mention.alias:
+            if is_a(node, "COLUMN_REF") and not reference.columns_read([node]):
+                if tree.path_of(node)[-1] == reference.alias:
                     return advice.WHOLE_ROW
-            elif is_a(node, "STAR") and fold(node.get("relation_name", "")) == mention.alias:
+            elif is_a(node, "STAR") and fold(node.get("relation_name", "")) == reference.alias:
                 return advice.WHOLE_ROW
         return None
 
@@ -191,8 +189,7 @@ class Shape:
         return None
 
     def _is_bound_by(self, query: Node, call: Node, scope: Scope) -> bool:
-        alone = tree.select([call], query.get("from_table"))
-        return self._views.parser.bind(scope.around(alone)) is not None
+        return self._parser.bind(tree.select([call], query.get("from_table")), scope) is not None
 
 
 def _is_order_by_all(select: Node) -> bool:
@@ -201,9 +198,9 @@ def _is_order_by_all(select: Node) -> bool:
     return list(map(tree.essence, terms)) == [tree.essence({**tree.star(), "columns": True})]
 
 
-def _surely_reads(mention: Mention, call: Node, views: Views) -> bool:
+def _surely_reads(reference: TableReference, call: Node) -> bool:
     columns = (node for node in tree.own_nodes(call["arguments"]) if is_a(node, "COLUMN_REF"))
-    return any(views.in_variables(c, mention.alias, mention.view.by_name) for c in columns)
+    return any(map(reference.in_variables, columns))
 
 
 def _can_be_weighted(call: Node) -> bool:
