@@ -35,6 +35,18 @@ class Budgets:
     """Whether the SAT solver looks for constants and copies in a component that is too wide."""
     simulated_sets: int = 1 << 20
     """Up to this many sets of one size, ``intervene`` tests all by simulation, and above by SAT."""
+    listed_rows: int = 1 << 16
+    """So few rows are read sooner than marginals are worked out from BDDs."""
+    scanned_bits: int = 5 * 10**10
+    """Up to here, counting the bits of all rows beats a solve for each variable."""
+    bdd_steps: int = 400_000
+    """A marginal that takes more is left to the solver."""
+    table_values: int = 2_000_000
+    """A result with more values is stored as a view."""
+    batch_rows: int = 1 << 20
+    """The most rows that are listed at once."""
+    seconds_alone: float = 1.5
+    """Longer work is shared among processes, which take about half a second to start."""
 
 
 @dataclass(frozen=True)

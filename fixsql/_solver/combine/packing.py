@@ -14,10 +14,16 @@ from fixsql._solver.table import masks
 
 
 @dataclass(eq=False)
-class WorkingTable:
+class Packed:
+    """A table in DuckDB with the words k0, k1, ..."""
+
     name: str
     variables: frozenset[int]
     rows: int
+
+
+@dataclass(eq=False)
+class WorkingTable(Packed):
     heaviest: int
     """An upper bound on its weights."""
     made_from: Subsystem | Join
@@ -36,20 +42,16 @@ class Packing:
     def __init__(self, position: Mapping[int, int]) -> None:
         self._position = position
 
-    def keys(self, a: WorkingTable, b: WorkingTable) -> list[str]:
+    def keys(self, a: Packed, b: Packed) -> list[str]:
         shared = masks(a.variables & b.variables, self._position)
         return [f"k{word} & {mask} AS shared{word}" for word, mask in shared.items()]
 
-    def side(
-        self, table: WorkingTable, other: WorkingTable, side: str, weights: Sequence[str] = ()
-    ) -> str:
+    def side(self, table: Packed, other: Packed, side: str, weights: Sequence[str] = ()) -> str:
         words = [f"k{word} AS {side}{word}" for word in masks(table.variables, self._position)]
         columns = ", ".join([*self.keys(table, other), *words, *weights])
         return f"(SELECT {columns} FROM {table.name})"
 
-    def combined(
-        self, left: WorkingTable, right: WorkingTable, needed: frozenset[int]
-    ) -> list[str]:
+    def combined(self, left: Packed, right: Packed, needed: frozenset[int]) -> list[str]:
         sides = {
             "left": masks(left.variables, self._position),
             "right": masks(right.variables, self._position),
