@@ -33,11 +33,11 @@ class Candidates:
         else:
             genes = selection.names.require_all(self.genes)
         excluded = {v.name for text in self.exclude or () for v in selection.names.listed_in(text)}
-        return [gene for gene in genes if gene.name not in excluded]
+        return [gene for gene in genes if gene.name not in excluded and len(gene.levels) > 1]
 
     def levels(self, gene: Variable) -> list[int]:
         """Knock-outs first."""
-        by_kind = zip(KINDS, (0, gene.max_level), strict=True)
+        by_kind = zip(KINDS, (gene.levels[0], gene.levels[-1]), strict=True)
         return [level for kind, level in by_kind if self.only in (None, kind)]
 
 
@@ -56,11 +56,12 @@ class Switches:
         return [switch ^ (change not in held) for change, switch in self.literals.items()]
 
     def applied(self, gene: str, bits: Iterable[int]) -> list[int]:
-        """The bits of a level of the gene, unless a switch holds it at another."""
+        """The bits of the gene's level, or of both ends of its range, unless a switch holds it."""
         circuit, bits = self._network.circuit, list(bits)
         for level, switch in self.of_gene.get(gene, {}).items():
+            top = self._network.by_name[gene].max_level
             bits = [
-                circuit.or_(switch, bit) if k < level else circuit.and_(switch ^ 1, bit)
+                circuit.or_(switch, bit) if k % top < level else circuit.and_(switch ^ 1, bit)
                 for k, bit in enumerate(bits)
             ]
         return bits

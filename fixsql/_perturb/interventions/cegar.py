@@ -16,7 +16,8 @@ from fixsql._logic.circuit import FALSE
 from fixsql._logic.sat import SatSolver
 from fixsql._model.network import Network
 from fixsql._perturb.genes import Change, Perturbation, Switches
-from fixsql._perturb.interventions.acyclic import AcyclicNetwork, Guess, Regulators
+from fixsql._perturb.interventions.acyclic import AcyclicNetwork, Guess
+from fixsql._perturb.regulators import Regulators
 from fixsql._runtime.workspace import Workspace
 
 _SWEEPS = 2
