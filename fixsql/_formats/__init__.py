@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.files import config_paths, read_bytes
+from fixsql._formats.files import ZIP_SIGNATURES, config_paths, read_bytes
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import FixsqlError, ModelError
@@ -57,7 +57,7 @@ _READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
     ".zginml": "ginml",
 }
 _READERS = {"bnet": "rule_list", "booleannet": "rule_list"}
-_ZIP_SIGNATURE = (b"PK\x03\x04", b"PK\x05\x06")
+_WRITERS = {"bnet": "rule_list", "aeon": "rule_list"}
 
 
 def read_model(
@@ -74,7 +74,7 @@ def read_model(
         )
     format = "ginml" if format == "zginml" else format or _READ_EXTENSIONS.get(_extension(file))
     content = read_bytes(file)
-    if content.startswith(_ZIP_SIGNATURE):
+    if content.startswith(ZIP_SIGNATURES):
         from fixsql._formats.archive import unpack_ginml
 
         content, format = unpack_ginml(content, file), "ginml"
@@ -84,7 +84,7 @@ def read_model(
         raise ModelError("the file is empty", file)
     try:
         if format is None:
-            from fixsql._formats.sniff import format_of_text
+            from fixsql._formats.recognise import format_of_text
 
             format = format_of_text(text, file, notes)
         builder = NetworkBuilder(Origin(file, format, text), check_time)
@@ -98,7 +98,7 @@ def read_model(
             reader.read(builder)
         return builder.finish()
     except ModelError:
-        from fixsql._formats.foreign import foreign_kind
+        from fixsql._formats.recognise import foreign_kind
 
         if kind := foreign_kind(text):
             raise ModelError(f"this is {kind}", file) from None
@@ -107,7 +107,7 @@ def read_model(
 
 def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
     """Read names and their rules, which are written as in a file."""
-    from fixsql._formats.readers.mapping import read_mapping
+    from fixsql._formats.readers.rule_list import read_mapping
 
     return read_mapping(rules)
 
@@ -137,9 +137,9 @@ def write_model(
         raise FixsqlError(f"cannot write {quoted(format)}; choose from {', '.join(WRITE_FORMATS)}")
     if single_equation and format != "poly":
         raise FixsqlError("a single equation can only be written to a .poly file")
-    writer = import_module(f"{__name__}.writers.{format}")
+    writer = import_module(f"{__name__}.writers.{_WRITERS.get(format, format)}")
     notes: list[str] = []
-    write = writer.write_single_equation if single_equation else writer.write
+    write = getattr(writer, "write_single_equation" if single_equation else f"write_{format}")
     return write(network, notes), notes
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fixsql._formats import limits
-from fixsql._formats.building.slips import slip_notes
+from fixsql._formats.building.stray_names import stray_name_notes
 from fixsql._formats.syntax.text import quoted
 from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
@@ -108,10 +108,10 @@ class NetworkBuilder:
         if self._reserved_gates > most or len(self.circuit.gates) + coming_gates > most:
             raise self.error(f"the rules need more than the limit of {most:,} gates")
 
-    def warn_of_slips(self) -> None:
+    def warn_of_stray_names(self) -> None:
         """For formats in which writing a name is enough to create a variable."""
         unruled = {n: line for n, line in self._first_lines.items() if n not in self.ruled}
-        self.notes += slip_notes(unruled, self.ruled)
+        self.notes += stray_name_notes(unruled, self.ruled)
 
     def finish(self) -> Network:
         if not self.bits:

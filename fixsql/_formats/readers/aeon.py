@@ -34,7 +34,7 @@ def read(builder: NetworkBuilder) -> None:
                 f"{quoted(name)} has regulators but no rule, "
                 "so the file describes a family of networks, not one"
             )
-    builder.warn_of_slips()
+    builder.warn_of_stray_names()
 
 
 def _declare(builder: NetworkBuilder, name: str) -> None:

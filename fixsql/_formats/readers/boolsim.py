@@ -61,4 +61,4 @@ def read(builder: NetworkBuilder) -> None:
         activated = circuit.any_of(target.activations) if target.activations else TRUE
         rule = circuit.and_(activated, circuit.any_of(target.inhibitions) ^ 1)
         builder.define(name, (rule,), "; ".join(target.texts))
-    builder.warn_of_slips()
+    builder.warn_of_stray_names()

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.building.dependencies import CircularError, dependencies_first
-from fixsql._formats.files import config_paths
-from fixsql._formats.readers.maboss_config import Configs
-from fixsql._formats.syntax.expression import is_word
-from fixsql._formats.syntax.maboss_text import ASSIGNMENT, statements
+from fixsql._formats.files import STANDARD_INPUT, config_paths, read_bytes
+from fixsql._formats.syntax.expression import CircularError, Parser, dependencies_first, is_word
 from fixsql._formats.syntax.maboss_values import TOKEN, Expressions, Value, zero_or_one
-from fixsql._formats.syntax.text import quoted
+from fixsql._formats.syntax.text import decode, quoted
 from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._logic.sat import satisfiable
+from fixsql._model.network import Origin
 from fixsql._runtime.errors import ModelError
+from fixsql._runtime.text import listed
 
 _NODE = re.compile(r"(?i)node\s+(\w+)")
 _ALIAS = re.compile(r"@\w+")
@@ -27,6 +27,16 @@ _RESERVED = re.compile(r"(?i)true|false|not|and|or|xor|[0-9]+(?:e[0-9]+)?")
 _DECIDING = ("@logic", "@rate_up", "@rate_down")
 _MISSPELT = re.compile(r"(?i)@(?:log[a-z]{1,4}|rates?_?(?:up|d[own]{1,3}|on|off))")
 
+_START = re.compile(r"(?s)(?:(\w++)|\[([^\]]*+)\])\s*+\.\s*+istate\s*+=(.*)")
+_WEIGHTED_STATE = re.compile(r"\s*+,?([^\[\]]*+)\[([^\[\]]*+)\]")
+
+_ASSIGNMENT = re.compile(r"(?s)(\$?\w+)\s*=(.*)")
+
+_COMMENT_OR_STRING = re.compile(
+    r'//.*|(?s:/\*.*?(?:\*/|\Z))|(?m:(?:^|(?<=[;{}]))[^\S\n]*+#.*)|"(?:[^"\\]++|\\[\s\S]?)*+"?'
+)
+_STATEMENT = re.compile(r"\s*+([^{};]*+)([{};]|\Z)")
+
 
 @dataclass(frozen=True)
 class _Attribute:
@@ -35,7 +45,7 @@ class _Attribute:
 
 
 def read(builder: NetworkBuilder, given_configs: Sequence[str]) -> None:
-    configs = Configs(builder)
+    configs = _Configs(builder)
     paths = given_configs or config_paths(builder.origin.name)
     needs_configs = bool(given_configs) or "$" in builder.origin.text
     for path in paths if needs_configs else ():
@@ -53,11 +63,11 @@ def read(builder: NetworkBuilder, given_configs: Sequence[str]) -> None:
             f"no .cfg file gives a value for {quoted(first)}{more}, so such rates count as "
             f"positive; if one may be 0, {configs.advice()}"
         )
-    builder.warn_of_slips()
+    builder.warn_of_stray_names()
 
 
 class _NodeReader:
-    def __init__(self, builder: NetworkBuilder, configs: Configs) -> None:
+    def __init__(self, builder: NetworkBuilder, configs: _Configs) -> None:
         self.builder = builder
         self.parameters = configs.parameters
         self.assumed: dict[str, None] = {}
@@ -191,7 +201,7 @@ def _attributes(
         if end in ("{", ""):
             break
         if statement:
-            assignment = ASSIGNMENT.fullmatch(statement)
+            assignment = _ASSIGNMENT.fullmatch(statement)
             if assignment is None or _runs_on(assignment[2]):
                 raise builder.error(f"expected 'attribute = value;' but found {quoted(statement)}")
             key = "@" + assignment[1]
@@ -213,3 +223,89 @@ def _attributes(
 def _runs_on(value: str) -> bool:
     """Whether a missing ``;`` has joined the next assignment to this value."""
     return "=" in value and re.search(r"(?<![<>=!])=(?!=)", value) is not None
+
+
+class _Configs:
+    """What a model's .cfg files say. A later setting replaces an earlier one."""
+
+    def __init__(self, model: NetworkBuilder) -> None:
+        self._model = model
+        self.parameters: dict[str, Value] = {}
+
+    def read(self, path: str) -> None:
+        text = decode(read_bytes(path), path)[0]
+        settings = NetworkBuilder(Origin(path, "maboss", text), self._model.check_time)
+
+        def look_up(token: str) -> Value | None:
+            if token.startswith("$") and token not in self.parameters:
+                raise settings.error(f"{quoted(token)} is used before it has a value")
+            return self.parameters.get(token)
+
+        parser = Expressions(settings).parser(look_up)
+        for statement, end in statements(settings):
+            assignment = _ASSIGNMENT.fullmatch(statement)
+            if assignment and statement.startswith("$"):
+                self.parameters[assignment[1]] = parser.parse(assignment[2])
+                parser.forget([assignment[1]])
+            elif end == "{" or re.search(r"\A\$|\$\w+\s*=(?!=)", statement):
+                raise settings.error(f"expected '$name = value;' but found {quoted(statement)}")
+            elif start := _START.fullmatch(statement):
+                names = [name.strip() for name in (start[1] or start[2]).split(",")]
+                self._model.start_levels |= dict.fromkeys(names)
+                # A start state that cannot be worked out is unknown; it seldom matters.
+                with suppress(ModelError, ValueError):
+                    self._model.start_levels |= _start_levels(names, start[3], parser)
+        self._model.record_config(path, text)
+
+    def advice(self) -> str:
+        """How to give a parameter its value, naming the .cfg files beside the model."""
+        model, used = self._model.origin.name, self._model.origin.configs
+        others: list[str] = []
+        if model != STANDARD_INPUT:
+            with suppress(OSError):
+                files = sorted(os.listdir(os.path.dirname(model) or "."))
+                others = [name for name in files if name.lower().endswith(".cfg")]
+        others = [quoted(name) for name in others if all(name != own for own, _ in used)]
+        found = f" (beside the model: {listed(others, 8)})" if others else ""
+        return f"name the file of parameters with --config{found}"
+
+
+def _start_levels(names: list[str], text: str, parser: Parser[Value]) -> dict[str, int]:
+    """What is certain in 'A.istate = 1' or in '[A, B].istate = 0.5 [1, 0], 0.5 [1, 1]'."""
+    states = []
+    position = 0
+    while weighted := _WEIGHTED_STATE.match(text, position):
+        position = weighted.end()
+        if parser.parse(weighted[1]).number:
+            states.append([parser.parse(level).number for level in weighted[2].split(",")])
+    if not position:
+        states.append([parser.parse(text).number])
+    columns = map(set, zip(*states, strict=True))
+    return {
+        name: int(1 in levels)
+        for name, levels in zip(names, columns, strict=True)
+        if levels in ({0}, {1})
+    }
+
+
+def statements(builder: NetworkBuilder) -> Iterator[tuple[str, str]]:
+    """Each stretch of code with the ``{``, ``}`` or ``;`` that ends it. Sets the builder's line."""
+
+    def blank(match: re.Match[str]) -> str:
+        found = match[0]
+        opening = '"' if found[0] == '"' else found[:2]
+        closing = {'"': '"', "/*": "*/"}.get(opening, "")
+        if not found[len(opening) :].endswith(closing):
+            builder.line = match.string.count("\n", 0, match.start()) + 1
+            raise builder.error(f"{quoted(opening)} is never closed")
+        return ('""' if opening == '"' else " ") + "\n" * found.count("\n")
+
+    code = builder.origin.text
+    if any(opening in code for opening in '/#"'):
+        code = _COMMENT_OR_STRING.sub(blank, code)
+    line, counted_to = 1, 0
+    for match in _STATEMENT.finditer(code):
+        line += code.count("\n", counted_to, match.start(1))
+        counted_to = match.start(1)
+        builder.line = line
+        yield match[1].rstrip(), match[2]

@@ -9,8 +9,7 @@ from itertools import pairwise
 from sys import intern
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.building.dependencies import CircularError, dependencies_first
-from fixsql._formats.syntax.expression import Parser, ranked
+from fixsql._formats.syntax.expression import CircularError, Parser, dependencies_first, ranked
 from fixsql._formats.syntax.text import filled_lines, quoted
 
 _INDEX = r"_?(?:[0-9]+|\{\s*[0-9]+\s*\})"

@@ -1,16 +1,19 @@
-"""Any list of rules, one to a row. What stands between target and rule says how it is laid out."""
+"""Any list of rules, one to a row: BoolNet's table, BooleanNet's assignments, or Python's dict.
+
+What stands between target and rule says how a file is laid out.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
 
 from fixsql._formats.building.builder import NetworkBuilder
-from fixsql._formats.readers.bnet import HEADER, read_table
-from fixsql._formats.readers.booleannet import read_assignments
-from fixsql._formats.syntax.rules import NAME
+from fixsql._formats.syntax.expression import BOOLEAN_WORDS
+from fixsql._formats.syntax.rules import NAME, OPERATOR_WORDS, RuleReader, is_keyword, is_name
 from fixsql._formats.syntax.text import NumberedLine, quoted, uncommented_lines
+from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import ModelError
 
 _SAMPLED_ROWS = 50
@@ -30,14 +33,26 @@ _EDGE_ADVICE = (
     "write one rule for each gene, such as 'Raf, Ras & !Akt', under the header 'targets, factors'"
 )
 
+_HEADER = re.compile(r"(?i)targets([\s,;]++)(?:factors|functions)(?: *+[,;\t](.*))?")
+
+_WHOLE_NAME = re.compile(rf"({NAME})(?:\s*+([,:])|[^\S\t]*+(\t)(?!\s*+;))")
+_UP_TO_A_SEPARATOR = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
+_UP_TO_A_COLON = re.compile(r"([^\s,;:]++)(:)")
+_DECIMAL_COMMA = re.compile(r";\s*[01],[0-9]+\Z")
+
+STARRED_LINE = r"(?m)^(?![^\S\n]*+(?://|%))[^#=\n]*\*[^\S\n]*+="
+
+_RANK = re.compile(r"[0-9]+\s*:\s*")
+_UNSETTLED_START = re.compile(r"(?i)random|\((?:\s*+[-+.0-9e]+\s*+,){2}\s*+[-+.0-9e]+\s*+\)")
+
 
 def read(builder: NetworkBuilder) -> None:
     builder.check_rows_ahead()
     rows = _rows(builder.origin.text)
     top: list[NumberedLine] = []
     for number, row in islice(rows, _SAMPLED_ROWS):
-        if header := HEADER.fullmatch(row):
-            read_table(builder, rows, header, titles=top)
+        if header := _HEADER.fullmatch(row):
+            _read_table(builder, rows, header, titles=top)
             break
         top.append((number, row))
     else:
@@ -49,11 +64,11 @@ def read(builder: NetworkBuilder) -> None:
                     cause = f"{error.cause}; if this row is a title or a header, start it with '#'"
                     raise ModelError(cause, error.file, error.line) from None
                 raise
-    builder.warn_of_slips()
+    builder.warn_of_stray_names()
 
 
 def has_header(text: str) -> bool:
-    return any(HEADER.fullmatch(row) for _, row in islice(_rows(text), _SAMPLED_ROWS))
+    return any(_HEADER.fullmatch(row) for _, row in islice(_rows(text), _SAMPLED_ROWS))
 
 
 def _rows(text: str) -> Iterator[NumberedLine]:
@@ -75,7 +90,7 @@ def _read_without_header(
 ) -> None:
     builder.line, first = top[0]
     if 2 * sum(_ASSIGNMENT.match(row) is not None for _, row in top) >= len(top):
-        read_assignments(builder, chain(top, rest))
+        _read_assignments(builder, chain(top, rest))
     else:
         cells = {cell.strip().lower() for cell in re.split(r"[,;\t]", first, maxsplit=2)[:2]}
         if len(cells) == 2 and cells <= _HEADINGS:
@@ -84,7 +99,7 @@ def _read_without_header(
                 "start the table with 'targets, factors'"
             )
         try:
-            read_table(builder, chain(top, rest))
+            _read_table(builder, chain(top, rest))
         except ModelError as error:
             if _may_be_edges(top):
                 raise builder.error(f"{error.cause}; {_EDGE_ADVICE}") from None
@@ -130,3 +145,173 @@ def _warn_of_header(builder: NetworkBuilder, first: NumberedLine) -> None:
             f"{quoted(row)} (line {line}) is read as a rule, but no other row has these names; "
             "if it is a header, start it with '#'"
         )
+
+
+def _read_table(
+    builder: NetworkBuilder,
+    rows: Iterable[NumberedLine],
+    header: re.Match[str] | None = None,
+    titles: Sequence[NumberedLine] = (),
+) -> None:
+    reader = RuleReader(builder, reserves_words=False)
+    more_columns = (header and header[2]) or ""
+    has_remarks = more_columns.strip().lower() not in ("", "probabilities")
+    has_semicolons = header is not None and ";" in header[1]
+    has_colons = None
+    for builder.line, row in rows:
+        if row[0] in "tT" and _HEADER.fullmatch(row):  # Files get concatenated.
+            continue
+        target, separator, rule = _split_target(builder, row, has_semicolons)
+        # Among rows with commas, one with a colon is a title or a remark.
+        if has_colons is None:
+            has_colons, first_line = separator == ":", builder.line
+        elif has_colons != (separator == ":"):
+            raise builder.error(
+                f"lines {first_line} and {builder.line} differ in what follows the target; "
+                "write every rule in one way, and start any other line with '#'"
+            )
+        if not has_colons and separator in rule:
+            rule = _without_other_cells(builder, target, rule, separator, has_remarks)
+        reader.define(target, rule)
+    for builder.line, title in titles:
+        _skip_title(builder, title)
+
+
+def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tuple[str, str, str]:
+    """Names hold semicolons and colons, so one ends the target only where nothing else does."""
+    start = _WHOLE_NAME.match(row)
+    if start is None or (
+        ";" in start[1] and not start[3] and (has_semicolons or _DECIMAL_COMMA.search(row))
+    ):
+        start = _UP_TO_A_SEPARATOR.match(row)
+        if start is None or not is_name(start[1].strip()):
+            start = _UP_TO_A_COLON.match(row) or start
+    if start is None:
+        raise builder.error(f"expected 'target, rule' but found {quoted(row)}")
+    target = start[1].strip()
+    if not is_name(target):
+        raise builder.error(
+            f"{quoted(target)} cannot be a target: a name is made of letters, digits and "
+            "'_ + - / ; . :', and is not a constant"
+        )
+    return target, start[2] or start[3], row[start.end() :].strip()
+
+
+def _without_other_cells(
+    builder: NetworkBuilder, target: str, cells: str, separator: str, has_remarks: bool
+) -> str:
+    rule, probability = _split_outside_brackets(cells, separator)
+    if has_remarks:
+        probability = probability.partition(separator)[0].strip()
+    if probability and (not has_remarks or re.fullmatch(r"[0-9.,%/]+", probability)):
+        _check_probability(builder, target, probability)
+    return rule
+
+
+def _split_outside_brackets(cells: str, separator: str) -> tuple[str, str]:
+    depth = start = 0
+    while (end := cells.find(separator, start)) >= 0:
+        piece = cells[start:end]
+        depth += piece.count("(") + piece.count("[") - piece.count(")") - piece.count("]")
+        if depth <= 0:
+            return cells[:end].strip(), cells[end + 1 :].strip()
+        start = end + 1
+    return cells, ""
+
+
+def _check_probability(builder: NetworkBuilder, target: str, cell: str) -> None:
+    try:
+        probability = float(cell.replace(",", "."))
+    except ValueError:
+        raise builder.error(
+            f"the row of {quoted(target)} has {quoted(cell)} after its rule, "
+            "where only a probability of 1 may stand"
+        ) from None
+    if probability != 1:
+        raise builder.error(
+            f"the rule of {quoted(target)} has the probability {quoted(cell)}; "
+            "a random network has no fixed set of rules"
+        )
+
+
+def _skip_title(builder: NetworkBuilder, title: str) -> None:
+    """A row above the header is a title, unless it may well be a misplaced rule."""
+    start = _UP_TO_A_SEPARATOR.match(title)
+    if start and is_name(target := start[1].strip()):
+        rest = title[start.end() :].strip()
+        is_prose = re.search(r"\w\s+\w", rest)
+        has_operator = re.search(r"[&|!]", rest)
+        in_model = target in builder.bits or rest in builder.bits or rest == target
+        if not is_prose and (has_operator or in_model):
+            raise builder.error(
+                f"{quoted(title)} looks like a rule but stands above the header; "
+                "move it down, or start it with '#'"
+            )
+    builder.notes.append(f"line {builder.line} is skipped as a title: {quoted(title)}")
+
+
+def _read_assignments(builder: NetworkBuilder, rows: Iterable[NumberedLine]) -> None:
+    reader = RuleReader(builder, reserves_words=True)
+    text = builder.origin.text
+    has_stars = "*" in text and re.search(STARRED_LINE, text) is not None
+    for builder.line, line in rows:
+        rank = _RANK.match(line)
+        *targets, right = map(str.strip, line[rank.end() if rank else 0 :].split("="))
+        if not targets:
+            form = "A* = rule" if has_stars else "A = rule"
+            raise builder.error(f"expected '{form}' but found {quoted(line)}")
+        is_starred = targets[0].endswith("*")
+        is_start = right.lower() in BOOLEAN_WORDS or _UNSETTLED_START.fullmatch(right)
+        if len(targets) > 1 and (is_starred or not (is_start or all(map(is_name, targets)))):
+            raise builder.error(f"{quoted(line)} has more than one '='; write one rule to a row")
+        if is_starred or not (has_stars or len(targets) > 1 or _UNSETTLED_START.fullmatch(right)):
+            reader.define(_checked_name(builder, targets[0].removesuffix("*").rstrip()), right)
+        elif is_start:
+            for name in targets:
+                builder.declare(_checked_name(builder, name))
+                builder.start_levels[name] = BOOLEAN_WORDS.get(right.lower())
+        else:
+            raise builder.error(
+                f"{quoted(right)} is not a start value; a rule is written "
+                f"{quoted(targets[0] + ('* = ...' if has_stars else ' = ...'))}"
+            )
+
+
+def _checked_name(builder: NetworkBuilder, name: str) -> str:
+    if not is_name(name) or is_keyword(name):
+        raise builder.error(
+            f"{quoted(name)} cannot be a name: use letters, digits and '_ + - / ; . :', "
+            "and no keyword"
+        )
+    return name
+
+
+def read_mapping(rules: Mapping[str, str | bool | int]) -> Network:
+    texts = {name: _rule_text(name, rule) for name, rule in rules.items()}
+    rows = "".join(f"{name}, {text}\n" for name, text in texts.items())
+    builder = NetworkBuilder(Origin("<rules>", "bnet", rows))
+    reader = RuleReader(builder, reserves_words=False)
+    for builder.line, (name, text) in enumerate(texts.items(), 1):
+        try:
+            reader.define(name, text)
+            if stray := next(filter(builder.bits.__contains__, OPERATOR_WORDS), None):
+                raise builder.error(f"expected a name but found {quoted(stray)}")
+        except ModelError as error:
+            raise ModelError(f"in the rule for {quoted(name)}: {error.cause}") from None
+    builder.warn_of_stray_names()
+    return builder.finish()
+
+
+def _rule_text(name: object, rule: object) -> str:
+    if not isinstance(name, str) or not is_name(name) or name in OPERATOR_WORDS:
+        raise ModelError(
+            f"{quoted(str(name))} cannot be a name: use a string of letters, digits and "
+            "'_ + - / ; . :' that is no constant or operator"
+        )
+    if isinstance(rule, str):
+        return " ".join(rule.split())
+    if isinstance(rule, int) and rule in (0, 1):
+        return str(int(rule))
+    raise ModelError(
+        f"the rule for {quoted(name)} must be a string, a bool, 0 or 1, not {quoted(repr(rule))}"
+    )

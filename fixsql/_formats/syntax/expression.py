@@ -1,9 +1,12 @@
-"""The one expression parser. It keeps its own stack, so no rule is too deep for it."""
+"""The one expression parser, and the order of definitions that refer to one another.
+
+Each keeps its own stack, so no rule is too deep for it.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import accumulate, islice, product, repeat
@@ -223,3 +226,31 @@ is_word = re.compile(r"\w+").fullmatch
 
 def _apply(function: Callable[[Value], Value], value: Value) -> Value:
     return function(value)
+
+
+class CircularError(Exception):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.name = name
+
+
+def dependencies_first(
+    uses: Mapping[str, Sequence[str]], wanted: Sequence[str] | None = None
+) -> Iterator[str]:
+    """The wanted names (by default all) and those they use, each after what it uses."""
+    finished: dict[str, bool] = {}
+    path: list[str] = []
+    unvisited = [iter(uses if wanted is None else wanted)]
+    while unvisited:
+        name = next(unvisited[-1], None)
+        if name is None:
+            unvisited.pop()
+            if path:
+                finished[path[-1]] = True
+                yield path.pop()
+        elif name not in finished:
+            finished[name] = False
+            path.append(name)
+            unvisited.append(iter(uses[name]))
+        elif not finished[name]:
+            raise CircularError(name)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from fixsql._formats.writers.names import listing
+from fixsql._formats.writers.adapting import listing
 from fixsql._logic.sat import to_cnf
 from fixsql._model.network import Network
 
 
-def write(network: Network, notes: list[str]) -> str:
+def write_cnf(network: Network, notes: list[str]) -> str:
     meanings = {
         bit >> 1: variable.name if variable.max_level == 1 else f"{variable.name} >= {level}"
         for variable in network.variables

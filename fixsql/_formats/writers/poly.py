@@ -6,16 +6,15 @@ import re
 from collections.abc import Sequence
 
 from fixsql._formats.readers.poly import is_legend_name
+from fixsql._formats.writers.adapting import Namer, require_two_levels
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
-from fixsql._formats.writers.names import Namer
-from fixsql._formats.writers.prepare import require_two_levels
 from fixsql._logic.circuit import AND
 from fixsql._model.network import Network
 
 _SYMBOL = re.compile(r"x(?:0|[1-9][0-9]{0,17})")
 
 
-def write(network: Network, notes: list[str]) -> str:
+def write_poly(network: Network, notes: list[str]) -> str:
     rules = {v.bits[0] >> 1: v.rule[0] for v in network.variables if v.rule is not None}
     system = _System(network, [*rules.values(), *network.constraints], notes)
     rows = [f"f{system.indices[node]} = {system.spell(root)}" for node, root in rules.items()]

@@ -9,9 +9,8 @@ from html import escape
 
 from fixsql._formats.syntax.mathml import NAMESPACE as MATHML
 from fixsql._formats.syntax.rules import CLOCK_WORDS, COUNTING_WORDS
+from fixsql._formats.writers.adapting import Namer, listing, without_constraints
 from fixsql._formats.writers.formulas import Formulas, Notation, Piece, joined
-from fixsql._formats.writers.names import Namer, listing
-from fixsql._formats.writers.prepare import without_constraints
 from fixsql._logic.circuit import AND, FALSE, TRUE
 from fixsql._model.network import Network, Variable
 
@@ -21,7 +20,7 @@ _IDENTIFIER = re.compile(r"(?!(?i:true|false)\Z)[A-Za-z_][A-Za-z0-9_]*")
 _BOOLNET_WORDS = {*COUNTING_WORDS, *CLOCK_WORDS, "true", "false"}
 
 
-def write(network: Network, notes: list[str]) -> str:
+def write_sbml(network: Network, notes: list[str]) -> str:
     network = without_constraints(network, notes)
     if awkward := [
         f"'{n}'" for n in network.by_name if n[0].isdigit() or n.lower() in _BOOLNET_WORDS

@@ -31,7 +31,7 @@ GENES = "Raf = Raf\nmTOR = mTOR\nch = Akt\nCD4 = Chk1\n"
         ("2", "only 0 and 1"),
     ],
 )
-def test_a_slip_says_what_to_write(read, written, advice):
+def test_a_stray_name_says_what_to_write(read, written, advice):
     [note] = read("txt", f"{GENES}out = {written}").notes
     assert note.startswith(f"'{written}' (line 5)")
     assert advice in note
@@ -40,15 +40,15 @@ def test_a_slip_says_what_to_write(read, written, advice):
 @pytest.mark.parametrize(
     "name", ["Notch", "NO", "Na", "Ca2+", "Ca2+c", "H+ATPase", "Raf-1", "Raf/Mek", "RORgt", "Input"]
 )
-def test_an_ordinary_input_is_no_slip(read, name):
+def test_an_ordinary_input_gets_no_warning(read, name):
     assert read("txt", f"{GENES}out = {name}").notes == ()
 
 
-def test_a_name_with_a_rule_is_no_slip(read):
+def test_a_name_with_a_rule_gets_no_warning(read):
     assert read("txt", "A = A\nnotA = not A\nOFF = notA\nB = OFF").notes == ()
 
 
-def test_slips_of_one_kind_share_a_line(read):
+def test_mistakes_of_one_kind_share_a_line(read):
     glued, constant = read("txt", "".join(f"g{i} = notg{i} or ON\n" for i in range(20))).notes
     assert ("'notg12'" in glued, "7 more" in glued, "'ON'" in constant) == (True, True, True)
 
