@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 MODELS ?= $(or $(FIXSQL_CORPUS),$(wildcard ../shared/corpus),data)
 BENCH ?=
 
-.PHONY: run test test-lowest bench clean
+.PHONY: run test test-lowest test-windows bench clean
 
 run: $(VENV)/installed-all
 	$(BIN)/fixsql solve data/segments.bnet --force
@@ -23,6 +23,9 @@ test-lowest:
 	$(PYTHON) .ci/lowest.py > $(VENV)/lowest/constraints.txt
 	$(VENV)/lowest/bin/python -m pip install --quiet --constraint $(VENV)/lowest/constraints.txt --editable ".[dev]"
 	$(VENV)/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-windows: | $(BIN)/python
+	PYTHON=$(BIN)/python WINDOWS=$(VENV)/windows .ci/windows
 
 bench: $(VENV)/installed-bench
 	$(BIN)/python -m tests.benchmarks $(MODELS) $(BENCH)

@@ -1,7 +1,6 @@
 """Real faults: signals, a full disk, locks, permissions and wrong files."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -23,7 +22,8 @@ from tests.helpers import (
     write_cnf,
 )
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="uses POSIX signals, limits or permissions")
 
 LONG_WRITES = {
     "out.duckdb": ["solve", "large.bnet", "--materialize", "-o", "out.duckdb"],
@@ -33,6 +33,14 @@ SHORT_WRITES = {
     "out.duckdb": ["solve", DATA / "tlgl.poly", "-o", "out.duckdb"],
     "out.csv": ["export", DATA / "tlgl.poly", "out.csv"],
 }
+PRESS_CTRL_C = """
+import ctypes, sys
+windows = ctypes.windll.kernel32
+windows.FreeConsole()
+assert windows.AttachConsole(int(sys.argv[1]))
+windows.SetConsoleCtrlHandler(None, True)
+assert windows.GenerateConsoleCtrlEvent(0, 0)
+"""
 
 
 @pytest.fixture(params=LONG_WRITES)
@@ -56,15 +64,24 @@ def leftovers(folder):
     return sorted(p.name for p in folder.rglob("*") if p.name not in ("large.bnet", "spill"))
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("stop", ["CTRL_C_EVENT"] if WINDOWS else ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_interrupt(output, stop):
-    before, process = output.read_bytes(), start_writing(output)
-    process.send_signal(stop)
-    assert (process.communicate(timeout=30)[1], process.returncode) == ("error: interrupted\n", 130)
+    own_console = {"creationflags": subprocess.CREATE_NO_WINDOW} if WINDOWS else {}
+    before, process = output.read_bytes(), start_writing(output, **own_console)
+    try:
+        if WINDOWS:
+            subprocess.run([sys.executable, "-c", PRESS_CTRL_C, str(process.pid)], check=True)
+        else:
+            process.send_signal(getattr(signal, stop))
+        error = process.communicate(timeout=30)[1]
+    finally:
+        process.kill()
+    assert (error, process.returncode) == ("error: interrupted\n", 130)
     assert output.read_bytes() == before
     assert leftovers(output.parent) == [output.name]
 
 
+@posix_only
 @pytest.mark.parametrize("output", ["out.csv"], indirect=True)
 def test_nohup_is_respected(output):
     process = start_writing(output, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
@@ -78,6 +95,7 @@ def test_nohup_is_respected(output):
         process.communicate(timeout=30)
 
 
+@posix_only
 def test_interrupt_inside_a_long_join(tmp_path):
     model = write_cnf(tmp_path / "m.cnf", *wide_join_clauses(30))
     script = (
@@ -112,7 +130,10 @@ def test_kill_and_a_second_writer(cli, output):
     assert not list(output.parent.glob(".*"))
 
 
+@posix_only
 def test_no_room_to_write(output):
+    import resource
+
     def limit_files():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
@@ -143,6 +164,7 @@ def test_a_database_open_in_another_program(cli, tmp_path):
     assert plain(tmp_path / "out.duckdb", "SELECT count(*) FROM fixed_points") == [(6,)]
 
 
+@posix_only
 def test_a_read_only_folder(cli):
     cli("solve", DATA / "tlgl.poly")
     with tempfile.TemporaryDirectory() as name:
@@ -160,7 +182,7 @@ def test_a_read_only_folder(cli):
 
 def test_the_output_is_the_input(cli, tmp_path):
     model = write_bnet(tmp_path / "m.csv", {"A": "A"})
-    (tmp_path / "link.duckdb").symlink_to(model)
+    (tmp_path / "link.duckdb").hardlink_to(model)
     assert "is the input" in cli("export", model, "m.csv", "--force", status=1).err
     assert "is the input" in cli("solve", model, "-o", "link.duckdb", "--force", status=1).err
     assert model.read_text() == "A, A\n"

@@ -12,7 +12,8 @@ import sqlalchemy
 import fixsql
 from tests.helpers import DATA, plain
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX names and locks")
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="uses POSIX links, permissions or locks")
 
 MODEL = DATA / "tlgl.poly"
 WRITES = {
@@ -58,8 +59,10 @@ def test_a_folder_with_the_name_of_ours_is_kept(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["why?.duckdb", "why?/r.duckdb", "a\\b.duckdb", "a\\b/r.duckdb", "é" * 121 + ".duckdb"],
-    ids=range(5),
+    ["it's 50% [é]/β #1.duckdb"]
+    + ["why?.duckdb", "why?/r.duckdb", "a\\b.duckdb", "a\\b/r.duckdb", "é" * 121 + ".duckdb"]
+    * (not WINDOWS),
+    ids=lambda name: ascii(name[:16]),
 )
 def test_any_name_of_a_file_or_folder(cli, tmp_path, name):
     (tmp_path / name).parent.mkdir(exist_ok=True)
@@ -70,6 +73,7 @@ def test_any_name_of_a_file_or_folder(cli, tmp_path, name):
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [tmp_path / name]
 
 
+@posix_only
 @pytest.mark.parametrize("name", WRITES)
 def test_a_replaced_file_keeps_its_permissions(cli, tmp_path, name):
     (tmp_path / name).write_text("old")
@@ -85,6 +89,7 @@ def test_a_replaced_file_keeps_its_permissions(cli, tmp_path, name):
     assert after.st_mtime > 0
 
 
+@posix_only
 def test_outputs_that_are_links(cli, tmp_path):
     (tmp_path / "r.csv").symlink_to("absent/real.csv")
     error = cli(*WRITES["r.csv"], status=1).err
@@ -124,6 +129,7 @@ def is_locked(path):
     return b"BlockingIOError" in tried.stderr
 
 
+@posix_only
 def test_a_connection_of_this_program_loses_neither_its_writes_nor_its_lock(tmp_path):
     path = fixsql.solve(MODEL, tmp_path / "r.duckdb").path
     with duckdb.connect(path) as mine:
@@ -137,6 +143,7 @@ def test_a_connection_of_this_program_loses_neither_its_writes_nor_its_lock(tmp_
     assert not is_locked(path)
 
 
+@posix_only
 def test_a_reader_in_this_program_keeps_its_lock(tmp_path):
     path = fixsql.solve(MODEL, tmp_path / "r.duckdb").path
     with duckdb.connect(path, read_only=True):
@@ -148,6 +155,24 @@ def test_a_reader_in_this_program_keeps_its_lock(tmp_path):
     assert not is_locked(path)
 
 
+@posix_only
 def test_a_file_that_is_open_but_no_database_is_replaced(tmp_path):
     with open(tmp_path / "r.duckdb", "w+b"):
         assert fixsql.solve(MODEL, tmp_path / "r.duckdb", force=True).count() == 6
+
+
+@pytest.mark.skipif(not WINDOWS, reason="only Windows keeps an open file from being replaced")
+def test_windows_names_a_file_that_is_open(cli, tmp_path):
+    cli(*WRITES["r.csv"])
+    with open(tmp_path / "r.csv"):
+        assert "close it there" in cli(*WRITES["r.csv"], "--force", status=1).err
+    path = fixsql.solve(MODEL, tmp_path / "r.duckdb").path
+    with duckdb.connect(path, read_only=True):
+        assert fixsql.open(path).count() == 6
+    with duckdb.connect(path) as mine:
+        for call in (lambda: fixsql.open(path), lambda: fixsql.solve(MODEL, path, force=True)):
+            with pytest.raises(fixsql.FixsqlError, match="close it there"):
+                call()
+        mine.execute("CREATE TABLE notes AS SELECT 'mine'")
+    assert plain(path, "FROM notes") == [("mine",)]
+    assert contents(tmp_path) == ["r.csv", "r.duckdb"]

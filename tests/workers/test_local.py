@@ -5,12 +5,11 @@ import signal
 import subprocess
 import sys
 
+import loky
 import psutil
 import pytest
 
-from tests.helpers import wait_until
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+from tests.helpers import DATA, csv_rows, wait_until
 
 SLOW_COUNT = """
 import sys, time
@@ -36,7 +35,8 @@ def is_importing(worker):
         return False
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGHUP, signal.SIGTERM])
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+@pytest.mark.parametrize("stop", ["SIGINT", "SIGHUP", "SIGTERM"])
 def test_a_signal_to_the_whole_group_while_workers_start(tmp_path, stop):
     arguments = ["count", "m.bnet", "--threads", "2", "--temp-dir", tmp_path]
     with subprocess.Popen(
@@ -48,10 +48,45 @@ def test_a_signal_to_the_whole_group_while_workers_start(tmp_path, stop):
         try:
             parent = psutil.Process(process.pid)
             wait_until(lambda: process.poll() or any(map(is_importing, parent.children())))
-            os.killpg(process.pid, stop)
+            os.killpg(process.pid, getattr(signal, stop))
             # Standard error ends only when every worker has.
             assert process.communicate(timeout=60)[1] == "error: interrupted\n"
         finally:
             process.kill()
     assert process.returncode == 130
     assert not list(tmp_path.iterdir())
+
+
+def test_workers_end_with_a_parent_that_is_killed(tmp_path):
+    script = SLOW_COUNT.replace(
+        "time.sleep(0.1)", "print(os.getpid(), flush=True) or time.sleep(0.1)"
+    )
+    command = [sys.executable, "-c", f"import os{script}", "count", "m.bnet", "--threads", "2"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*command, "--temp-dir", tmp_path], **pipes) as process:
+        try:
+            # The parent works alone at first.
+            parent = process.stdout.readline()
+            worker = psutil.Process(int(next(line for line in process.stdout if line != parent)))
+        finally:
+            process.kill()
+        wait_until(lambda: has_ended(worker), seconds=20)
+
+
+def has_ended(process):
+    try:
+        return not process.is_running() or process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_screen_on_two_workers(cli, monkeypatch):
+    screen = ["screen", DATA / "tcell.poly", "--where", "NFAT"]
+    alone, started, start = cli(*screen, "--threads", 1).out, [], loky.ProcessPoolExecutor
+    monkeypatch.setattr("fixsql._workers.local._WORTH_PROCESSES_SECONDS", 0)
+    monkeypatch.setattr("fixsql._workers.local._TRIAL_SECONDS", 0)
+    monkeypatch.setattr(
+        loky, "ProcessPoolExecutor", lambda n, **k: started.append(n) or start(n, **k)
+    )
+    assert csv_rows(cli(*screen, "--threads", 2).out) == csv_rows(alone)
+    assert started == [2]
