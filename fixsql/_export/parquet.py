@@ -15,26 +15,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._export import parquet_format as pq
-from fixsql._export.thrift import (
-    BINARY,
-    I32,
-    STRUCT,
-    TRUE,
-    Value,
-    binary,
-    i8,
-    i32,
-    i64,
-    list_of,
-    text,
-)
+from fixsql._export.parquet_format import Value, binary, i8, i32, i64, list_of, text
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._runtime.libraries import pyarrow
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._version import VERSION
 
-_ENCODINGS = list_of(I32, [pq.PLAIN, pq.RLE])
+_ENCODINGS = list_of(pq.I32, [pq.PLAIN, pq.RLE])
 
 
 class _Page(NamedTuple):
@@ -49,7 +37,7 @@ def write_parquet(
     """Each batch becomes a row group, with one page for each column. Gives the number of rows."""
     codec = pyarrow.Codec("zstd", compression_level=1)
     columns = [names.column[variable.name] for variable in variables]
-    paths = [list_of(BINARY, [text(column)]) for column in columns]
+    paths = [list_of(pq.BINARY, [text(column)]) for column in columns]
     offset, rows, row_groups = file.write(pq.MAGIC), 0, []
     for batch in batches:
         pages, size = _Pages(batch, codec), i64(batch.rows)
@@ -72,7 +60,7 @@ def write_parquet(
             group_bytes += page.uncompressed_size
         row_groups.append(
             pq.RowGroup(
-                columns=list_of(STRUCT, chunks), total_byte_size=i64(group_bytes), num_rows=size
+                columns=list_of(pq.STRUCT, chunks), total_byte_size=i64(group_bytes), num_rows=size
             )
         )
         rows += batch.rows
@@ -150,12 +138,12 @@ def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]
     order = pq.ColumnOrder(TYPE_ORDER=pq.TypeDefinedOrder())
     return pq.FileMetaData(
         version=i32(1),
-        schema=list_of(STRUCT, [root, *fields]),
+        schema=list_of(pq.STRUCT, [root, *fields]),
         num_rows=i64(rows),
-        row_groups=list_of(STRUCT, row_groups),
-        key_value_metadata=list_of(STRUCT, [names_entry]),
+        row_groups=list_of(pq.STRUCT, row_groups),
+        key_value_metadata=list_of(pq.STRUCT, [names_entry]),
         created_by=text(f"fixsql version {VERSION}"),
-        column_orders=list_of(STRUCT, [order] * len(columns)),
+        column_orders=list_of(pq.STRUCT, [order] * len(columns)),
     ).encoded
 
 
@@ -167,5 +155,5 @@ def _field(column: str, variable: Variable) -> Value:
         repetition_type=pq.REQUIRED,
         name=text(column),
         converted_type=pq.INT_8,
-        logicalType=pq.LogicalType(INTEGER=pq.IntType(bitWidth=i8(8), isSigned=TRUE)),
+        logicalType=pq.LogicalType(INTEGER=pq.IntType(bitWidth=i8(8), isSigned=pq.TRUE)),
     )
