@@ -10,14 +10,15 @@ from fixsql._runtime.libraries import sqlalchemy
 from fixsql._runtime.settings import Settings
 
 
-def engine_on(snapshot: Snapshot, settings: Settings | None = None) -> sqlalchemy.Engine:
+def engine_on(snapshot: Snapshot, settings: Settings) -> sqlalchemy.Engine:
     read_only = {"access_mode": "read_only"}
     url = sqlalchemy.URL.create("duckdb", database=str(snapshot.path), query=read_only)
-    engine = engine_at(url, limits=settings or Settings())
+    engine = engine_at(url, limits=settings)
     # A temporary file must last as long as any engine on it.
     return engine.execution_options(fixsql_result=snapshot)
 
 
 def table_in(snapshot: Snapshot) -> sqlalchemy.Table:
     network = snapshot.network
-    return table_of("fixed_points", network.variables, Names(network), network.by_name)
+    names = Names(network)
+    return table_of(network.kind.table, network.columns, names, keys=names.column)

@@ -1,4 +1,4 @@
-"""Write fixed points to a file, another database, or a folder of parts."""
+"""Write a set's rows to a file, another database, or a folder of parts."""
 
 from __future__ import annotations
 
@@ -8,13 +8,15 @@ from numbers import Integral
 from typing import Unpack
 
 from fixsql._api.counting import NO_FIXED_POINTS
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Condition, Source
-from fixsql._export import export, is_url
+from fixsql._export import export_file
 from fixsql._export.parts import export_parts
 from fixsql._export.request import Request
+from fixsql._export.sql.table import write_table
 from fixsql._query.first_rows import for_first_rows
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import CallError
@@ -23,10 +25,106 @@ from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster, open_pool
 
-__all__ = ["DEFAULT_TABLE", "Destination", "Request", "first", "write_rows"]
+__all__ = ["Request", "export_to", "first"]
 
-DEFAULT_TABLE = "fixed_points"
 _NO_SAMPLE = "the first rows are no uniform sample, so take no shares or averages from them"
+
+
+@public
+def first(
+    model: Model | Stored,
+    size: int,
+    where: Condition | None = None,
+    **options: Unpack[SetOptions],
+) -> Rows:
+    """Find some fixed points, even of a model that is too hard to count.
+
+    They are no uniform sample: most are close to one another. The same call gives the same rows.
+
+    Args:
+        size: How many to find.
+
+    Returns:
+        That many distinct rows, or all if there are fewer.
+
+    Example:
+        >>> len(fixsql.first({"A": "!B", "B": "!A", "C": "A & Signal"}, 3))
+        3
+    """
+    if not isinstance(size, Integral):
+        raise CallError(f"the size is a whole number, not {size!r}")
+    with job_for(model, where, options) as job:
+        selection = for_first_rows(job.selection, int(size))
+        batches, columns = Request(limit=int(size)).batches(selection), selection.network.columns
+        return Rows([column.name for column in columns], rows_of(batches, columns), job.null)
+
+
+def export_to(
+    job: Job,
+    target: PathLike,
+    request: Request,
+    *,
+    table: str | None,
+    force: bool,
+    resume: bool,
+    cluster: Cluster,
+) -> int:
+    """Gives the number of rows. A table is by default named as in the database."""
+    is_url = isinstance(target, str) and "://" in target
+    is_one_file = target == "-" or os.fspath(target).lower().endswith((".csv", ".tsv", ".xlsx"))
+    if cluster is None:
+        if resume:
+            raise CallError("--resume continues an export that was started on a cluster")
+        if request.max_rows is None:
+            request = replace(request, max_rows=SCANNABLE_ROWS)
+    elif is_url or is_one_file:
+        raise CallError("on a cluster, the target is a folder for Parquet parts")
+
+    caller, inputs = job.caller, job.source.paths
+    if request.seed and request.sample is None:
+        caller.warn("the seed is not used, because it only chooses a sample")
+    selection, kind = job.selection, job.selection.network.kind
+    table = kind.table if table is None else table
+    if table != kind.table and not is_url:
+        caller.warn("the table's name is not used, because the target is no database URL")
+    _warn_of_other_results(job)
+
+    request.variables(selection)
+    is_first_rows = request.limit is not None and request.sample is None
+    if cluster is not None:
+        with open_pool(cluster, job.workspace) as pool:
+            export_parts(
+                selection, target, request, pool, force=force, resume=resume, inputs=inputs
+            )
+    else:
+        if is_first_rows:
+            selection = for_first_rows(selection, request.limit or 0)
+        if is_url:
+            write_table(str(target), table, selection, request, force=force, inputs=inputs)
+        else:
+            export_file(selection, target, request, force=force, inputs=inputs)
+
+    rows = request.size(selection)
+    if request.sample is not None and selection.count < request.sample:
+        caller.note(f"there are only {selection.count} {kind.noun}s to sample")
+    if target != "-":
+        caller.note(f"wrote {rows} rows to {f'table {table}' if is_url else target}")
+    if is_first_rows and rows and rows == request.limit:
+        caller.note(_NO_SAMPLE)
+    if not rows and not job.source.conditions and 0 not in (request.limit, request.sample):
+        caller.note(NO_FIXED_POINTS)
+    return rows
+
+
+def _warn_of_other_results(job: Job) -> None:
+    """Whoever exports a stored screen may well expect the screen."""
+    stored = job.whole.stored
+    for table in ("screen", "interventions", "matches"):
+        if stored and table in stored.tables:
+            job.caller.warn(
+                f"these are the model's own {stored.network.kind.noun}s, not the stored {table}; "
+                f'`fixsql query DB "FROM {table}"` gives those rows'
+            )
 
 
 @dataclass(frozen=True)
@@ -37,67 +135,10 @@ class Destination:
     resume: bool
 
 
-def first(
-    model: Model | Stored,
-    size: int,
-    where: Condition | None = None,
-    **options: Unpack[ModelOptions],
-) -> Rows:
-    """That many distinct fixed points, or all, even of a model that is too hard to count.
-
-    They are no uniform sample: most are close to one another. The same call gives the same rows.
-    """
-    if not isinstance(size, Integral):
-        raise CallError(f"the size is a whole number, not {size!r}")
-    source, settings = source_and_settings(model, options)
-    with Workspace(settings) as workspace:
-        selection = for_first_rows(source.where(where).open(workspace), int(size))
-        batches = Request(limit=int(size)).batches(selection)
-        network = selection.network
-        return Rows(list(network.by_name), rows_of(batches, network.variables))
-
-
 def write_rows(
-    source: Source,
-    request: Request,
-    destination: Destination,
-    workspace: Workspace,
-    cluster: Cluster,
+    source: Source, request: Request, to: Destination, workspace: Workspace, cluster: Cluster
 ) -> int:
-    """Gives the number of rows."""
-    target, table, force = destination.target, destination.table, destination.force
-    if cluster is None:
-        if destination.resume:
-            raise CallError("--resume continues an export that was started on a cluster")
-        if request.max_rows is None:
-            request = replace(request, max_rows=SCANNABLE_ROWS)
-    elif target == "-" or is_url(target) or os.fspath(target).lower().endswith((".csv", ".tsv")):
-        raise CallError("on a cluster, the target is a folder for Parquet parts")
-
-    listener, inputs = workspace.listener, source.paths
-    if request.seed and request.sample is None:
-        listener.warn("the seed is not used, because it only chooses a sample")
-    if table != DEFAULT_TABLE and not is_url(target):
-        listener.warn("the table's name is not used, because the target is no database URL")
-
-    selection = source.open(workspace)
-    request.variables(selection)
-    if cluster is None:
-        if request.limit is not None and request.sample is None:
-            selection = for_first_rows(selection, request.limit)
-        rows = export(selection, target, request, force=force, table=table, inputs=inputs)
-    else:
-        with open_pool(cluster, workspace) as pool:
-            resume = destination.resume
-            rows = export_parts(
-                selection, target, request, pool, force=force, resume=resume, inputs=inputs
-            )
-    if request.sample is not None and selection.count < request.sample:
-        listener.note(f"there are only {selection.count} fixed points to sample")
-    if target != "-":
-        listener.note(f"wrote {rows} rows to {f'table {table}' if is_url(target) else target}")
-    if rows and rows == request.limit and request.sample is None:
-        listener.note(_NO_SAMPLE)
-    if not rows and not source.conditions and 0 not in (request.limit, request.sample):
-        listener.note(NO_FIXED_POINTS)
-    return rows
+    job = Job(source, workspace, workspace.listener)  # type: ignore[arg-type]
+    return export_to(
+        job, to.target, request, table=to.table, force=to.force, resume=to.resume, cluster=cluster
+    )

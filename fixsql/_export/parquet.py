@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from fixsql._export import parquet_format as pq
 from fixsql._export.parquet_format import Value, binary, i8, i32, i64, list_of, text
 from fixsql._model.names import Names
-from fixsql._model.network import Variable
+from fixsql._model.network import UNSTEADY, Variable
 from fixsql._runtime.libraries import pyarrow
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._version import VERSION
@@ -75,7 +75,7 @@ class _Pages:
     def __init__(self, batch: Bitmaps, codec: Any) -> None:
         self._batch = batch
         self._codec = codec
-        self._constant: dict[int, _Page] = {}
+        self._constant: dict[tuple[int, int, bool], _Page] = {}
         self._layout = pq.DataPageHeader(
             num_values=i32(batch.rows),
             encoding=pq.PLAIN,
@@ -84,28 +84,48 @@ class _Pages:
         )
 
     def of(self, variable: Variable) -> _Page:
-        if variable.max_level > 1:
-            levels = self._batch.levels(variable)
-            statistics = _statistics(int(levels.min()), int(levels.max()), width=4)
-            return self._page(levels.astype("<i4"), statistics)
-        plane = self._batch.planes[variable.bits[0] >> 1]
-        level = _only_level(plane, self._batch.rows)
-        if level is None:
-            return self._page(plane, _statistics(0, 1, width=1))
-        # Most columns of a row group are constant. Compressing those once pays for finding them.
-        if level not in self._constant:
-            self._constant[level] = self._page(plane, _statistics(level, level, width=1))
-        return self._constant[level]
+        batch, rows, is_optional = self._batch, self._batch.rows, bool(variable.upper)
+        if variable.max_level == 1:
+            plane = batch.planes[variable.bits[0] >> 1]
+            low = _only_level(plane, rows)
+            high = _only_level(batch.planes[variable.upper[0] >> 1], rows) if is_optional else low
+            if low is not None and high is not None:
+                # Most columns of a row group are constant. Compressing them once pays for this.
+                if (low, high, is_optional) not in self._constant:
+                    self._constant[low, high, is_optional] = self._of_levels(variable)
+                return self._constant[low, high, is_optional]
+            if not is_optional:
+                return self._page(plane.data, _statistics((0, 1), nulls=0, width=1))
+        return self._of_levels(variable)
 
-    def _page(self, values: NDArray[Any], statistics: Value) -> _Page:
-        compressed = self._codec.compress(values, asbytes=True)
+    def _of_levels(self, variable: Variable) -> _Page:
+        """A column that may oscillate says which rows are steady, and has only their values."""
+        levels, content = self._batch.levels(variable), b""
+        if variable.upper:
+            is_steady = levels != UNSTEADY
+            levels, content = levels[is_steady], _definition_levels(is_steady)
+        span = (int(levels.min()), int(levels.max())) if len(levels) else None
+        is_boolean = variable.max_level == 1
+        values = np.packbits(levels, bitorder="little") if is_boolean else levels.astype("<i4")
+        statistics = _statistics(span, self._batch.rows - len(levels), width=values.itemsize)
+        return self._page(memoryview(content + values.tobytes()), statistics)
+
+    def _page(self, content: memoryview, statistics: Value) -> _Page:
+        compressed = self._codec.compress(content, asbytes=True)
         header = pq.PageHeader(
             type=pq.DATA_PAGE,
-            uncompressed_page_size=i32(values.nbytes),
+            uncompressed_page_size=i32(content.nbytes),
             compressed_page_size=i32(len(compressed)),
             data_page_header=self._layout,
         ).encoded
-        return _Page(header + compressed, len(header) + values.nbytes, statistics)
+        return _Page(header + compressed, len(header) + content.nbytes, statistics)
+
+
+def _definition_levels(has_value: NDArray[np.bool_]) -> bytes:
+    """One bit-packed run of Parquet's hybrid encoding, after its length."""
+    packed = np.packbits(has_value, bitorder="little").tobytes()
+    run = pq.varint(len(packed) << 1 | 1) + packed
+    return len(run).to_bytes(4, "little") + run
 
 
 def _only_level(plane: NDArray[np.uint8], rows: int) -> int | None:
@@ -122,11 +142,13 @@ def _only_level(plane: NDArray[np.uint8], rows: int) -> int | None:
     return level
 
 
-@cache
-def _statistics(least: int, most: int, width: int) -> Value:
+@lru_cache
+def _statistics(span: tuple[int, int] | None, nulls: int, width: int) -> Value:
     """Older readers know only ``min`` and ``max``."""
-    low, high = (binary(level.to_bytes(width, "little")) for level in (least, most))
-    return pq.Statistics(max=high, min=low, null_count=i64(0), max_value=high, min_value=low)
+    if span is None:
+        return pq.Statistics(null_count=i64(nulls))
+    low, high = (binary(level.to_bytes(width, "little")) for level in span)
+    return pq.Statistics(max=high, min=low, null_count=i64(nulls), max_value=high, min_value=low)
 
 
 def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]) -> bytes:
@@ -148,11 +170,12 @@ def _footer(columns: dict[str, Variable], rows: int, row_groups: Sequence[Value]
 
 
 def _field(column: str, variable: Variable) -> Value:
+    repetition = pq.OPTIONAL if variable.upper else pq.REQUIRED
     if variable.max_level == 1:
-        return pq.SchemaElement(type=pq.BOOLEAN, repetition_type=pq.REQUIRED, name=text(column))
+        return pq.SchemaElement(type=pq.BOOLEAN, repetition_type=repetition, name=text(column))
     return pq.SchemaElement(
         type=pq.INT32,
-        repetition_type=pq.REQUIRED,
+        repetition_type=repetition,
         name=text(column),
         converted_type=pq.INT_8,
         logicalType=pq.LogicalType(INTEGER=pq.IntType(bitWidth=i8(8), isSigned=pq.TRUE)),

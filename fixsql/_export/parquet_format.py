@@ -74,7 +74,7 @@ MAGIC = b"PAR1"
 
 BOOLEAN, INT32 = i32(0), i32(1)  # Type
 INT_8 = i32(15)  # ConvertedType
-REQUIRED = i32(0)  # FieldRepetitionType
+REQUIRED, OPTIONAL = i32(0), i32(1)  # FieldRepetitionType
 PLAIN, RLE = i32(0), i32(3)  # Encoding
 ZSTD = i32(6)  # CompressionCodec
 DATA_PAGE = i32(0)  # PageType

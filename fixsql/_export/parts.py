@@ -58,8 +58,8 @@ def export_parts(
     force: bool,
     resume: bool,
     inputs: Iterable[PathLike],
-) -> int:
-    """Write the folder, or what is missing of it. Gives the number of rows."""
+) -> None:
+    """Write the folder, or what is missing of it."""
     refuse_input(target, inputs)
     variables, size = request.variables(selection), request.size(selection)
     chosen = [[v.name for v in variables], request.limit, request.sample, request.seed]
@@ -94,7 +94,6 @@ def export_parts(
             )
         _remove(folder, f".{_PART_PATTERN}-*")
         _publish(folder / MARKER, json.dumps({"rows": size, "parts": len(parts)}))
-    return size
 
 
 def _earlier_plan(

@@ -25,13 +25,15 @@ class Request:
 
     def variables(self, selection: Selection) -> Sequence[Variable]:
         if self.columns is None:
-            return selection.network.variables
+            return selection.network.columns
         if not self.columns:
             raise FixsqlError("name at least one column")
         return selection.names.require_all(self.columns)
 
     def size(self, selection: Selection) -> int:
+        """Solves the model, so that a count's alternatives need no longer be offered."""
         size = selection.size(self.limit, self.sample)
+        selection.workspace.ways_out = ""
         if self.max_rows is not None and size > self.max_rows:
             raise LimitError(
                 f"{to_digits(size)} rows are more than --max-rows ({self.max_rows}); narrow them "

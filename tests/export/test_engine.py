@@ -90,3 +90,16 @@ def test_operators_mean_what_they_do_in_python(fly):
         for expression, expected in cases:
             assert connection.scalar(sqlalchemy.select(expression)) == expected
         assert connection.get_isolation_level() == "REPEATABLE READ"
+
+
+def test_an_engine_has_the_limits_of_its_result(tmp_path):
+    result = fixsql.solve({"A": "A"}, memory_limit="200MiB", threads=1, temp_dir=tmp_path)
+    names = ("memory_limit", "threads", "autoinstall_known_extensions", "temp_directory")
+    before = set(tmp_path.iterdir())
+    with result.engine().connect() as connection:
+        *limits, spill = connection.execute(
+            sqlalchemy.select(*map(sqlalchemy.func.current_setting, names))
+        ).one()
+    assert limits == ["200.0 MiB", 1, False]
+    assert spill.startswith(str(tmp_path))
+    assert set(tmp_path.iterdir()) == before

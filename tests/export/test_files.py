@@ -1,6 +1,7 @@
 import json
 
 import duckdb
+import openpyxl
 import pandas
 import polars
 import pyarrow.parquet
@@ -99,3 +100,32 @@ def test_names_stay_text(cli, tmp_path):
     html = fixsql.open("m.duckdb")._repr_html_()
     assert "&lt;b&gt;bold" in html
     assert "<b>" not in html
+
+
+def test_a_sheet_holds_the_rows_or_refuses_at_once(cli, tmp_path):
+    result = fixsql.solve(DATA / "drosophila.poly")
+    assert result.export("fly.xlsx") == 137
+    header, *rows = openpyxl.load_workbook("fly.xlsx").active.values
+    assert [dict(zip(header, row, strict=True)) for row in rows] == list(result)
+    model = write_bnet(tmp_path / "m.bnet", independent_inputs(20))
+    assert "1,048,575 rows" in cli("export", model, "m.xlsx", status=1).err
+    assert not list(tmp_path.glob("*m.xlsx*"))
+
+
+def test_text_is_the_same_across_blocks(tmp_path):
+    """More values than are made at once."""
+    result = fixsql.solve({**independent_inputs(19), "Lock": "Lock & u4"})
+    for name in ("out.csv", "out.parquet"):
+        result.export(tmp_path / name)
+    text, bits = (
+        polars.read_csv(tmp_path / "out.csv"),
+        polars.read_parquet(tmp_path / "out.parquet"),
+    )
+    assert text.equals(bits.cast(polars.Int64))
+
+
+def test_a_stored_screen_is_not_mistaken_for_its_states(cli):
+    cli("screen", DATA / "tlgl.poly", "--genes", "Fas", "-o", "s.duckdb")
+    exported = cli("export", "s.duckdb", "-", "--where", "Apoptosis")
+    assert len(csv_rows(exported.out)) == 3
+    assert 'fixsql query DB "FROM screen"' in exported.err

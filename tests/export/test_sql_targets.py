@@ -1,6 +1,7 @@
 import os
 import socket
 import traceback
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -8,7 +9,8 @@ import sqlalchemy
 
 import fixsql
 from fixsql._export.sql import address
-from tests.helpers import DATA, independent_inputs
+from tests import level_oracle as oracle
+from tests.helpers import DATA, independent_inputs, write_bnet
 
 
 @pytest.fixture(params=["sqlite", "duckdb", "postgresql"])
@@ -24,7 +26,10 @@ def read(url, table):
     engine = address.engine_at(address.parse(url))
     with engine.connect() as connection:
         rows = connection.execute(sqlalchemy.text(f"SELECT * FROM {table}"))
-        found = list(rows.keys()), sorted(map(tuple, rows))
+        found = (
+            list(rows.keys()),
+            sorted(map(tuple, rows), key=lambda row: [(x is None, x) for x in row]),
+        )
     engine.dispose()
     return found
 
@@ -125,3 +130,19 @@ def test_a_password_is_never_shown(form):
 )
 def test_a_database_in_memory_is_refused(cli, url):
     assert "in memory" in cli("export", DATA / "tlgl.poly", url, status=1).err
+
+
+@pytest.mark.parametrize("kind", ["looping", "multi-valued"])
+def test_trap_spaces_have_nulls_and_their_own_table(cli, tmp_path, url, kind):
+    nulls = 0
+    for seed in range(6):
+        model = oracle.DYNAMIC_KINDS[kind](seed)
+        cli("export", model.write(tmp_path), url, "--trap-spaces", "--force")
+        columns, rows = read(url, "trap_spaces")
+        expected = [oracle.trap_space_row(model, s) for s in oracle.minimal_trap_spaces(model)]
+        assert Counter(rows) == Counter(tuple(map(row.get, columns)) for row in expected)
+        nulls += any(None in row for row in rows)
+    assert nulls
+    lone = write_bnet(tmp_path / "lone.bnet", {"A": "!A"})
+    cli("export", lone, url, "--trap-spaces", "--force")
+    assert read(url, "trap_spaces") == (["A"], [(None,)])

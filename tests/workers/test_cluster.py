@@ -1,6 +1,6 @@
 import signal
 import socket
-from itertools import combinations
+from itertools import combinations, product
 
 import dask.dataframe
 import duckdb
@@ -65,6 +65,21 @@ def test_export_and_resume(cli, cluster, tmp_path):
     assert rows_in("parts/*.parquet") == rows_in("one.parquet")
     cli(*command, "--force", "--where", "false")
     assert rows_in("parts/*.parquet") == []
+
+
+def test_trap_spaces_in_parts(cli, cluster, tmp_path):
+    """A pair of genes oscillates where its input is on."""
+    rules = {}
+    for i in range(5):
+        rules |= {f"u{i}": f"u{i}", f"a{i}": f"u{i} & !b{i}", f"b{i}": f"a{i}"}
+    model = write_bnet(tmp_path / "m.bnet", rules)
+    cli("export", model, "parts", "--trap-spaces", "--scheduler", cluster.address)
+    assert len(list(tmp_path.glob("parts/*.parquet"))) > 2
+    cells = [(False, False, False), (True, None, None)]
+    assert rows_in("parts/*.parquet") == [sum(row, ()) for row in product(cells, repeat=5)]
+    assert pyarrow.parquet.read_table(tmp_path / "parts")["b3"].null_count == 16
+    resumed = ["export", model, "parts", "--resume", "--scheduler", cluster.address]
+    assert "other settings" in cli(*resumed, status=1).err
 
 
 def test_a_users_folder_is_never_replaced(cli, cluster, tmp_path):

@@ -1,4 +1,4 @@
-"""Fixed points as a SQLAlchemy table, and their export to any database that it reaches."""
+"""The rows as a SQLAlchemy table, and their export to any database that it reaches."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from fixsql._export.delimited import lines_of
 from fixsql._export.request import Request
 from fixsql._export.sql import address
 from fixsql._model.names import Names
-from fixsql._model.network import Variable
+from fixsql._model.network import UNSTEADY, Variable
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import sqlalchemy
@@ -40,7 +40,7 @@ def table_of(
             names.column[variable.name],
             sqlalchemy.SmallInteger,
             key=key,
-            nullable=False,
+            nullable=bool(variable.upper),
             quote=True,
         )
         for variable, key in zip(variables, keys, strict=True)
@@ -66,7 +66,6 @@ def write_table(
     if not url.host and url.database:
         refuse_input(url.database, inputs)
     request.size(selection)  # Solves, or refuses, before any table is locked.
-    workspace.ways_out = ""  # They are ways around the count, which is now done.
     try:
         workspace.report(f"connecting to {shown}")
         with engine.connect() as connection:
@@ -167,7 +166,7 @@ def _copy(
     driver: Any = connection.connection.driver_connection
     statement = f"COPY {quote_name(table.name)} FROM STDIN"
     with driver.cursor() as cursor, cursor.copy(statement) as copy:
-        for lines in lines_of(batches, variables, "\t"):
+        for lines in lines_of(batches, variables, "\t", null=rb"\N"):
             copy.write(lines)
 
 
@@ -179,8 +178,10 @@ def _scan(
 ) -> None:
     """DuckDB reads arrays where they are."""
     driver: Any = connection.connection.driver_connection
+    levels = f"nullif(COLUMNS(*), {UNSTEADY})" if any(v.upper for v in variables) else "*"
     for batch in batches:
         arrays = {f"v{i}": batch.levels(variable) for i, variable in enumerate(variables)}
         view = f"{table.name} batch"
         driver.register(view, arrays)
-        connection.exec_driver_sql(f"INSERT INTO {quote_name(table.name)} FROM {quote_name(view)}")
+        rows = f"SELECT {levels} FROM {quote_name(view)}"
+        connection.exec_driver_sql(f"INSERT INTO {quote_name(table.name)} {rows}")
