@@ -7,6 +7,7 @@ open must be found out without costing this process a lock.
 
 from __future__ import annotations
 
+import errno
 import os
 import sys
 from collections.abc import Callable
@@ -57,10 +58,20 @@ def _read_header(path: PathLike) -> bytes:
 
 
 if sys.platform == "win32":
-    # Windows ties a lock to its handle, and itself refuses to replace an open file.
+    # Windows ties a lock to its handle, and does not say which program has it.
+    import ctypes
     import msvcrt
 
-    _header = _read_header
+    _GENERIC_READ, _OPEN_EXISTING, _SHARING_VIOLATION = 1 << 31, 3, 32
+
+    def _header(path: PathLike) -> bytes:
+        try:
+            return _read_header(path)
+        except PermissionError:
+            if is_open_elsewhere(path):
+                cause = "it is open for writing in this or another program; close it there first"
+                raise PermissionError(errno.EACCES, cause, path) from None
+            raise
 
     def try_lock(descriptor: int) -> bool:
         try:
@@ -73,6 +84,14 @@ if sys.platform == "win32":
         return False
 
     def is_open_elsewhere(path: PathLike) -> bool:
+        """Whether it cannot be opened unshared. Windows would then refuse to replace it."""
+        windows = ctypes.WinDLL("kernel32", use_last_error=True)
+        handle = windows.CreateFileW(
+            os.fspath(path), _GENERIC_READ, 0, None, _OPEN_EXISTING, 0, None
+        )
+        if handle == -1:
+            return ctypes.get_last_error() == _SHARING_VIOLATION
+        windows.CloseHandle(handle)
         return False
 
     def restore_read_lock(path: PathLike) -> None:
