@@ -3,38 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Mapping, Sequence
 from typing import Unpack
 
 from fixsql._api.candidates import candidates_of
-from fixsql._api.keywords import ModelOptions, Stored, source_and_settings
+from fixsql._api.job import Job
+from fixsql._api.public import ModelOptions, Stored, job_for, public
 from fixsql._api.reading import Model
-from fixsql._api.rows import Rows, Stream
-from fixsql._api.sources import Condition, Source
+from fixsql._api.rows import Rows
+from fixsql._api.sources import Condition
+from fixsql._formats.mutants import Mutants
 from fixsql._perturb.screen.design import Design
-from fixsql._perturb.screen.effects import (
-    Effect,
-    Outcome,
-    Phenotype,
-    Ranking,
-    Scale,
-    effects,
-    ranked,
-    scales_of,
-)
-from fixsql._perturb.screen.mutants import Mutants
-from fixsql._perturb.screen.run import Outcomes, Screen
-from fixsql._perturb.screen.storing import store
+from fixsql._perturb.screen.effects import Effect, Outcome, Ranking, Results, Scale
+from fixsql._perturb.screen.run import Screen
+from fixsql._perturb.screen.stored import run_into
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.staging import PathLike
-from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster, open_pool
 
-__all__ = ["Design", "Effect", "Outcome", "Ranking", "Scale", "Screened", "run_screen", "screen"]
+__all__ = ["Design", "Effect", "Outcome", "Ranking", "Results", "Scale", "run_screen", "screen"]
 
 
+@public
 def screen(
     model: Model | Stored,
     where: Condition | None = None,
@@ -51,58 +41,56 @@ def screen(
     client: Cluster = None,
     **options: Unpack[ModelOptions],
 ) -> Rows:
-    """Knock out and over-express each gene, each set of up to ``depth`` genes, or the ``mutants``.
+    """Knock out and over-express genes, alone or in sets, and count the fixed points that remain.
 
-    Rows have ``perturbation``, ``count``, ``matching`` if there is a ``where``, and a column for
-    each of the ``phenotypes``. ``mutants`` is a file, or a list like ``[{"p53": 0, "NICD": 1}]``.
+    Args:
+        where: A phenotype, such as "Apoptosis AND NOT EMT", to count in the column ``matching``.
+        phenotypes: More of them, as a dict from each column's name to its condition.
+        genes: The genes to perturb. The default is all, inputs included.
+        exclude: Genes never to perturb.
+        only: "knock-outs" or "over-expressions", for one kind alone.
+        depth: Perturb every set of up to this many genes.
+        mutants: The sets to screen, in place of the four choices above: a file, or a list such
+            as [{"p53": 0, "NICD": 1}].
+        output: A database to store the screen in, beside the unperturbed model's result.
+
+    Returns:
+        A row for each perturbation, with ``perturbation``, ``count`` and the columns that were
+        asked for. The first is "none", the unperturbed model.
+
+    Raises:
+        LimitError: There are more than 20 million perturbations.
+
+    Example:
+        >>> rows = fixsql.screen({"A": "!B", "B": "!A"}, "B", genes=["A"])
+        >>> [tuple(row.values()) for row in rows]
+        [('none', 2, 1), ('A=0', 1, 1), ('A=1', 1, 0)]
     """
     if not isinstance(phenotypes or {}, Mapping):
         raise CallError("phenotypes are a dict from each column's name to its condition")
-    source, settings = source_and_settings(model, options)
     named = list((phenotypes or {}).items())
     design = Design(where, candidates_of(genes, exclude, only), depth, named, mutants)
-    with Workspace(settings) as workspace:
-        screened = run_screen(source, design, workspace, client, output, force=force, resume=resume)
-        return Rows(*screened.stream())
-
-
-@dataclass(frozen=True)
-class Screened:
-    """Usable while its workspace is open."""
-
-    design: Design
-    phenotypes: list[Phenotype]
-    outcomes: Outcomes
-
-    def stream(self) -> Stream:
-        rows = ((label, *counts) for label, _, counts in self.outcomes())
-        return Stream(self.design.columns, rows)
-
-    def rankings(self, most: int) -> Iterator[tuple[Scale, Ranking]]:
-        """The largest effects on each phenotype or, if there is none, on the count."""
-        for scale in scales_of(next(self.outcomes()), self.phenotypes):
-            yield scale, ranked(effects(self.outcomes(), scale, self.design.depth), most)
+    with job_for(model, None, options) as job:
+        results = run_screen(job, design, client, output, force=force, resume=resume)
+        return Rows(results.columns, results.rows())
 
 
 def run_screen(
-    source: Source,
+    job: Job,
     design: Design,
-    workspace: Workspace,
     cluster: Cluster,
     output: PathLike | None,
     *,
     force: bool,
     resume: bool,
-) -> Screened:
+) -> Results:
+    design.check()
     if resume and output is None:
         raise CallError("--resume needs -o, the database that the screen was writing")
-    task = Screen(source.open(workspace), design)
-    outcomes: Outcomes
-    with open_pool(cluster, workspace) as pool:
+    task = Screen(job.whole, design, job.source.reading.sheets)
+    with open_pool(cluster, job.workspace) as pool:
         if output is None:
-            outcomes = partial(task.outcomes, task.count(pool))
-        else:
-            listing = [design.mutants] if isinstance(design.mutants, str | os.PathLike) else []
-            inputs = [*source.paths, *listing]
-            outcomes = store(task, pool, output, inputs, force=force, resume=resume)
-    return Screened(design, task.phenotypes, outcomes)
+            return task.run(pool)
+        listing = [design.mutants] if isinstance(design.mutants, str | os.PathLike) else []
+        inputs = [*job.source.paths, *listing]
+        return run_into(output, task, pool, inputs, force=force, resume=resume)

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import textwrap
 from decimal import Decimal
-from fractions import Fraction
 
-from fixsql._api.screening import Effect, Outcome, Ranking, Scale, Screened
+from fixsql._api.screening import Effect, Outcome, Ranking, Results, Scale
 from fixsql._cli.printing import printable, table_lines
+from fixsql._runtime.text import percent
 
 _MOST_ROWS = 30
 _FEWEST_ROWS = 10
 """For each phenotype."""
 
 
-def effect_lines(screened: Screened, width: int) -> list[str]:
-    most = max(_FEWEST_ROWS, _MOST_ROWS // (len(screened.phenotypes) or 1))
+def effect_lines(results: Results, width: int) -> list[str]:
     lines = []
-    for scale, ranking in screened.rankings(most):
+    for ranking in results.rankings(_MOST_ROWS, _FEWEST_ROWS):
+        scale = ranking.scale
         for paragraph in (_table(scale, ranking, width), _remarks(scale, ranking, width)):
             lines += [*paragraph, ""] if paragraph else []
     return [*lines, "--format csv prints every row."]
@@ -26,14 +26,14 @@ def effect_lines(screened: Screened, width: int) -> list[str]:
 def _table(scale: Scale, ranking: Ranking, width: int) -> list[str]:
     def cells(outcome: Outcome) -> list[object]:
         count = outcome.counts[0]
-        if scale.phenotype is None:
+        if scale.readout is None:
             return [outcome.label, count]
-        share = _percent(scale.value(outcome.counts)) if count else ""
+        share = percent(scale.value(outcome.counts), decimals=1) if count else ""
         return [outcome.label, count, scale.matching(outcome), share]
 
     rows = [[*cells(scale.unperturbed), ""]]
     rows += [[*cells(effect.outcome), _change(effect, scale)] for effect in ranking.largest]
-    own = [scale.phenotype.name, "share"] if scale.phenotype else []
+    own = [scale.readout.name, "share"] if scale.readout else []
     columns = ["perturbation", "count", *own, "change"]
     # A count of many digits would push the share off the screen.
     if max(map(len, table_lines(columns, rows, 0, None))) > width:
@@ -66,21 +66,13 @@ def _change(effect: Effect, scale: Scale) -> str:
     direction, size = effect.change
     if not direction:
         return ""
-    if scale.phenotype:
-        return f"{'up' if direction > 0 else 'down'} {_percent(size).removesuffix('%')} points"
+    if scale.readout:
+        points = percent(size, decimals=1).removesuffix("%")
+        return f"{'up' if direction > 0 else 'down'} {points} points"
     if not scale.unperturbed.counts[0]:
         return "up from 0"
     factor = f"{Decimal(size.numerator) / size.denominator:.4g}"
     return f"{'times' if direction > 0 else 'divided by'} {factor}"
-
-
-def _percent(share: Fraction) -> str:
-    """Only none reads 0%, and only all reads 100%."""
-    if 0 < 1000 * share < 1:
-        return "<0.1%"
-    if 999 < 1000 * share < 1000:
-        return ">99.9%"
-    return f"{float(100 * share):.3g}%"
 
 
 def _rounded(cell: object) -> object:

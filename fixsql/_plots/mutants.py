@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from matplotlib.colors import to_hex, to_rgb
 
-from fixsql._perturb.screen.effects import Scale
-from fixsql._perturb.screen.stored import StoredScreen
+from fixsql._perturb.screen.effects import Results, Scale
 from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
-from fixsql._plots.wording import amount, number, percent, short_names
+from fixsql._plots.wording import amount, number, short_names
+from fixsql._runtime.text import percent
 from fixsql._store.database import Database
 
 MOST_MUTANTS = 80
@@ -17,7 +17,7 @@ _ROW = 12.0
 _UNCHANGED = "#f2f2f2"
 
 
-def draw_mutants(canvas: Canvas, database: Database, screen: StoredScreen) -> None:
+def draw_mutants(canvas: Canvas, database: Database, screen: Results) -> None:
     outcomes, scales = list(screen.outcomes()), screen.scales()[:_MOST_PHENOTYPES]
     title = amount(len(outcomes) - 1, "mutant")
     canvas.heading(database, title, "The share of fixed points with each phenotype.")
@@ -25,7 +25,7 @@ def draw_mutants(canvas: Canvas, database: Database, screen: StoredScreen) -> No
     canvas.legend((Style(colour), meaning) for colour, meaning in meanings.items())
     shown = outcomes[: MOST_MUTANTS + 1]
     labels = ["unperturbed", *short_names([outcome.label for outcome in shown[1:]], 60)]
-    names = short_names([phenotype.name for phenotype in screen.phenotypes[: len(scales)]], 20)
+    names = short_names([phenotype.name for phenotype in screen.readouts[: len(scales)]], 20)
     left, top = max(map(text_width, labels)) + 10, canvas.bottom + 20
     width = max(32.0, *(text_width(name, bold=True) + 6 for name in names))
     right = left + width * len(names) + 8
@@ -44,7 +44,7 @@ def draw_mutants(canvas: Canvas, database: Database, screen: StoredScreen) -> No
     canvas.bottom += 4
     if len(outcomes) > len(shown):
         canvas.left_out(f"only the first {MOST_MUTANTS} of {len(outcomes) - 1:,} mutants are drawn")
-    if (phenotypes := len(screen.phenotypes)) > len(scales):
+    if (phenotypes := len(screen.readouts)) > len(scales):
         canvas.left_out(f"only the first {len(scales)} of {phenotypes} phenotypes are drawn")
 
 

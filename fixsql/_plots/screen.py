@@ -14,13 +14,12 @@ from fixsql._perturb.screen.effects import (
     Outcome,
     Ranking,
     Scale,
-    effects,
-    ranked,
 )
-from fixsql._perturb.screen.stored import StoredScreen
+from fixsql._perturb.screen.stored import read_screen
 from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
 from fixsql._plots.mutants import draw_mutants
-from fixsql._plots.wording import amount, number, percent, short_names, shortened
+from fixsql._plots.wording import amount, number, short_names, shortened
+from fixsql._runtime.text import percent
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
@@ -47,29 +46,25 @@ class _Bar(NamedTuple):
 
 
 def draw_screen(canvas: Canvas, database: Database, workspace: Workspace) -> None:
-    screen = StoredScreen(database, workspace)
-    if screen.is_of_mutants and screen.phenotypes:
+    screen = read_screen(database, workspace)
+    if screen.depth is None and screen.readouts:
         draw_mutants(canvas, database, screen)
         return
     [size] = database.records("SELECT count(*) - 1 AS perturbations FROM screen")
     scales = screen.scales()
-    subject = "share of fixed points with" if screen.phenotypes else "number of fixed points."
-    if screen.phenotypes:
+    subject = "share of fixed points with" if screen.readouts else "number of fixed points."
+    if screen.readouts:
         subject += " each phenotype." if scales[1:] else f" the phenotype: {_condition(scales[0])}"
     title = f"screen of {amount(size['perturbations'], 'perturbation')}"
     canvas.heading(database, title, f"The largest changes in the {subject}")
-    rankings = []
-    for scale in scales[:_MOST_PHENOTYPES]:
-        outcomes, depth = screen.smallest_first()
-        most = max(MOST_BARS // len(scales), min(MOST_BARS, _FEWEST_BARS))
-        rankings.append(ranked(effects(outcomes, scale, depth), most))
+    rankings = screen.rankings(MOST_BARS, min(MOST_BARS, _FEWEST_BARS))[:_MOST_PHENOTYPES]
     labels = [effect.outcome.label for ranking in rankings for effect in ranking.largest]
     left = max(map(text_width, ["unperturbed", *short_names(labels, _LONGEST_LABEL)])) + 10
     drawn = {1, -1, *(effect.change.direction for r in rankings for effect in r.largest)}
     canvas.legend((Style(hue), text) for way, (hue, text) in _DIRECTIONS.items() if way in drawn)
     for scale, ranking in zip(scales, rankings, strict=False):
-        if scale.phenotype and scales[1:]:
-            name = f"{scale.phenotype.name}: {_condition(scale)}"
+        if scale.readout and scales[1:]:
+            name = f"{scale.readout.name}: {_condition(scale)}"
             canvas.text(0, canvas.bottom + 14, shortened(name, 90), bold=True)
         _draw_panel(canvas, scale, ranking, left)
     if len(scales) > len(rankings):
@@ -82,19 +77,19 @@ def draw_screen(canvas: Canvas, database: Database, workspace: Workspace) -> Non
 
 
 def _condition(scale: Scale) -> str:
-    return shortened(" ".join(scale.phenotype.condition.split()), 200) if scale.phenotype else ""
+    return shortened(" ".join(scale.readout.expression.split()), 200) if scale.readout else ""
 
 
 def _draw_panel(canvas: Canvas, scale: Scale, ranking: Ranking, left: float) -> None:
     def bar(effect: Effect) -> _Bar:
         outcome, change, _ = effect
-        value = float(scale.value(outcome.counts)) if scale.phenotype else scale.signed(change)
+        value = float(scale.value(outcome.counts)) if scale.readout else scale.signed(change)
         return _Bar(outcome.label, value, change.direction, _remark(outcome, scale))
 
     start = scale.unperturbed
     bars = [bar(Effect(start._replace(label="unperturbed"), scale.change(start.counts), None))]
     bars += map(bar, sorted(ranking.largest, key=lambda e: -scale.value(e.outcome.counts)))
-    if scale.phenotype:
+    if scale.readout:
         ticks = {quarter / 4: f"{25 * quarter}%" for quarter in range(5)}
         axis = "share of fixed points with the phenotype"
     else:
@@ -114,7 +109,7 @@ def _remark(outcome: Outcome, scale: Scale) -> str:
     count = outcome.counts[0]
     if not count:
         return "no fixed point"
-    if scale.phenotype is None:
+    if scale.readout is None:
         return amount(count, "fixed point")
     return f"{percent(scale.matching(outcome), count)} of {number(count)}"
 

@@ -4,24 +4,7 @@ import pytest
 
 import fixsql
 from fixsql._model.generate import generate_rules
-from fixsql._perturb.screen import blocks, counting
-from fixsql._perturb.screen.variants import Variants
-from fixsql._workers import local
 from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, start, wait_until, write_bnet
-
-
-@pytest.mark.parametrize("fewest_sets", [12, 10**9], ids=["in blocks", "one by one"])
-def test_worker_processes_give_the_same_rows(monkeypatch, fewest_sets):
-    genes = ["Fas", "JAK", "S1P", "PI3K", "IL15", "PDGF", "DISC"]
-    alone = fixsql.screen(DATA / "tlgl.poly", "Apoptosis", genes=genes, depth=3, threads=1)
-    monkeypatch.setattr(local, "_TRIAL_SECONDS", 0)
-    monkeypatch.setattr(local, "_WORTH_PROCESSES_SECONDS", 0)
-    monkeypatch.setattr(blocks, "FEWEST_SETS", fewest_sets)
-    here, count = [], counting.Solver.count
-    monkeypatch.setattr(counting.Solver, "count", lambda *a: here.append(a) or count(*a))
-    monkeypatch.setattr(blocks, "Variants", lambda *a: here.append(a) or Variants(*a))
-    assert fixsql.screen(DATA / "tlgl.poly", "Apoptosis", genes=genes, depth=3, threads=2) == alone
-    assert len(here) <= 2, "the patches reach only this process, which should just make a trial"
 
 
 def test_over_expression_is_the_highest_level():

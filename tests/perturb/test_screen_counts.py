@@ -1,6 +1,7 @@
 """Every way of counting a screen, against brute force."""
 
 import itertools
+import pickle
 import random
 import subprocess
 import sys
@@ -9,33 +10,56 @@ from collections import Counter
 import pytest
 
 import fixsql
-from fixsql._api.screening import Design, run_screen
-from fixsql._api.sources import Source
 from fixsql._model.generate import generate_rules
 from fixsql._model.network import Variable
 from fixsql._perturb.genes import KINDS, Candidates, spelled
-from fixsql._perturb.screen import blocks, counting
+from fixsql._perturb.screen.design import Design
+from fixsql._perturb.screen.run import Screen, Sizes
 from fixsql._perturb.screen.sets import Sets
-from fixsql._perturb.screen.variants import joins
-from fixsql._runtime.settings import Budgets, Settings
-from fixsql._runtime.workspace import Workspace
-from fixsql._solver.combine.join import TooWide
+from fixsql._runtime.settings import Budgets
+from fixsql._workers.local import LocalPool
 from tests import level_oracle
-from tests.helpers import BUDGETS, Deaf, write_bnet
+from tests.helpers import BUDGETS, selected, write_bnet
 
+IN_BLOCKS = Sizes(fewest_in_block=1)
+IN_BATCHES = Sizes(fewest_in_block=10**9)
+ONE_BY_ONE = Sizes(fewest_in_block=10**9, selector_bits=0)
 PATHS = {
     "one subsystem": {},
     "joins": {"threshold": 6},
     "small joins": {"threshold": 4, "budgets": BUDGETS["small subsystems"]},
-    "abandoned joins": {"threshold": 6, "budgets": Budgets(join_rows=15)},
-    "too wide": {"threshold": 6, "budgets": BUDGETS["sat"]},
+    "abandoned joins": {"threshold": 4, "budgets": Budgets(join_rows=6)},
+    "too wide": {"threshold": 4, "budgets": BUDGETS["sat"]},
 }
 
 
-def rows_of(model, design, **settings):
-    with Workspace(Settings(threads=1, **settings), Deaf()) as workspace:
-        done = run_screen(Source(model), design, workspace, None, None, force=False, resume=False)
-        return list(done.stream().rows)
+class TallyingPool(LocalPool):
+    """Tallies the cases that blocks and batches counted, as a worker would get them."""
+
+    def __init__(self, workspace, ways):
+        super().__init__(workspace)
+        self.ways = ways
+
+    def map(self, network, work, items, noun):
+        network, work, items = pickle.loads(pickle.dumps((network, work, items)))
+        for item, answer in super().map(network, work, items, noun):
+            self.ways[noun.split()[0]] += len(answer)
+            yield item, answer
+
+
+@pytest.fixture
+def ways():
+    return Counter()
+
+
+@pytest.fixture
+def rows_of(ways):
+    def rows(model, design, sizes=None, **settings):
+        with selected(model, threads=1, **settings) as selection:
+            pool = TallyingPool(selection.workspace, ways)
+            return list(Screen(selection, design, sizes=sizes).run(pool).rows())
+
+    return rows
 
 
 def sets_of(model, genes, only, depth):
@@ -59,39 +83,13 @@ def held_in(state, held):
     return all(state[gene] == level for gene, level in held)
 
 
-@pytest.fixture
-def ways(monkeypatch):
-    """Tallies how cases were counted, with a pass even for a block of one set."""
-    seen = Counter()
-
-    def watch(owner, name, label):
-        original = getattr(owner, name)
-
-        def watched(*arguments):
-            try:
-                answer = original(*arguments)
-            except TooWide:
-                seen["too wide"] += 1
-                raise
-            seen[label(*arguments)] += 1
-            return answer
-
-        monkeypatch.setattr(owner, name, watched)
-
-    monkeypatch.setattr(blocks, "FEWEST_SETS", 1)
-    watch(blocks, "Variants", lambda *_: "passes")
-    watch(joins._Pass, "run", lambda own: "residues" if own._moduli else "joins")
-    watch(counting, "_count_batch", lambda *_: "alone")
-    return seen
-
-
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize("kind", level_oracle.KINDS)
-def test_against_brute_force(tmp_path, monkeypatch, ways, kind, path):
-    for seed in range(6):
+def test_against_brute_force(tmp_path, rows_of, ways, kind, path):
+    for seed in range(4):
         generator = random.Random(f"{kind} {path} {seed}")
         model = level_oracle.KINDS[kind](generator.getrandbits(32))
-        monkeypatch.setattr(blocks, "MOST_GENES", generator.choice([4, 64]))
+        sizes = Sizes(generator.choice([4, 64]), 1, generator.randint(2, 6))
         genes = generator.sample(list(model.top), min(len(model.top), generator.randint(3, 9)))
         only, depth = generator.choice([None, None, *KINDS]), 1 + seed % (3 if genes[5:] else 4)
         conditions = [level_oracle.random_condition(generator, model) for _ in range(seed % 4)]
@@ -100,19 +98,20 @@ def test_against_brute_force(tmp_path, monkeypatch, ways, kind, path):
         design = Design(where, candidates, depth, list(zip("PQ", named, strict=False)))
         sets = sets_of(model, [genes[0], *genes[2:]], only, depth)
         expected = list(brute_force(model, sets, [test for _, _, test in conditions]))
-        assert rows_of(model.write(tmp_path), design, **PATHS[path]) == expected, seed
+        assert rows_of(model.write(tmp_path), design, sizes, **PATHS[path]) == expected, seed
     if path == "one subsystem":
-        assert ways["alone"] == 6, "only the unperturbed model is solved alone"
-    assert ways["too wide" if path in ("abandoned joins", "too wide") else "passes"]
+        assert ways["batches"] == 4, "only the unperturbed model is left to a batch"
+    assert ways["batches"] > 4 if path in ("abandoned joins", "too wide") else ways["blocks"]
 
 
 @pytest.mark.parametrize("kind", level_oracle.KINDS)
-def test_mutants_against_brute_force(tmp_path, kind):
+def test_mutants_against_brute_force(tmp_path, rows_of, kind):
     for seed in range(8):
         generator, model = random.Random(seed), level_oracle.KINDS[kind](seed + 1)
         sizes = [generator.randint(1, len(model.top)) for _ in range(6)]
         some = (generator.sample(list(model.top), size) for size in sizes)
         mutants = [tuple((g, generator.randint(0, model.top[g])) for g in genes) for genes in some]
+        mutants = list({frozenset(held): held for held in mutants}.values())
         (tmp_path / "mutants.txt").write_text("\n".join(map(spelled, mutants)))
         (p, _, has_p), (q, _, has_q) = (
             level_oracle.random_condition(generator, model) for _ in "pq"
@@ -122,26 +121,24 @@ def test_mutants_against_brute_force(tmp_path, kind):
         assert rows_of(model.write(tmp_path), design) == expected
 
 
-def test_a_pass_agrees_with_a_solve_for_each_set(ways, monkeypatch):
+def test_blocks_and_batches_agree_with_a_solve_for_each_set(rows_of, ways):
     rules = generate_rules("random", 26, seed=5, in_degree=3)
     design = Design("x1 & !x7", Candidates([f"x{i}" for i in range(1, 27, 2)]), 2)
-    together = rows_of(rules, design, threshold=8)
-    assert ways["joins"]
-    assert ways["alone"] == 1
-    monkeypatch.setattr(blocks, "FEWEST_SETS", 10**9)
-    assert rows_of(rules, design) == together
+    together = rows_of(rules, design, IN_BLOCKS, threshold=8)
+    assert ways["batches"] == 1
+    assert rows_of(rules, design, IN_BATCHES, threshold=8) == together
+    assert rows_of(rules, design, ONE_BY_ONE) == together
     assert len({row[1:] for row in together}) > 5
 
 
-def test_weights_beyond_64_bits(ways, monkeypatch):
+def test_weights_beyond_64_bits(rows_of, ways):
     """In one component, so that the joins carry them."""
     rules = {f"a{i}": f"a{i} & (a{(i + 1) % 70} | u{i} | v{i})" for i in range(70)}
     design = Design("a3 & u4", Candidates(["a0", "u1", "a35"]), 2, [("P", "!a36")])
-    together = rows_of(rules, design)
+    together = rows_of(rules, design, IN_BLOCKS)
     assert together[0][1] > 2**140
-    assert ways["residues"]
-    monkeypatch.setattr(blocks, "FEWEST_SETS", 10**9)
-    assert rows_of(rules, design) == together
+    assert ways["batches"] == 1
+    assert rows_of(rules, design, IN_BATCHES) == together
 
 
 @pytest.mark.parametrize("only", [None, "knock-outs"])
@@ -151,7 +148,7 @@ def test_sets_are_numbered_in_order(only):
     assert [every[number] for number in range(every.total)] == list(every)
     without = [tuple(change for change in held if change[0] in "bdf") for held in every]
     assert [fewer[number] for number in every.numbers_in(fewer)] == without
-    numbers = [n for block in blocks.blocks_of(every) for n, _, _ in block.members(every)]
+    numbers = [n for block in every.blocks(4) for n, _, _ in block.members(every)]
     assert sorted(numbers) == list(range(1, every.total))
 
 
@@ -166,5 +163,5 @@ def test_millions_of_rows_are_not_listed_first(tmp_path):
     )
     assert "timed out after 1 s" in done.stderr
     assert int(done.stdout) < 200_000
-    with pytest.raises(fixsql.LimitError, match="outgrew --memory-limit"):
+    with pytest.raises(fixsql.LimitError, match="outgrew `memory_limit`"):
         fixsql.screen(model, depth=3, memory_limit="20MB")

@@ -8,13 +8,13 @@ import shutil
 import click
 
 from fixsql._api.candidates import Candidates
-from fixsql._api.reading import Reading
+from fixsql._api.job import Job
+from fixsql._api.rows import Stream
 from fixsql._api.screening import Design, run_screen
-from fixsql._api.sources import Condition, Source
+from fixsql._api.sources import Condition
 from fixsql._cli import gene_options, options
 from fixsql._cli.screen_effects import effect_lines
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import Settings
 
 _STARTS_WITH_A_LEVEL = re.compile(r"\s*(=|\d+\s*($|[&|^,)]|->|(and|or|xor)\b))", re.IGNORECASE)
 
@@ -55,11 +55,10 @@ def _phenotypes(_context: object, _option: object, given: tuple[str, ...]) -> li
 @options.force
 @options.resume
 @options.scheduler
-@options.reading
-@options.settings
-@options.row_terminal
+@options.job(prints_rows=True)
 def screen(
-    model: str,
+    job: Job,
+    terminal: Terminal,
     where: Condition | None,
     phenotypes: list[tuple[str, str]],
     candidates: Candidates,
@@ -69,9 +68,6 @@ def screen(
     force: bool,
     resume: bool,
     scheduler: str | None,
-    reading: Reading,
-    settings: Settings,
-    terminal: Terminal,
 ) -> None:
     """Knock out and over-express genes, and count.
 
@@ -84,11 +80,9 @@ def screen(
       fixsql screen tlgl.poly --where Apoptosis --genes JAK,PI3K,S1P --depth 2 -o pairs.duckdb
       fixsql query pairs.duckdb --saved hits
     """
-    source, design = Source(model, reading), Design(where, candidates, depth, phenotypes, mutants)
-    is_read = terminal.is_read_by_a_person
-    with terminal.working(settings) as workspace:
-        done = run_screen(source, design, workspace, scheduler, output, force=force, resume=resume)
-        if is_read and mutants is None:
-            terminal.print(*effect_lines(done, shutil.get_terminal_size().columns))
-        else:
-            terminal.print_rows(done.stream())
+    design = Design(where, candidates, depth, phenotypes, mutants)
+    results = run_screen(job, design, scheduler, output, force=force, resume=resume)
+    if terminal.is_read_by_a_person and mutants is None:
+        terminal.print(*effect_lines(results, shutil.get_terminal_size().columns))
+    else:
+        terminal.print_rows(Stream(results.columns, results.rows()))

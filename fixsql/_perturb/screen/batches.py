@@ -14,35 +14,56 @@ from dataclasses import replace
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._perturb.genes import Perturbation
-from fixsql._perturb.screen.variants.subsystems import Weights
+from fixsql._perturb.screen.finished import Weights
+from fixsql._perturb.screen.sets import Sets
+from fixsql._query.conditions import Condition, literal_of
+from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 
-
-def unused_inputs(network: Network, number: int) -> list[Variable]:
-    """New variables in the network's circuit, with names that no gene has."""
-    names, bits = Names(network), [network.circuit.new_input() for _ in range(number)]
-    return [Variable(names.of_node(bit >> 1), (bit,)) for bit in bits]
+_MARKS_AT_ONCE = 4
+"""A count that is grouped by many could be too wide."""
 
 
-def count_batch(
-    solver: Solver, batch: Sequence[Perturbation], spare: Sequence[Variable], marks: Sequence[int]
-) -> list[Weights]:
-    """The selector is taken from the ``spare`` inputs, so that compiled rules can be used again."""
-    selector = spare[: (len(batch) - 1).bit_length()]
-    network, by = with_selector(solver.network, batch, selector), nodes_of(selector)
-    # A count grouped by one mark gives the whole count too. Marks together could be too wide.
-    grouped = [solver.count(network, [*by, mark]) for mark in marks] or [solver.count(network, by)]
-    first, marked = grouped[0], 1 << len(by)
-    return [
-        (
-            first.get(number, 0) + first.get(marked | number, 0),
-            *(counts.get(marked | number, 0) for counts in grouped[: len(marks)]),
-        )
-        for number in range(len(batch))
-    ]
+def with_marks(
+    network: Network, conditions: Sequence[Condition], workspace: Workspace
+) -> tuple[Network, list[int]]:
+    """A *mark* is the node of one more variable, which is on where its condition holds."""
+    names, added = Names(network), []
+    for condition in conditions:
+        literal, bit = literal_of(condition, network, workspace), network.circuit.new_input()
+        added.append(Variable(names.of_node(bit >> 1), (bit,), (literal,)))
+    return replace(network, variables=(*network.variables, *added)), nodes_of(added)
 
 
-def with_selector(
+class BatchCounter:
+    def __init__(
+        self, network: Network, cases: Sets | Sequence[Perturbation], bits: int, marks: list[int]
+    ) -> None:
+        """The selector goes into the circuit once, so that batches find rules already compiled."""
+        names, literals = Names(network), [network.circuit.new_input() for _ in range(bits)]
+        self._selector = [Variable(names.of_node(bit >> 1), (bit,)) for bit in literals]
+        self._cases, self._marks = cases, marks
+
+    def count(self, solver: Solver, numbers: Sequence[int]) -> list[Weights]:
+        selector = self._selector[: (len(numbers) - 1).bit_length()]
+        network = _with_selector(solver.network, [self._cases[n] for n in numbers], selector)
+        return _weights(solver, network, nodes_of(selector), self._marks)[: len(numbers)]
+
+
+def _weights(solver: Solver, network: Network, by: list[int], marks: list[int]) -> list[Weights]:
+    """For each value of the bits ``by``."""
+    totals = [[0] * (1 + len(marks)) for _ in range(1 << len(by))]
+    for start in range(0, len(marks) or 1, _MARKS_AT_ONCE):
+        some = marks[start : start + _MARKS_AT_ONCE]
+        for key, count in solver.count(network, by + some).items():
+            marked, number = divmod(key, len(totals))
+            totals[number][0] += 0 if start else count
+            for i in range(len(some)):
+                totals[number][1 + start + i] += count * (marked >> i & 1)
+    return list(map(tuple, totals))
+
+
+def _with_selector(
     network: Network, batch: Sequence[Perturbation], selector: Sequence[Variable]
 ) -> Network:
     """A number beyond the batch selects the unperturbed model."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from fixsql._formats.mutants import Mutants
 from fixsql._model.names import fold
 from fixsql._perturb.genes import Candidates
-from fixsql._perturb.screen.mutants import Mutants
+from fixsql._perturb.screen.effects import OWN_COLUMNS
 from fixsql._query.conditions import Condition
 from fixsql._runtime.errors import CallError, FixsqlError
 
-_OWN_COLUMNS = ("perturbation", "count")
 _WHERE_COLUMN = "matching"
 
 
@@ -30,7 +30,7 @@ class Design:
 
     @property
     def columns(self) -> list[str]:
-        return [*_OWN_COLUMNS, *(name for name, _ in self.conditions)]
+        return [*OWN_COLUMNS, *(name for name, _ in self.conditions)]
 
     def check(self) -> None:
         if self.depth < 1:

@@ -1,15 +1,19 @@
-"""What each perturbation of a screen does, and which of them do the most."""
+"""A screen's results: what each perturbation does, and which of them do the most."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, combinations
 from math import log2
 from typing import NamedTuple
+
+from fixsql._perturb.genes import Perturbation
+
+OWN_COLUMNS = ("perturbation", "count")
 
 NO_FIXED_POINT = "no fixed point"
 OWN_GENE = "holds a gene of the phenotype"
@@ -20,26 +24,27 @@ _REASONS = (NO_FIXED_POINT, OWN_GENE, NO_MORE, NO_CHANGE)
 
 _NAMES_KEPT = 200
 
-Held = tuple[tuple[str, int], ...]
+Part = frozenset[tuple[str, int]]
 
 
 class Outcome(NamedTuple):
     label: str
-    held: Held
+    held: Perturbation
     counts: tuple[int, ...]
     """The fixed points, and then those with each phenotype."""
 
 
-class Phenotype(NamedTuple):
+class Readout(NamedTuple):
+    """A column after ``count``."""
+
     name: str
-    """Its column."""
     place: int
     """Its place in an outcome's counts."""
-    condition: str
+    expression: str
     genes: Sequence[str]
 
 
-class Change(NamedTuple):
+class Shift(NamedTuple):
     """In the phenotype's share of the fixed points or, with no phenotype, in their number."""
 
     direction: int
@@ -49,70 +54,102 @@ class Change(NamedTuple):
 
 class Effect(NamedTuple):
     outcome: Outcome
-    change: Change
+    change: Shift
     set_aside: str | None
 
 
 class Scale:
     """Measures from the unperturbed model. If that has no fixed point, none has the phenotype."""
 
-    def __init__(self, unperturbed: Outcome, phenotype: Phenotype | None) -> None:
+    def __init__(self, unperturbed: Outcome, readout: Readout | None) -> None:
         self.unperturbed = unperturbed
-        self.phenotype = phenotype
+        self.readout = readout
         self.change = lru_cache(maxsize=1 << 12)(self._change)
 
     def matching(self, outcome: Outcome) -> int:
-        return outcome.counts[self.phenotype.place if self.phenotype else 0]
+        return outcome.counts[self.readout.place if self.readout else 0]
 
     def value(self, counts: tuple[int, ...]) -> Fraction:
-        if self.phenotype is None:
+        if self.readout is None:
             return Fraction(counts[0])
-        return Fraction(counts[self.phenotype.place], counts[0] or 1)
+        return Fraction(counts[self.readout.place], counts[0] or 1)
 
-    def signed(self, change: Change) -> float:
+    def signed(self, change: Shift) -> float:
         """A difference of shares, or the logarithm to base 2 of a ratio of counts."""
         size = change.size
-        amount = float(size) if self.phenotype else log2(size.numerator) - log2(size.denominator)
+        amount = float(size) if self.readout else log2(size.numerator) - log2(size.denominator)
         return change.direction * amount
 
-    def _change(self, counts: tuple[int, ...]) -> Change:
+    def _change(self, counts: tuple[int, ...]) -> Shift:
         before, after = self.value(self.unperturbed.counts), self.value(counts)
         low, high = sorted((before, after))
-        size = high - low if self.phenotype else (high or Fraction(1)) / (low or 1)
-        return Change((after > before) - (after < before), size)
+        size = high - low if self.readout else (high or Fraction(1)) / (low or 1)
+        return Shift((after > before) - (after < before), size)
 
 
-def scales_of(unperturbed: Outcome, phenotypes: Sequence[Phenotype]) -> list[Scale]:
-    return [Scale(unperturbed, p) for p in phenotypes] or [Scale(unperturbed, None)]
+@dataclass(frozen=True)
+class Results:
+    """All that a database stores of a screen."""
+
+    noun: str
+    """What was counted."""
+    readouts: Sequence[Readout]
+    outcomes: Callable[[], Iterator[Outcome]]
+    """Gives the rows as often as it is called, the unperturbed model's first."""
+    depth: int | None
+    """None for listed mutants."""
+    where: str | None
+    genes: Sequence[str]
+    fingerprint: str
+
+    @property
+    def columns(self) -> list[str]:
+        return [*OWN_COLUMNS, *(readout.name for readout in self.readouts)]
+
+    def rows(self) -> Iterator[Sequence[str | int]]:
+        return ((label, *counts) for label, _, counts in self.outcomes())
+
+    def scales(self) -> list[Scale]:
+        """One for each readout or, if there is none, for the count."""
+        unperturbed = next(self.outcomes())
+        return [Scale(unperturbed, x) for x in self.readouts] or [Scale(unperturbed, None)]
+
+    def effects(self, scale: Scale) -> Iterator[Effect]:
+        """Of each perturbation, the smallest first."""
+        outcomes: Iterable[Outcome] = self.outcomes()
+        if self.depth is None:
+            outcomes = sorted(outcomes, key=lambda outcome: len(outcome.held))
+        own = set(scale.readout.genes if scale.readout else ())
+        parts: dict[Part, Shift] = {}
+        for outcome in outcomes:
+            held, change = outcome.held, scale.change(outcome.counts)
+            if not held:
+                continue
+            reason = None
+            if not outcome.counts[0]:
+                reason = NO_FIXED_POINT
+            elif any(gene in own for gene, _ in held):
+                reason = OWN_GENE
+            elif not change.direction and scale.unperturbed.counts[0]:
+                reason = NO_CHANGE
+            elif any(_covers(part, change) for part in _parts_of(held, parts)):
+                reason = NO_MORE
+            elif len(held) != self.depth:
+                parts[frozenset(held)] = change
+            yield Effect(outcome, change, reason)
+
+    def rankings(self, most: int, fewest: int) -> list[Ranking]:
+        """The scales share room for ``most`` effects, though each gets the ``fewest``."""
+        scales = self.scales()
+        room = max(fewest, most // len(scales))
+        return [_ranked(scale, self.effects(scale), room) for scale in scales]
 
 
-def effects(outcomes: Iterable[Outcome], scale: Scale, depth: int) -> Iterator[Effect]:
-    """``outcomes`` come smallest first, and hold up to ``depth`` genes."""
-    own = set(scale.phenotype.genes if scale.phenotype else ())
-    parts: dict[frozenset[tuple[str, int]], Change] = {}
-    for outcome in outcomes:
-        held, change = outcome.held, scale.change(outcome.counts)
-        if not held:
-            continue
-        reason = None
-        if not outcome.counts[0]:
-            reason = NO_FIXED_POINT
-        elif any(gene in own for gene, _ in held):
-            reason = OWN_GENE
-        elif not change.direction and scale.unperturbed.counts[0]:
-            reason = NO_CHANGE
-        elif any(_covers(part, change) for part in _parts_of(held, parts)):
-            reason = NO_MORE
-        elif len(held) < depth:
-            parts[frozenset(held)] = change
-        yield Effect(outcome, change, reason)
-
-
-def _covers(part: Change, whole: Change) -> bool:
+def _covers(part: Shift, whole: Shift) -> bool:
     return part.direction == whole.direction and part.size >= whole.size
 
 
-def _parts_of(held: Held, known: dict[frozenset[tuple[str, int]], Change]) -> Iterator[Change]:
+def _parts_of(held: Perturbation, known: dict[Part, Shift]) -> Iterator[Shift]:
     """A mutant of many genes has more parts than the screen has rows."""
     if 1 << len(held) > len(known):
         whole = frozenset(held)
@@ -123,6 +160,7 @@ def _parts_of(held: Held, known: dict[frozenset[tuple[str, int]], Change]) -> It
 
 @dataclass
 class Ranking:
+    scale: Scale
     largest: list[Effect] = field(default_factory=list)
     """Largest first. Of equal ones, the smaller set comes first."""
     changes: int = 0
@@ -146,9 +184,9 @@ class Ranking:
         return f"only {shown} are {verb}, the largest in each direction{ties}"
 
 
-def ranked(found: Iterable[Effect], most: int) -> Ranking:
+def _ranked(scale: Scale, found: Iterable[Effect], most: int) -> Ranking:
     """The directions take turns, so that many large rises cannot hide every fall."""
-    ranking, seen = Ranking(), Counter[Change]()
+    ranking, seen = Ranking(scale), Counter[Shift]()
     by_direction: dict[int, list[Effect]] = {1: [], -1: [], 0: []}
     for effect in found:
         if reason := effect.set_aside:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
-from fixsql._model.network import Network, Variable, nodes_of
-from fixsql._perturb.genes import spelled
-from fixsql._perturb.screen.counting import Cases, Counted, count_cases
+from fixsql._formats.mutants import listed_mutants
+from fixsql._perturb.genes import Perturbation, spelled
+from fixsql._perturb.screen.batches import BatchCounter, with_marks
 from fixsql._perturb.screen.design import Design
-from fixsql._perturb.screen.effects import Outcome, Phenotype
-from fixsql._perturb.screen.journal import Journal
-from fixsql._perturb.screen.mutants import listed_mutants
-from fixsql._perturb.screen.sets import Sets
-from fixsql._query.conditions import genes_in, literal_of, text_of
+from fixsql._perturb.screen.effects import Outcome, Readout, Results
+from fixsql._perturb.screen.finished import Counted, Journal, Weights
+from fixsql._perturb.screen.sets import Block, Sets
+from fixsql._perturb.screen.variants import count_block
+from fixsql._perturb.screen.variants.switches import with_stand_ins
+from fixsql._query.conditions import genes_in, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.simplify.cone import ConeOfInfluence
@@ -21,25 +24,43 @@ from fixsql._store.layout import fingerprint_of
 from fixsql._workers.pool import Pool
 
 _MOST_PERTURBATIONS = 20_000_000
+_TASKS_AT_ONCE = 20_000
 
-Outcomes = Callable[[], Iterator[Outcome]]
-"""Gives the rows, as often as it is called, while their workspace is open."""
+_Task = TypeVar("_Task")
+
+
+class Sizes(NamedTuple):
+    """How the cases are shared out. It never changes a count."""
+
+    block_genes: int = 64
+    """Each gene that may be held is one fewer to simplify, and a block is one task for a worker."""
+    fewest_in_block: int = 33
+    """Fewer sets are one batch, which costs less than a pass."""
+    selector_bits: int = 5
+    """A batch has 2 to this power cases. In larger ones, wide models gain nothing more."""
 
 
 class Screen:
-    def __init__(self, selection: Selection, design: Design) -> None:
-        design.check()
-        self.selection = selection
-        self.design = design
-        self._rows = self._cases = _perturbations(selection, design)
-        self._network, self._marks = _with_phenotypes(selection, design)
+    """Its *cases* are what must be counted: several rows may be one case."""
+
+    def __init__(
+        self,
+        selection: Selection,
+        design: Design,
+        sheets: Collection[str] = (),
+        sizes: Sizes | None = None,
+    ) -> None:
+        self.selection, self._design, self._sizes = selection, design, sizes or Sizes()
         network, workspace = selection.network, selection.workspace
-        self.phenotypes = [
-            Phenotype(name, place, text_of(condition), genes_in(condition, network, workspace))
+        self._rows = self._cases = _perturbations(selection, design, sheets)
+        conditions = [condition for _, condition in design.conditions]
+        self._network, self._marks = with_marks(network.copy(), conditions, workspace)
+        self._readouts = [
+            Readout(name, place, text_of(condition), genes_in(condition, network, workspace))
             for place, (name, condition) in enumerate(design.conditions, 1)
         ]
         if isinstance(self._rows, Sets):
-            self.genes = [gene.name for gene in self._rows.genes]
+            self._genes = [gene.name for gene in self._rows.genes]
             # A gene that reaches neither a feedback loop nor a phenotype changes no count, so
             # perturbations that differ only in such genes are one case.
             core, _ = ConeOfInfluence(self._network.circuit).reduce(self._network, self._marks)
@@ -47,23 +68,68 @@ class Screen:
             genes = [gene for gene in self._rows.genes if gene.name in matters]
             self._cases = Sets(genes, design.candidates, design.depth)
         else:
-            self.genes = list(dict.fromkeys(gene for held in self._rows for gene, _ in held))
+            self._genes = list(dict.fromkeys(gene for held in self._rows for gene, _ in held))
 
     @property
     def fingerprint(self) -> str:
         """Options add to it only where they are used, so an older release's run can be resumed."""
-        rows, design = self._rows, self.design
+        rows, design = self._rows, self._design
         sets = len(rows.sizes) if isinstance(rows, Sets) else rows
-        chosen: list[object] = [self.genes, sets, self._marks]
+        chosen: list[object] = [self._genes, sets, self._marks]
         chosen += [design.candidates.only] if design.candidates.only else []
         chosen += [design.columns] if design.phenotypes else []
         return fingerprint_of(self._network, self.selection.workspace.settings.threshold, chosen)
 
-    def count(self, pool: Pool, journal: Journal | None = None) -> Counted:
-        workspace = self.selection.workspace
-        return count_cases(self._network, self._marks, self._cases, pool, workspace, journal)
+    def run(self, pool: Pool, journal: Journal | None = None) -> Results:
+        """The results can be read while the workspace is open."""
+        cases, design, workspace = self._cases, self._design, self.selection.workspace
+        counted = Counted(cases.total if isinstance(cases, Sets) else len(cases), workspace)
+        if journal:
+            counted.add(journal.earlier_entries())
+            if counted.done:
+                workspace.listener.note(f"resuming, with {counted.done} cases already solved")
+        for count in (self._count_blocks, self._count_batches):
+            for entries in count(pool, counted):
+                if journal:
+                    journal.add(entries)
+                counted.add(entries)
+        return Results(
+            self.selection.network.kind.noun,
+            self._readouts,
+            partial(self._outcomes, counted),
+            design.depth if design.mutants is None else None,
+            None if design.where is None else text_of(design.where),
+            self._genes,
+            self.fingerprint,
+        )
 
-    def outcomes(self, counted: Counted) -> Iterator[Outcome]:
+    def _count_blocks(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
+        """Thousands of cases at once, where the joins are narrow enough."""
+        cases, fewest = self._cases, self._sizes.fewest_in_block
+        if not isinstance(cases, Sets):
+            return
+
+        def is_wanted(block: Block) -> bool:
+            self.selection.workspace.check()
+            numbers = (number for number, _, _ in block.members(cases))
+            return block.size(cases) >= fewest and any(n not in counted for n in numbers)
+
+        network, stand_ins = with_stand_ins(self._network)
+        work = partial(count_block, cases, stand_ins, self._marks, fewest)
+        for blocks in _in_lots(filter(is_wanted, cases.blocks(self._sizes.block_genes))):
+            for _, entries in pool.map(network, work, blocks, "blocks of perturbations"):
+                yield entries
+
+    def _count_batches(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
+        """All the cases that are left."""
+        network, size = self._network.copy(), 1 << self._sizes.selector_bits
+        work = BatchCounter(network, self._cases, self._sizes.selector_bits, self._marks).count
+        missing = counted.missing()
+        for batches in _in_lots(missing[i : i + size] for i in range(0, len(missing), size)):
+            for numbers, counts in pool.map(network, work, batches, "batches of perturbations"):
+                yield list(zip(numbers, counts, strict=True))
+
+    def _outcomes(self, counted: Counted) -> Iterator[Outcome]:
         """By the size of the set, then by gene, knock-outs first; or as the mutants were listed."""
         rows, cases, check = self._rows, self._cases, self.selection.workspace.check
         numbers: Iterable[int] = range(counted.done)
@@ -75,9 +141,11 @@ class Screen:
             yield Outcome(spelled(held), held, counted[number])
 
 
-def _perturbations(selection: Selection, design: Design) -> Cases:
+def _perturbations(
+    selection: Selection, design: Design, sheets: Collection[str]
+) -> Sets | Sequence[Perturbation]:
     if design.mutants is not None:
-        return listed_mutants(design.mutants, selection)
+        return listed_mutants(design.mutants, selection.names, selection.workspace, sheets)
     sets = Sets(design.candidates.chosen(selection), design.candidates, design.depth)
     if sets.total > _MOST_PERTURBATIONS:
         raise LimitError(
@@ -87,12 +155,5 @@ def _perturbations(selection: Selection, design: Design) -> Cases:
     return sets
 
 
-def _with_phenotypes(selection: Selection, design: Design) -> tuple[Network, tuple[int, ...]]:
-    """Each phenotype is one more variable, and is marked by that variable's node."""
-    network, added = selection.extensible_network(), []
-    for _, condition in design.conditions:
-        literal = literal_of(condition, network, selection.workspace)
-        bit = network.circuit.new_input()
-        added.append(Variable(selection.names.of_node(bit >> 1), (bit,), (literal,)))
-    marks = tuple(nodes_of(added))
-    return replace(network, variables=(*network.variables, *added)), marks
+def _in_lots(tasks: Iterator[_Task]) -> Iterator[list[_Task]]:
+    return iter(lambda: list(islice(tasks, _TASKS_AT_ONCE)), [])

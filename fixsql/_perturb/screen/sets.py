@@ -1,15 +1,19 @@
-"""Every set of some genes up to a size, in order. Millions of them are never held at once."""
+"""Every set of some genes up to a size, in order and in blocks. Millions are never held at once."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import accumulate, combinations, product
 from math import comb
 
 from fixsql._model.network import Variable
 from fixsql._perturb.genes import Candidates, Perturbation
+
+UNCHANGED = 0
+"""In place of a change's number."""
 
 
 class Sets:
@@ -64,3 +68,71 @@ class Sets:
                 first = fewer.first_number([gene for gene in genes if gene >= 0])
                 for offset in offsets(tuple([gene >= 0 for gene in genes])):
                     yield first + offset
+
+    def change_numbers(self, gene: int) -> range:
+        return range(1 + gene * self.kinds, 1 + (gene + 1) * self.kinds)
+
+    def blocks(self, most_genes: int) -> Iterator[Block]:
+        """Together they hold every set but the empty one."""
+        genes = len(self.genes)
+        if 1 in self.sizes:
+            yield from (Block((), (), None, lasts) for lasts in _spans(0, genes, most_genes))
+        for size in self.sizes[2:]:
+            for held in combinations(range(genes - 2), size - 2):
+                spans = _spans(held[-1] + 1 if held else 0, genes, most_genes)
+                for kinds in product(range(self.kinds), repeat=size - 2):
+                    for i, firsts in enumerate(spans):
+                        yield from (Block(held, kinds, firsts, lasts) for lasts in spans[i:])
+
+
+@dataclass(frozen=True)
+class Block:
+    """The ``held`` genes, one of ``firsts`` if there are any, and a later one of ``lasts``."""
+
+    held: tuple[int, ...]
+    kinds: tuple[int, ...]
+    """For each held gene, which of its changes."""
+    firsts: range | None
+    lasts: range
+
+    def members(self, sets: Sets) -> Iterator[tuple[int, int, int]]:
+        """Each set's number, with the numbers of its first and last change."""
+        held = 0
+        for kind in self.kinds:
+            held = held * sets.kinds + kind
+        if self.firsts is None:
+            for gene in self.lasts:
+                start = sets.first_number([gene])
+                for number, last in enumerate(sets.change_numbers(gene), start):
+                    yield number, UNCHANGED, last
+            return
+        for a, b in product(self.firsts, self.lasts):
+            if a < b:
+                start = sets.first_number([*self.held, a, b]) + held * sets.kinds**2
+                pairs = product(sets.change_numbers(a), sets.change_numbers(b))
+                for number, pair in enumerate(pairs, start):
+                    yield number, *pair
+
+    def size(self, sets: Sets) -> int:
+        if self.firsts is None:
+            return len(self.lasts) * sets.kinds
+        start, stop = self.lasts.start, self.lasts.stop
+        pairs = sum(len(range(max(start, gene + 1), stop)) for gene in self.firsts)
+        return pairs * sets.kinds * sets.kinds
+
+    def halves(self) -> list[Block]:
+        if self.firsts is not None and len(self.firsts) > len(self.lasts):
+            return [replace(self, firsts=half) for half in _halves(self.firsts)]
+        return [replace(self, lasts=half) for half in _halves(self.lasts)]
+
+
+def _spans(start: int, stop: int, longest: int) -> list[range]:
+    """Of nearly equal lengths."""
+    parts = -((start - stop) // longest)
+    bounds = [start + (stop - start) * part // parts for part in range(parts + 1)]
+    return list(map(range, bounds, bounds[1:]))
+
+
+def _halves(genes: range) -> list[range]:
+    middle = len(genes) // 2
+    return [genes[:middle], genes[middle:]] if middle else []

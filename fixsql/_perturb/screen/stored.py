@@ -1,120 +1,158 @@
-"""A screen in a result database, with the tables that an older one lacks."""
+"""A screen in the result database of the unperturbed model: written, resumed and read."""
 
 from __future__ import annotations
 
 import json
+import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
-from fixsql._perturb.screen.effects import Held, Outcome, Phenotype, Scale, effects, scales_of
+from fixsql._formats.held import pairs_in
+from fixsql._perturb.screen.effects import Outcome, Readout, Results
+from fixsql._perturb.screen.finished import Journal
 from fixsql._query.conditions import genes_in
-from fixsql._runtime.errors import QueryError
-from fixsql._runtime.templates import render
+from fixsql._query.selection import Selection
+from fixsql._runtime.errors import FixsqlError, QueryError
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.templates import quote_name, render
 from fixsql._runtime.text import from_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
-from fixsql._store.write import StoredRow, insert
+from fixsql._store.write import Appendix, StoredRow, insert, integer_type, write_database
+
+if TYPE_CHECKING:
+    from fixsql._perturb.screen.run import Screen
+    from fixsql._workers.pool import Pool
 
 SCREEN_TABLES = ("screen_genes", "screen_phenotypes", "screen_effects")
 """Those that ``provide_table`` can make."""
 
-_SETTING = re.compile(r"=(\d+)(?: |\Z)")
 
-
-class StoredScreen:
-    def __init__(self, database: Database, workspace: Workspace) -> None:
-        if "screen_run" not in database.tables:
-            raise QueryError(f"{database.path} holds no screen; `fixsql screen -o` stores one")
-        self._database = database
-        self._workspace = workspace
-        [self.run] = database.records("FROM result.screen_run")
-        self.is_of_mutants = self.run["depth"] is None
-
-    @cached_property
-    def phenotypes(self) -> list[Phenotype]:
-        if "screen_phenotypes" in self._database.tables:
-            rows = self._database.records("FROM result.screen_phenotypes")
-            return [
-                Phenotype(row["phenotype"], place, row["condition"], json.loads(row["genes"]))
-                for place, row in enumerate(rows, 1)
-            ]
-        condition = self.run["phenotype"]
-        return [] if condition is None else [Phenotype("matching", 1, condition, self._named())]
-
-    def outcomes(self) -> Iterator[Outcome]:
-        """In their stored order, read beside whatever else the database is doing."""
-        genes, cursor = self._database.network.by_name, self._database.connection.cursor()
-        cursor.execute("SELECT COLUMNS(*)::VARCHAR FROM result.screen")
-        while rows := cursor.fetchmany(5000):
-            self._workspace.check()
-            for label, *counts in rows:
-                yield Outcome(label, _held(label, genes), tuple(map(from_digits, counts)))
-
-    def smallest_first(self) -> tuple[Iterable[Outcome], int]:
-        """The outcomes, and the most genes that one holds."""
-        if not self.is_of_mutants:
-            return self.outcomes(), self.run["depth"]
-        outcomes = sorted(self.outcomes(), key=lambda outcome: len(outcome.held))
-        return outcomes, len(outcomes[-1].held)
-
-    def scales(self) -> list[Scale]:
-        return scales_of(next(self.outcomes()), self.phenotypes)
-
-    def _named(self) -> list[str]:
-        condition, network = self.run["phenotype"], self._database.network
+def run_into(
+    target: PathLike,
+    screen: Screen,
+    pool: Pool,
+    inputs: Sequence[PathLike],
+    *,
+    force: bool,
+    resume: bool,
+) -> Results:
+    network, workspace = screen.selection.network, screen.selection.workspace
+    journal = Journal(target, screen.fingerprint)
+    if resume and not journal.exists and os.path.exists(target):
+        database = Database(target, workspace)
+        earlier = read_screen(database, workspace) if "screen_run" in database.tables else None
+        if earlier is None or earlier.fingerprint != screen.fingerprint:
+            raise FixsqlError(f"cannot resume {target}: it is of another model or other settings")
+        return earlier
+    replaces = force or (resume and journal.exists and journal.was_forced)
+    with (
+        staged(target, force=replaces, inputs=inputs) as draft,
+        journal.opened(resume=resume, force=replaces),
+    ):
         try:
-            return genes_in(condition, network, self._workspace)
-        except QueryError:
-            # The first release took any SQL expression.
-            words = set(re.findall(r"\w+", condition.lower()))
-            return [n for n in network.by_name if n.lower() in words or f'"{n}"' in condition]
+            results = screen.run(pool, journal)
+            write_screen(draft, Selection(network, workspace), results)
+        except BaseException:
+            workspace.listener.note(
+                "the finished cases are kept; run the same command with --resume to continue"
+            )
+            raise
+    journal.remove()
+    return results
+
+
+def write_screen(path: Path, unperturbed: Selection, results: Results) -> None:
+    kind = integer_type(max(outcome.counts[0] for outcome in results.outcomes()))
+    columns = [f"{quote_name(column)} {kind}" for column in results.columns[1:]]
+    schema = [render("screen", columns=", ".join(["perturbation VARCHAR", *columns]))]
+    run = results.where, _json(results.genes), results.depth, results.fingerprint
+    tables: dict[str, Iterable[StoredRow]] = {"screen": results.rows(), "screen_run": [run]}
+    for table in ("screen_genes", "screen_phenotypes"):
+        schema.append(render(table, kind=""))
+        tables[table] = _rows_of(table, results)
+    network, solution, workspace = unperturbed.network, unperturbed.solution, unperturbed.workspace
+    appendix = Appendix(";\n".join(schema), tables)
+    write_database(path, network, solution, workspace, appendix=appendix)
 
 
 def provide_table(table: str, database: Database, workspace: Workspace) -> None:
     """Make one of ``SCREEN_TABLES`` for this connection, unless it is stored."""
-    if table in database.tables:
-        return
-    screen = StoredScreen(database, workspace)
-    workspace.report(f"making the table {table}")
-    database.connection.execute(render(table, kind="OR REPLACE TEMP"))
+    if table not in database.tables:
+        results = read_screen(database, workspace)
+        workspace.report(f"making the table {table}")
+        database.connection.execute(render(table, kind="OR REPLACE TEMP"))
+        insert(database.connection, table, _rows_of(table, results))
+
+
+def _rows_of(table: str, results: Results) -> Iterable[StoredRow]:
     if table == "screen_genes":
-        rows = gene_rows(screen.outcomes())
-    elif table == "screen_phenotypes":
-        rows = phenotype_rows(screen.phenotypes)
-    else:
-        rows = _effect_rows(screen)
-    insert(database.connection, table, rows)
+        return ((label, *change) for label, held, _ in results.outcomes() for change in held)
+    if table == "screen_phenotypes":
+        return ((x.name, x.expression, _json(x.genes)) for x in results.readouts)
+    return _effect_rows(results)
 
 
-def gene_rows(outcomes: Iterable[Outcome]) -> Iterator[StoredRow]:
-    return ((label, *change) for label, held, _ in outcomes for change in held)
-
-
-def phenotype_rows(phenotypes: Sequence[Phenotype]) -> Iterator[StoredRow]:
-    return ((p.name, p.condition, json.dumps(p.genes, ensure_ascii=False)) for p in phenotypes)
-
-
-def _effect_rows(screen: StoredScreen) -> Iterator[StoredRow]:
-    for scale in screen.scales():
-        outcomes, depth = screen.smallest_first()
-        for outcome, change, reason in effects(outcomes, scale, depth):
-            is_alive, phenotype = bool(outcome.counts[0]), scale.phenotype
+def _effect_rows(results: Results) -> Iterator[StoredRow]:
+    for scale in results.scales():
+        for outcome, change, reason in results.effects(scale):
+            is_alive, readout = bool(outcome.counts[0]), scale.readout
             yield (
                 outcome.label,
-                phenotype.name if phenotype else None,
+                readout.name if readout else None,
                 len(outcome.held),
-                float(scale.value(outcome.counts)) if phenotype and is_alive else None,
+                float(scale.value(outcome.counts)) if readout and is_alive else None,
                 scale.signed(change) if is_alive else None,
                 reason,
             )
 
 
-def _held(label: str, genes: Collection[str]) -> Held:
-    """A name may itself hold spaces and equals signs."""
-    held, start = [], 0
-    for setting in _SETTING.finditer(label):
-        if (name := label[start : setting.start()]) in genes:
-            held.append((name, int(setting[1])))
-            start = setting.end()
-    return tuple(held)
+def _json(names: Sequence[str]) -> str:
+    return json.dumps(names, ensure_ascii=False)
+
+
+def read_screen(database: Database, workspace: Workspace) -> Results:
+    """Its outcomes can be read while the workspace is open."""
+    if "screen_run" not in database.tables:
+        raise QueryError(f"{database.path} holds no screen; `fixsql screen -o` stores one")
+    [run] = database.records("FROM result.screen_run")
+    where, readouts = run["phenotype"], []
+    if "screen_phenotypes" in database.tables:
+        for place, row in enumerate(database.records("FROM result.screen_phenotypes"), 1):
+            name, expression, genes = row.values()
+            readouts.append(Readout(name, place, expression, json.loads(genes)))
+    elif where is not None:
+        readouts.append(Readout("matching", 1, where, _genes_named(where, database, workspace)))
+    outcomes = partial(_outcomes, database, workspace)
+    noun, genes = database.network.kind.noun, json.loads(run["genes"])
+    return Results(noun, readouts, outcomes, run["depth"], where, genes, run["fingerprint"])
+
+
+def _outcomes(database: Database, workspace: Workspace) -> Iterator[Outcome]:
+    """In their stored order, read beside whatever else the database is doing."""
+    is_gene, cursor = database.network.model.by_name.__contains__, database.connection.cursor()
+    cursor.execute("SELECT COLUMNS(*)::VARCHAR FROM result.screen")
+    while rows := cursor.fetchmany(5000):
+        workspace.check()
+        for label, *counts in rows:
+            yield Outcome(label, tuple(pairs_in(label, is_gene)), tuple(map(from_digits, counts)))
+
+
+def _genes_named(condition: str, database: Database, workspace: Workspace) -> list[str]:
+    try:
+        return genes_in(condition, database.network, workspace)
+    except QueryError:
+        # The first release took any SQL expression.
+        words, genes = set(re.findall(r"\w+", condition.lower())), database.network.by_name
+        return [gene for gene in genes if gene.lower() in words or f'"{gene}"' in condition]
+
+
+def StoredScreen(database: Database, workspace: Workspace) -> Any:
+    readouts = read_screen(database, workspace).readouts
+    return SimpleNamespace(
+        phenotypes=[SimpleNamespace(name=x.name, condition=x.expression) for x in readouts]
+    )

@@ -13,10 +13,54 @@ from functools import lru_cache
 from math import prod
 
 from fixsql._model.network import Network
+from fixsql._perturb.screen.finished import Weights
+from fixsql._perturb.screen.sets import UNCHANGED, Block, Sets
 from fixsql._perturb.screen.variants.joins import Terms, terms_of
-from fixsql._perturb.screen.variants.subsystems import UNCHANGED, Weights, divide, term_tables
-from fixsql._perturb.screen.variants.switches import Switch, with_switches
+from fixsql._perturb.screen.variants.subsystems import WIDEST_SUBSYSTEM, divide, term_table
+from fixsql._perturb.screen.variants.switches import StandIns, Switch, with_switches
+from fixsql._solver.combine.join import TooWide
 from fixsql._solver.solver import Solver
+
+
+def count_block(
+    sets: Sets, stand_ins: StandIns, marks: Sequence[int], fewest: int, solver: Solver, block: Block
+) -> list[tuple[int, Weights]]:
+    """Numbers of sets with their counts.
+
+    A block that is too wide is halved, and its sets are left out once they are under ``fewest``.
+    """
+    held = dict(sets.changes[g][kind] for g, kind in zip(block.held, block.kinds, strict=True))
+    network = solver.network.with_levels(held)
+    widest = min(solver.workspace.settings.threshold, WIDEST_SUBSYSTEM)
+    counted, pending = [], [block]
+    while pending:
+        part = pending.pop()
+        if part.size(sets) < fewest:
+            continue
+        switches = [
+            _switch(gene, part, sets, stand_ins)
+            for gene in sorted({*(part.firsts or ()), *part.lasts})
+            if 2 * sets.genes[gene].max_level <= widest
+        ]
+        try:
+            variants = Variants(solver, network, switches, marks)
+        except TooWide:
+            pending += part.halves()
+            continue
+        known = {UNCHANGED, *(change for s in switches for change in (*s.firsts, *s.lasts))}
+        counted += [
+            (number, variants.counts(first, last))
+            for number, first, last in part.members(sets)
+            if first in known and last in known
+        ]
+    return counted
+
+
+def _switch(gene: int, block: Block, sets: Sets, stand_ins: StandIns) -> Switch:
+    variable = sets.genes[gene]
+    levels = dict(zip(sets.change_numbers(gene), (k for _, k in sets.changes[gene]), strict=True))
+    firsts = levels if gene in (block.firsts or ()) else {}
+    return Switch(variable, stand_ins[variable.name], firsts, levels if gene in block.lasts else {})
 
 
 class Variants:
@@ -33,7 +77,7 @@ class Variants:
         self._nothing = (0,) * (1 + len(marks))
         self._factor = system.factor
         for number, subsystems in enumerate(components):
-            tables = [term_tables(subsystem, marks) for subsystem in subsystems]
+            tables = [term_table(subsystem, marks) for subsystem in subsystems]
             self._terms.append(terms_of(tables, 1 + len(marks), solver.workspace))
             for switch in (switch for subsystem in subsystems for switch in subsystem.switches):
                 self._component_of |= dict.fromkeys([*switch.firsts, *switch.lasts], number)

@@ -14,7 +14,9 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._perturb.screen.variants.subsystems import UNCHANGED, TermTable, Weights
+from fixsql._perturb.screen.finished import Weights
+from fixsql._perturb.screen.sets import UNCHANGED
+from fixsql._perturb.screen.variants.subsystems import TermTable
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._logic.truth import Equation, Scope, all_ones, scope_of
+from fixsql._perturb.screen.sets import UNCHANGED
 from fixsql._perturb.screen.variants.switches import Switch, Switched
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import TooWide
@@ -21,19 +22,14 @@ from fixsql._solver.divide.partition import Partition
 from fixsql._solver.simplify.substitute import components
 from fixsql._solver.table import Table, numbering
 
-UNCHANGED = 0
-"""In place of a change's number."""
 WIDEST_SUBSYSTEM = 14
 """Below the usual T, because states that break a switch's equation are listed too."""
 _PLANNED_ROWS_FACTOR = 10
 """A pass replaces many solves, and is given up anyway if its joins do turn out large."""
 
-Weights = tuple[int, ...]
-"""A number for all the fixed points, and one for each mark."""
-
 
 @dataclass(frozen=True)
-class Subsystem:
+class SwitchedSubsystem:
     scope: Scope
     shared: Scope
     """The variables that other subsystems have too."""
@@ -54,7 +50,7 @@ class TermTable(NamedTuple):
     """A line for each of ``Weights``."""
 
 
-def divide(system: Switched, workspace: Workspace) -> list[list[Subsystem]]:
+def divide(system: Switched, workspace: Workspace) -> list[list[SwitchedSubsystem]]:
     """The subsystems of each component."""
     settings, narrow = workspace.settings, copy(workspace)
     planned_rows = settings.budgets.planned_rows * _PLANNED_ROWS_FACTOR
@@ -74,7 +70,8 @@ def divide(system: Switched, workspace: Workspace) -> list[list[Subsystem]]:
         subsystems = []
         for group in partition.subsystems:
             scope = scope_of(group)
-            subsystem = Subsystem(scope, tuple(v for v in scope if holders[v] > 1), [], [], [])
+            shared = tuple(v for v in scope if holders[v] > 1)
+            subsystem = SwitchedSubsystem(scope, shared, [], [], [])
             # Each is taken once: an equal equation that comes later is one that always holds.
             for equation in group:
                 if equation in switches:
@@ -88,7 +85,7 @@ def divide(system: Switched, workspace: Workspace) -> list[list[Subsystem]]:
     return divided
 
 
-def term_tables(subsystem: Subsystem, marks: Sequence[int]) -> TermTable:
+def term_table(subsystem: SwitchedSubsystem, marks: Sequence[int]) -> TermTable:
     scope, position = subsystem.scope, numbering(subsystem.scope)
     states = enumerate_solutions([*subsystem.equations, (scope, all_ones(len(scope)))], scope)
     most_changes = 1 + any(switch.firsts for switch in subsystem.switches)
