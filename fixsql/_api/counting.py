@@ -11,6 +11,7 @@ from fixsql._api.reading import Model
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition
 from fixsql._query.cases import count_in_cases
+from fixsql._query.inputs_and_outputs import has_dynamics
 from fixsql._workers import Cluster, open_pool
 
 NO_FIXED_POINTS = "There are no fixed points, so the network has only cyclic attractors."
@@ -37,6 +38,12 @@ def count(
         return count_all(job, client)
 
 
+def note_no_fixed_points(job: Job) -> None:
+    """For an empty set. A condition, or plain equations, may empty it without any cycle."""
+    if not job.source.conditions and has_dynamics(job.whole.network):
+        job.caller.note(f"{NO_FIXED_POINTS} --trap-spaces shows what oscillates.")
+
+
 def count_all(job: Job, cluster: Cluster = None) -> int:
     return sum(row[-1] for row in count_by(job, [], cluster).rows)
 
@@ -51,7 +58,7 @@ def count_by(job: Job, by: Sequence[str], cluster: Cluster = None) -> Stream:
         groups = selection.groups(variables)
     else:
         groups = [((), selection.count)] if selection.count else []
-    if not groups and not job.source.conditions:
-        job.caller.note(NO_FIXED_POINTS)
+    if not groups:
+        note_no_fixed_points(job)
     columns = [*(variable.name for variable in variables), "count"]
     return Stream(columns, ((*levels, count) for levels, count in groups))

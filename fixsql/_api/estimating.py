@@ -6,7 +6,7 @@ from decimal import Decimal
 from numbers import Integral
 from typing import Unpack
 
-from fixsql._api.counting import NO_FIXED_POINTS
+from fixsql._api.counting import note_no_fixed_points
 from fixsql._api.job import Job
 from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
@@ -55,8 +55,8 @@ def estimate_count(job: Job, seed: int, cluster: Cluster = None) -> Stream:
     with open_pool(cluster, job.workspace) as pool:
         found = Estimator(selection, pool, seed).run()
     _explain(found, job.caller)
-    if not found.high and not job.source.conditions:
-        job.caller.note(NO_FIXED_POINTS)
+    if not found.high:
+        note_no_fixed_points(job)
     row = found.estimate, found.low, found.high, found.draws
     return Stream(["estimate", "low", "high", "draws"], [row])
 
@@ -67,7 +67,7 @@ def _explain(found: Interval, listener: Listener) -> None:
         listener.note("this count is exact, because it came quickly")
     elif not found.finds:
         cause = f"{draws} found nothing" if found.draws else "the time ran out before any draw"
-        known = f"there are at least {low}" if found.low else "there may be no fixed point"
+        known = f"there are at least {low}" if found.low else "there may be none"
         listener.warn(
             f"{cause}, so this is no estimate. It is only known that {known}, and at most {high}"
         )

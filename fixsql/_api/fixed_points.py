@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
 from copy import copy
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.job import Job
-from fixsql._api.public import as_names, public, python_job
+from fixsql._api.public import as_names, in_python, public, python_job, source_of
 from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
-from fixsql._api.sources import Condition, Snapshot, Source
+from fixsql._api.sources import Condition, Snapshot
 from fixsql._export.request import Request
 from fixsql._model.network import FIXED_POINTS, UNSTEADY
 from fixsql._model.roles import inputs_of
+from fixsql._query.inputs_and_outputs import InputsAndOutputs, has_dynamics
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.libraries import pandas, pyarrow
@@ -243,12 +245,19 @@ class FixedPoints(Frames):
 
     @public
     def match(
-        self, samples: object, *, output: PathLike | None = None, force: bool = False
+        self,
+        samples: object,
+        *,
+        names: str | None = None,
+        sheet: str | None = None,
+        output: PathLike | None = None,
+        force: bool = False,
     ) -> Rows:
         """Compare measured samples with these fixed points.
 
         Args:
             samples: A table of levels, as a file or a data frame.
+            names: The column that names the table's rows.
             output: A database to store the rows in too, as the table ``matches``.
 
         Returns:
@@ -264,8 +273,8 @@ class FixedPoints(Frames):
             >>> result.match(pandas.DataFrame({"A": [1], "B": [1]}))[0]["distance"]
             1
         """
-        with self._job() as job:
-            return Rows(*matching.match(job.source, samples, job.workspace, output, force=force))
+        with self._job(sheet=sheet) as job:
+            return Rows(*matching.match_samples(job, samples, output, names=names, force=force))
 
     @public
     def plot(
@@ -322,9 +331,11 @@ class FixedPoints(Frames):
         with self._job() as job:
             selection = job.selection
             rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.columns))
-            return html_table(
-                self.variables, rows, selection.count, selection.network.kind.noun, job.null
-            )
+            noun, remark = selection.network.kind.noun, InputsAndOutputs(job.whole).cycling_remark()
+            if not job.whole.count and has_dynamics(job.whole.network):
+                remark = "the model only cycles; --trap-spaces shows what oscillates"
+            shown = html_table(self.variables, rows, selection.count, noun, job.null)
+        return f"{shown}<p>Note: {in_python(remark)}.</p>" if remark else shown
 
     def _rows(self, request: Request) -> Rows:
         with self._job() as job:
@@ -332,6 +343,7 @@ class FixedPoints(Frames):
             batches = request.batches(selection)
             return Rows(self.variables, rows_of(batches, selection.network.columns), job.null)
 
-    def _job(self, where: Condition | None = None) -> AbstractContextManager[Job]:
-        source = Source(self._snapshot.path, conditions=self._conditions, snapshot=self._snapshot)
+    def _job(self, where: Condition | None = None, **options: Any) -> AbstractContextManager[Job]:
+        source = source_of(self._snapshot.path, options)
+        source = replace(source, conditions=self._conditions, snapshot=self._snapshot)
         return python_job(source.where(where), self._settings, {})

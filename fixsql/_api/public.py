@@ -35,6 +35,7 @@ class ModelOptions(Limits, total=False):
     inputs: Literal["free", "0", "1", "initial", "error", 0, 1] | None
     config: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None
     format: str | None
+    sheet: str | Sequence[str] | None
 
 
 class SetOptions(ModelOptions, total=False):
@@ -65,6 +66,7 @@ _SHARED_PARAMETERS = {
     "inputs": 'What a name with no rule is: "free", 0, 1, "initial" or "error".',
     "config": "A MaBoSS .cfg file of parameters, or a list of them.",
     "format": "The model's format, where its extension misleads.",
+    "sheet": "The sheet to read, where a workbook has several that fit.",
     "threshold": "The most variables in a subsystem, from 3 to 26. It never changes the answer.",
     "memory_limit": 'Tables spill to disk above this size, such as "2GB".',
     "threads": "How many cores to use. The default is all.",
@@ -158,6 +160,7 @@ def source_of(model: Model | Stored, options: Mapping[str, Any]) -> Source:
         _as_levels(options.get("set")),
         None if inputs is None else str(inputs),
         _as_paths(options.get("config")),
+        sheets=tuple(as_names(options.get("sheet") or ())),
     )
     path = model.path if isinstance(model, Stored) else model
     return Source(path, reading, trap_spaces=bool(options.get("trap_spaces")))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import shutil
-from pathlib import Path
 from typing import Unpack
 
 from fixsql._api import querying, solving, verifying
@@ -15,14 +14,12 @@ from fixsql._api.public import (
     Stored,
     job_for,
     public,
-    python_job,
     settings_of,
 )
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
-from fixsql._api.sources import Snapshot, Source
+from fixsql._api.sources import Snapshot
 from fixsql._runtime.libraries import sqlalchemy
-from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import new_folder
 
@@ -37,11 +34,6 @@ class Result(FixedPoints, Stored):
         >>> result.path.suffix
         '.duckdb'
     """
-
-    def __init__(self, path: PathLike, settings: Settings, *, is_temporary: bool = False) -> None:
-        with python_job(Source(path), settings, {}) as job:
-            network, run = job.database.network, job.database.run
-        super().__init__(Snapshot(Path(path).absolute(), network, run, is_temporary), settings)
 
     @public
     def query(self, sql: str | None = None, *, saved: str | None = None) -> Rows:
@@ -142,7 +134,9 @@ def solve(
     def store(target: PathLike) -> Result:
         with job_for(model, None, options) as job, job.offering_alternatives():
             solving.solve_to(job, target, materialize=materialize, force=force)
-        return Result(target, settings, is_temporary=output is None)
+            return Result(
+                Snapshot.of(job.on(target).database, is_temporary=output is None), settings
+            )
 
     if output is not None:
         return store(output)
@@ -172,4 +166,5 @@ def open(path: PathLike, **limits: Unpack[Limits]) -> Result:
         >>> fixsql.open("switch.duckdb").count()
         2
     """
-    return Result(path, settings_of(limits))
+    with job_for(path, None, limits) as job:
+        return Result(Snapshot.of(job.database), settings_of(limits))

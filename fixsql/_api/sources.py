@@ -37,6 +37,10 @@ class Snapshot:
     is_temporary: bool = False
     """Whether the file's folder is this snapshot's own, and goes when it does."""
 
+    @classmethod
+    def of(cls, database: stored.Database, *, is_temporary: bool = False) -> Snapshot:
+        return cls(Path(database.path).absolute(), database.network, database.run, is_temporary)
+
     def __post_init__(self) -> None:
         if self.is_temporary:
             weakref.finalize(self, _remove, self.path.parent, os.getpid())

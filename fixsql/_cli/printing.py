@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
@@ -103,6 +104,13 @@ def _cell(value: object) -> str:
 def printable(text: str) -> str:
     """Control characters would break the layout, or drive the terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+def wrapped(line: str, width: int) -> list[str]:
+    """A terminal would break the line inside a name."""
+    return textwrap.wrap(
+        line, width, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
+    )
 
 
 def print_csv(

@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import click
@@ -15,14 +15,25 @@ from click.core import ParameterSource
 from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
-from fixsql._cli.printing import Mark, chosen_format, print_rows
+from fixsql._cli.printing import Mark, chosen_format, print_rows, wrapped
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.text import shell_word
 from fixsql._runtime.workspace import Workspace
 
-_SAME_SET = ("--where", "--set", "--inputs", "--from", "--config", "--trap-spaces")
-_RESOURCES = ("--threshold", "--memory-limit", "--threads", "--temp-dir")
+_SAME_SET = (
+    "--where",
+    "--set",
+    "--inputs",
+    "--from",
+    "--config",
+    "--sheet",
+    "--trap-spaces",
+    "--threshold",
+    "--memory-limit",
+    "--threads",
+    "--temp-dir",
+)
 
 
 class Progress:
@@ -36,7 +47,7 @@ class Progress:
     def show(self, line: str) -> None:
         with self._lock:
             if not self._is_stopped:
-                self._draw(line[: (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1])
+                self._draw(line[: _error_width() - 1])
 
     def say(self, message: str) -> None:
         with self._lock:
@@ -89,23 +100,23 @@ class Terminal(Caller):
         return self.progress.show if sys.stderr.isatty() and not self.quiet else None
 
     def warn(self, message: str) -> None:
-        self.progress.say(f"warning: {message}")
+        self._remark(f"warning: {message}")
 
     def note(self, message: str, *, is_surprising: bool = False) -> None:
         if not self.quiet:
-            self.progress.say(f"note: {message}")
+            self._remark(f"note: {message}")
+
+    def _remark(self, message: str) -> None:
+        # Later lines are commands to copy, and stay whole.
+        first, *commands = message.split("\n")
+        lines = wrapped(first, _error_width()) if sys.stderr.isatty() else [first]
+        self.progress.say("\n".join([*lines, *commands]))
 
     def spell(self, alternative: Alternative, source: Source) -> str:
-        model = str(source.model)
-        target = f"{'model' if model == '-' else Path(model).stem.lstrip('-')}-first.csv"
-        if model != "-" and model.startswith("-"):
-            model = f"./{model}"
-        shared = _typed(*_SAME_SET, *_RESOURCES)
-        words = {
-            "first": ["export", model, target, "--limit", str(SUGGESTED_ROWS), *shared],
-            "estimate": ["count", model, "--estimate", *shared, *_typed("--scheduler")],
-        }
-        return " ".join(map(shell_word, ["fixsql", *words[alternative]]))
+        if alternative == "estimate":
+            return command_on(source, "count", "--estimate", *_typed("--scheduler"))
+        target = f"{stem_of(source).lstrip('-')}-first.csv"
+        return command_on(source, "export", target, "--limit", str(SUGGESTED_ROWS))
 
     def print_rows(self, stream: Stream, null: str = "") -> None:
         rows = stream.rows
@@ -116,6 +127,24 @@ class Terminal(Caller):
     def print(self, *lines: str) -> None:
         self.progress.stop()
         print(*lines, sep="\n")
+
+
+def stem_of(source: Source) -> str:
+    return "model" if source.model == "-" else Path(str(source.model)).stem
+
+
+def command_on(source: Source, command: str, *words: str) -> str:
+    """Another command on the set that the running one asks about, for the user to copy."""
+    model = str(source.model)
+    if model != "-" and model.startswith("-"):
+        model = f"./{model}"
+    return " ".join(map(shell_word, ["fixsql", command, model, *words, *_typed(*_SAME_SET)]))
+
+
+def _error_width() -> int:
+    with suppress(OSError):
+        return os.get_terminal_size(sys.stderr.fileno()).columns or 80
+    return 80
 
 
 def _typed(*flags: str) -> list[str]:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from math import prod
+from functools import cached_property
+from math import inf, prod
 
 import numpy as np
 
-from fixsql._model.network import Variable, nodes_of
+from fixsql._model.network import FIXED_POINTS, Network, Variable, nodes_of
 from fixsql._model.roles import inputs_of, outputs_of
-from fixsql._query.selection import Group, Selection, decode_groups
+from fixsql._query.selection import Group, Levels, Selection, decode_groups
+from fixsql._runtime.text import to_digits
 from fixsql._solver.factored import Split
 
 _SCANNED_ROWS = 1 << 21
@@ -22,31 +23,55 @@ _GROUPED_BITS = 12
 """Counting by more than this widens the joins enough to cost several solves."""
 
 
-@dataclass(frozen=True)
-class Fates:
-    inputs: list[Variable]
-    outputs: list[Variable]
-    by_inputs_and_outputs: list[Group] | None
-    by_outputs: list[Group] | None
-    stable_combinations: int | None
-    """How many combinations of the inputs have a fixed point."""
+class InputsAndOutputs:
+    """Each grouping is None where it would be costly."""
 
-    @property
-    def combinations(self) -> int:
-        return prod(variable.max_level + 1 for variable in self.inputs)
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+        column = selection.names.require
+        self.inputs = [column(gene.name) for gene in inputs_of(selection.network)]
+        self.outputs = [column(gene.name) for gene in outputs_of(selection.network)]
+        self.combinations = prod(len(variable.levels) for variable in self.inputs)
+
+    @cached_property
+    def by_both(self) -> list[Group] | None:
+        return _groups(self._selection, [*self.inputs, *self.outputs])
+
+    @cached_property
+    def by_outputs(self) -> list[Group] | None:
+        return self._by(self.outputs, slice(len(self.inputs), None))
+
+    @cached_property
+    def cycling(self) -> int:
+        """How many combinations of the inputs are known to have no fixed point, if some have."""
+        if not self.inputs or not has_dynamics(self._selection.network):
+            return 0
+        by_inputs = self._by(self.inputs, slice(len(self.inputs)))
+        return self.combinations - len(by_inputs) if by_inputs else 0
+
+    def cycling_remark(self) -> str | None:
+        """What fixed points alone would hide from a reader."""
+        if not self.cycling:
+            return None
+        return (
+            f"{to_digits(self.cycling)} of the {to_digits(self.combinations)} combinations of "
+            f"inputs only cycle{'s' * (self.cycling == 1)}, with no fixed point, and a variable "
+            "that is never on here may be on there; --trap-spaces shows what oscillates"
+        )
+
+    def _by(self, variables: Sequence[Variable], part: slice) -> list[Group] | None:
+        if self.by_both is None:
+            return _groups(self._selection, variables)
+        totals: Counter[Levels] = Counter()
+        for levels, count in self.by_both:
+            totals[levels[part]] += count
+        return sorted(totals.items(), key=lambda group: [inf if k is None else k for k in group[0]])
 
 
-def fates_of(selection: Selection) -> Fates:
-    inputs, outputs = inputs_of(selection.network), outputs_of(selection.network)
-    both = _groups(selection, [*inputs, *outputs])
-    by_inputs: list[Group] | None
-    by_outputs: list[Group] | None
-    if both is None:
-        by_inputs, by_outputs = _groups(selection, inputs), _groups(selection, outputs)
-    else:
-        by_inputs = _summed(both, slice(len(inputs)))
-        by_outputs = _summed(both, slice(len(inputs), None))
-    return Fates(inputs, outputs, both, by_outputs, None if by_inputs is None else len(by_inputs))
+def has_dynamics(network: Network) -> bool:
+    """Whether these are all the fixed points of plain rules, so that their absence means cycles."""
+    is_plain = not network.constraints and network.origin.format != "cnf"
+    return is_plain and network.kind == FIXED_POINTS
 
 
 def _groups(selection: Selection, variables: Sequence[Variable]) -> list[Group] | None:
@@ -73,10 +98,3 @@ def _scanned(selection: Selection, variables: Sequence[Variable]) -> list[Group]
             return None
         counts.update(dict(zip(distinct.tolist(), repeats.tolist(), strict=True)))
     return decode_groups(counts, variables)
-
-
-def _summed(groups: list[Group], kept: slice) -> list[Group]:
-    totals: Counter[tuple[int, ...]] = Counter()
-    for levels, count in groups:
-        totals[levels[kept]] += count
-    return sorted(totals.items())

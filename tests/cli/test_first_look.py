@@ -1,6 +1,8 @@
 """What solve and show say about inputs and outputs."""
 
 import itertools
+import shlex
+import sys
 from collections import Counter
 
 import pytest
@@ -9,7 +11,7 @@ from hypothesis import given, settings
 import fixsql
 from fixsql._query import inputs_and_outputs as fates
 from tests import oracle
-from tests.helpers import csv_rows, independent_inputs, selected, write_bnet
+from tests.helpers import csv_rows, independent_inputs, selected, write_bnet, write_cnf
 
 # With stress and no drug, p53 and Mdm2 chase each other.
 STRESS = {
@@ -44,8 +46,59 @@ def test_inputs_and_outputs_lead(cli, model):
     ]
     assert "--by Apoptosis,Growth" in solved.err
     assert "--saved cycling" in solved.err
+    assert "--trap-spaces" in solved.err
     assert cli("show", "stress.duckdb", at_terminal=True).out.endswith(solved.out.split("\n\n")[1])
     assert cli("query", "stress.duckdb", "--saved", "cycling").out == "Stress,Drug\n1,0\n"
+
+
+def test_the_suggested_command_shows_what_oscillates(cli, model):
+    suggested = cli("solve", model, "--set", "Growth=0").err.splitlines()[-1]
+    solved = cli(*shlex.split(suggested)[1:], at_terminal=True)
+    lines = solved.out.splitlines()
+    assert lines[:3] == ["Minimal trap spaces: 4", "Fixed points: 3", "Oscillating: 1"]
+    assert "Mutations: Growth=0" in lines
+    assert lines[-6].split("  ")[-2:] == ["Outputs oscillating", "Minimal trap spaces"]
+    assert lines[-3].split() == ["Stress", "(none)", "Apoptosis", "1"]
+    assert "--trap-spaces" not in solved.err
+    database = "stress-trap-spaces.duckdb"
+    assert "*" in cli("show", database, at_terminal=True).out
+    assert ["1", "0", "", "", "", "0"] in csv_rows(cli("show", database, "--format", "csv").out)
+
+
+def test_with_no_fixed_point_the_option_is_named_unless_it_would_be_refused(cli, tmp_path):
+    loop = write_bnet(tmp_path / "loop.bnet", {"A": "!A"})
+    clauses = write_cnf(tmp_path / "none.cnf", 1, [[1], [-1]])
+    for command in ("solve", "count"):
+        assert "--trap-spaces" in cli(command, loop).err
+        assert "--trap-spaces" not in cli(command, clauses).err
+    assert "--trap-spaces" in cli("show", "loop.duckdb").err
+
+
+def test_a_notebook_says_which_inputs_only_cycle():
+    shown = fixsql.solve(STRESS).filter("Drug")._repr_html_()
+    assert "1 of the 4 combinations of inputs only cycles" in shown
+    assert "trap_spaces=True" in shown
+    shown = fixsql.solve(STRESS, trap_spaces=True)._repr_html_()
+    assert "<td>*</td>" in shown and "only cycle" not in shown
+
+
+def test_show_puts_many_genes_down_the_side(cli, tmp_path):
+    rules = STRESS | {f"Reporter_{i}": "Growth" for i in range(30)}
+    cli("solve", write_bnet(tmp_path / "m.bnet", rules))
+    lines = cli("show", "m.duckdb", at_terminal=True).out.splitlines()
+    states = list(fixsql.open("m.duckdb"))
+    for name in rules:
+        assert [name, *(str(state[name]) for state in states)] in map(str.split, lines)
+    assert max(map(len, lines)) <= 80
+
+
+def test_notes_break_between_names(cli, tmp_path, monkeypatch):
+    names = [f"Growth-factor_{i}" for i in range(20)]
+    model = write_bnet(tmp_path / "m.bnet", {"Out": " | ".join(f'"{name}"' for name in names)})
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    noted = cli("count", model).err
+    assert all(name in noted for name in names)
+    assert max(map(len, noted.splitlines())) <= 80
 
 
 def test_a_pipe_gets_the_rows_and_standard_error_the_overview(cli, model):
@@ -75,14 +128,15 @@ def test_against_brute_force(tmp_path, monkeypatch, scanned_rows, network):
     (tmp_path / "m.poly").write_text(oracle.as_poly(*network))
     states = [dict(zip(network[0], row, strict=True)) for row in oracle.fixed_points(*network)]
     with selected(tmp_path / "m.poly") as selection:
-        found = fates.fates_of(selection)
+        found = fates.InputsAndOutputs(selection)
+        both, by_outputs, cycling = found.by_both, found.by_outputs, found.cycling
 
     def groups(variables):
         return Counter(tuple(state[v.name] for v in variables) for state in states)
 
-    assert dict(found.by_inputs_and_outputs) == groups(found.inputs + found.outputs)
-    assert dict(found.by_outputs) == groups(found.outputs)
-    assert found.stable_combinations == len(groups(found.inputs))
+    assert dict(both) == groups(found.inputs + found.outputs)
+    assert dict(by_outputs) == groups(found.outputs)
+    assert cycling == (found.combinations - len(groups(found.inputs)) if states else 0)
     if found.inputs and scanned_rows:
         everything = itertools.product((0, 1), repeat=len(found.inputs))
         cycling = fixsql.solve(tmp_path / "m.poly").query(saved="cycling")

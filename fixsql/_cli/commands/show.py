@@ -5,9 +5,9 @@ from __future__ import annotations
 import click
 
 from fixsql._api.job import Job
-from fixsql._api.summary import describe
+from fixsql._api.overview import Overview
 from fixsql._cli import options
-from fixsql._cli.summary import print_summary
+from fixsql._cli.overview import print_overview
 from fixsql._cli.terminal import Terminal
 
 
@@ -23,4 +23,7 @@ def show(job: Job, terminal: Terminal) -> None:
       fixsql solve tlgl.poly --force
       fixsql show tlgl.duckdb
     """
-    print_summary(terminal, describe(job))
+    overview = Overview(database=job.database, selection=job.whole)
+    print_overview(terminal, overview, overview.details(), with_states=True)
+    if overview.misses_cycles:
+        terminal.note("solve with --trap-spaces to see what oscillates")

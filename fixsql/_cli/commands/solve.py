@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
 
 from fixsql._api.job import Job
+from fixsql._api.overview import Overview
 from fixsql._api.solving import solve_to
-from fixsql._api.summary import Summary, summarise
 from fixsql._cli import options
-from fixsql._cli.summary import print_summary
-from fixsql._cli.terminal import Terminal
+from fixsql._cli.overview import print_overview
+from fixsql._cli.terminal import Terminal, command_on, stem_of
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.text import shell_word
 
@@ -31,23 +32,24 @@ def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, f
       fixsql solve tlgl.poly --force
       fixsql solve tlgl.poly --set IL15=0 -o no-il15.duckdb
     """
-    model = str(job.source.model)
-    output = output or f"{'model' if model == '-' else Path(model).stem}.duckdb"
+    output = output or f"{stem_of(job.source)}.duckdb"
     with job.offering_alternatives():
         solved = solve_to(job, output, materialize=materialize, force=force)
-        summary = summarise(solved, [("Database", output)])
-        print_summary(terminal, summary)
-        if summary.count and not terminal.quiet:
-            terminal.progress.say("\n  ".join(["\nNext, try:", *_next_steps(summary, output)]))
+    overview = Overview(solved, job.on(output).database)
+    print_overview(terminal, overview, [("Database", output)])
+    if not terminal.quiet and (steps := list(_next_steps(job, overview, output))):
+        terminal.progress.say("\n  ".join(["\nNext, try:", *steps]))
 
 
-def _next_steps(summary: Summary, output: str) -> list[str]:
-    database, table = shell_word(output), shell_word(str(Path(output).with_suffix(".parquet")))
-    sample = " --sample 100000" if summary.count > SCANNABLE_ROWS else ""
-    overview = summary.overview()
-    return [
-        f"fixsql count {database} --by {shell_word(','.join(overview.telling))}",
-        *([f"fixsql query {database} --saved cycling"] if overview.has_cycling_inputs else []),
-        f'fixsql query {database} "SELECT * FROM fixed_points LIMIT 10"',
-        f"fixsql export {database} {table}{sample}",
-    ]
+def _next_steps(job: Job, overview: Overview, output: str) -> Iterator[str]:
+    database, stem = shell_word(output), Path(output).with_suffix("")
+    if overview.count:
+        table = overview.selection.network.kind.table
+        sample = " --sample 100000" if overview.count > SCANNABLE_ROWS else ""
+        yield f"fixsql count {database} --by {shell_word(','.join(overview.telling_names()))}"
+        yield f'fixsql query {database} "SELECT * FROM {table} LIMIT 10"'
+        yield f"fixsql export {database} {shell_word(f'{stem}.parquet')}{sample}"
+    if overview.ends.cycling:
+        yield f"fixsql query {database} --saved cycling"
+    if overview.misses_cycles:
+        yield command_on(job.source, "solve", "--trap-spaces", "-o", f"{stem}-trap-spaces.duckdb")
