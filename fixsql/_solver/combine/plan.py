@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import heapq
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Sequence
 from itertools import combinations, islice
 from math import log2
 from operator import itemgetter
 from typing import NamedTuple
 
+from fixsql._logic.truth import Equation
+
 _CROWD = 48
-"""A variable in more tables than this is a hub: it goes last, and is not rescored each time."""
+"""A variable in more tables than this goes last, and is not rescored each time."""
 _LARGEST_EXPONENT = 500
 
 
@@ -81,13 +83,15 @@ class Planner:
             self._hold(shape)
 
     def next_merge(self) -> Merge | None:
-        """The best join, or None when one table is left."""
+        """The best join, or None when no two tables share a variable."""
         if len(self.shapes) < 2:
             return None
         if (covered := self._covered_by_newest()) is not None:
             return self._merge(covered, self._newest)
         if len(self._current) < 2:
-            self._current = self._holders[self._best_variable()]
+            if (variable := self._best_variable()) is None:
+                return None
+            self._current = self._holders[variable]
         smallest = sorted(islice(self._current, _CROWD), key=lambda n: (self.shapes[n].rows, n))
         if len(smallest) == 2:
             return self._merge(*smallest)
@@ -123,7 +127,7 @@ class Planner:
                     return number
         return None
 
-    def _best_variable(self) -> int:
+    def _best_variable(self) -> int | None:
         scored: dict[frozenset[int], float] = {}
         scores, queue, sized = self._scores, self._queue, self._sized.__getitem__
         for variable in self._stale:
@@ -142,13 +146,43 @@ class Planner:
             scores[variable] = score
             heapq.heappush(queue, (score, variable))
         self._stale.clear()
-        while True:
-            score, variable = heapq.heappop(self._queue)
-            if score == self._scores[variable] and len(self._holders[variable]) > 1:
+        while queue:
+            score, variable = heapq.heappop(queue)
+            if score == scores[variable] and len(self._holders[variable]) > 1:
                 return variable
+        return None
 
     def _merge(self, left: int, right: int) -> Merge:
         a, b, holders = self._sized[left], self._sized[right], self._holders
         involved, rows = _joined((a, b))
         finished = {v for v in a[2] & b[2] if len(holders[v]) == 2}
         return Merge(left, right, involved, involved - (finished - self._kept), rows)
+
+
+def shape_of(equation: Equation) -> Shape:
+    return Shape(frozenset(equation[0]), equation[1].bit_count())
+
+
+def shared_part(shapes: Sequence[Shape], kept: Collection[int] = ()) -> list[Shape]:
+    """The tables without the variables that only one of them has, as step 4 gets them."""
+    holders = Counter(variable for shape in shapes for variable in shape.variables)
+    shared = {v for v, count in holders.items() if count > 1 or v in kept}
+    parts = [frozenset([v for v in sorted(shape.variables) if v in shared]) for shape in shapes]
+    return [Shape(own, min(s.rows, states(len(own)))) for own, s in zip(parts, shapes, strict=True)]
+
+
+def elimination_order(
+    equations: Sequence[Equation], widest: int, check: Callable[[], None]
+) -> list[int] | None:
+    """The variables as the joins would sum them away. None if one has more than ``widest``."""
+    shapes = [*map(shape_of, equations)]
+    shared = shared_part(shapes)
+    order = [v for a, b in zip(shapes, shared, strict=True) for v in a.variables - b.variables]
+    planner = Planner(shared, frozenset())
+    while merge := planner.next_merge():
+        if len(merge.involved) > widest:
+            return None
+        check()
+        planner.record(merge, merge.rows)
+        order += merge.involved - merge.needed
+    return order

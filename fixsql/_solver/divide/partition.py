@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fixsql._logic.truth import Equation
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.combine.plan import Planner, Shape, states
+from fixsql._solver.combine.plan import Planner, shape_of, shared_part, states
 
 
 class _Group(NamedTuple):
@@ -78,14 +78,12 @@ class Partition:
 
     def _rehearse(self, equations: Sequence[Equation], kept: frozenset[int]) -> Iterator[None]:
         """Pauses after each join that is left to step 4."""
-        groups, load, shapes = self._groups, self._load, []
-        for number, equation in enumerate(equations):
-            scope, solutions = equation[0], equation[1].bit_count()
-            groups[number] = _Group(frozenset(scope), solutions / states(len(scope)), [equation])
-            needed = frozenset(v for v in scope if self._holders[v] > 1 or v in kept)
-            shapes.append(Shape(needed, min(solutions, states(len(needed)))))
-
-        planner = Planner(shapes, kept)
+        groups, load, shapes = self._groups, self._load, [*map(shape_of, equations)]
+        for number, (variables, solutions) in enumerate(shapes):
+            groups[number] = _Group(
+                variables, solutions / states(len(variables)), [equations[number]]
+            )
+        planner = Planner(shared_part(shapes, kept), kept)
         while merge := planner.next_merge():
             self._workspace.check()
             number = planner.record(merge, merge.rows)
