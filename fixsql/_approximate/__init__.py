@@ -1,1 +1,1 @@
-"""Answers that need no count: the first rows, and the draws of an estimate."""
+"""Answers that need no count: the first rows, and approximate counting by importance sampling."""

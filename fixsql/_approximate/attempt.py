@@ -14,18 +14,18 @@ from fixsql._runtime.workspace import Timeout, Workspace
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
-_STEPS = 15_000
-"""A few seconds' work. Unlike seconds, steps end the attempt at the same place on every run."""
-_STEPS_PER_VARIABLE = 10
+_VARIABLES_PER_BUDGET = 1500
+"""A network gets the budget of steps once more for this many variables."""
 
 
 class _OutOfSteps(Exception):
     pass
 
 
-class Trial(Workspace):
+class Attempt(Workspace):
     """A workspace that takes each check of the deadline for a step of work.
 
+    Unlike seconds, steps end the attempt at the same place on every run.
     It is never entered or left: its limits, files and connections are those of the outer one.
     """
 
@@ -33,13 +33,18 @@ class Trial(Workspace):
         super().__init__(outer.settings, outer.listener)
         self.afterwards = outer.afterwards
         self._outer = outer
-        self._steps: float = _STEPS + _STEPS_PER_VARIABLE * len(network.variables)
+        steps = outer.settings.budgets.attempt_steps
+        self._steps: float = steps + steps * len(network.variables) // _VARIABLES_PER_BUDGET
         self._ends = self.seconds + seconds
 
     def finishes(self, work: Callable[[], object]) -> bool:
         """Afterwards this is a workspace like any other."""
         try:
-            work()
+            try:
+                work()
+            except Exception as error:
+                self.translate(error)
+                raise
         except Timeout:
             raise
         except (_OutOfSteps, LimitError):

@@ -11,10 +11,9 @@ from itertools import islice
 
 import numpy as np
 
-from fixsql._approximate.bits import as_array
-from fixsql._approximate.finder import Formula, Point, find
+from fixsql._approximate.formula import Formula, Point, find
 from fixsql._logic.sat import SatSolver
-from fixsql._logic.truth import columns
+from fixsql._logic.truth import as_array, columns
 from fixsql._model.network import Network
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps

@@ -1,10 +1,9 @@
-"""Find fixed points one at a time, with a SAT solver."""
+"""A network as clauses, so that a SAT solver finds its fixed points one at a time."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from fixsql._logic.circuit import Circuit
 from fixsql._logic.sat import SLICE_CONFLICTS, SatSolver, to_cnf
 from fixsql._model.network import Network, nodes_of
 from fixsql._runtime.interpreter import collecting_rarely
@@ -21,7 +20,7 @@ class Formula:
     @collecting_rarely()
     def __init__(self, network: Network) -> None:
         core, self.downstream = ConeOfInfluence(network.circuit).reduce(network, ())
-        self.circuit: Circuit = network.circuit
+        self.circuit = network.circuit
         self.nodes = nodes_of(core)
         self.required = [g for variable in core for g in network.equations_of(variable)]
         self.required += network.constraints

@@ -7,18 +7,16 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fixsql._approximate.by_states import ByStates
-from fixsql._approximate.finder import Formula, Point, find
-from fixsql._approximate.tangle import question_of
+from fixsql._approximate.formula import Formula, Point, find
+from fixsql._approximate.treewidth import question_of
 from fixsql._logic.truth import holding
 from fixsql._solver.simplify.system import Core, core_of, simplified
 from fixsql._solver.solver import Solver
 
-LISTED = 64
-"""Listing more takes longer than simplifying and summing does."""
 _TABLE_WIDTH = 12
-_WIDEST_ORDER = 30
 
 
 class GivenInputs:
@@ -27,6 +25,7 @@ class GivenInputs:
         self.seen: set[int] = set()
         """Literals that some counted fixed point has."""
         self._solver = solver
+        self.most_listed = solver.workspace.settings.budgets.listed_per_draw
         self.restart()
 
     def restart(self) -> None:
@@ -35,19 +34,25 @@ class GivenInputs:
         self.sat.check = self._check
         self._was_summed = False
 
+    def choice(self, on: NDArray[np.bool_]) -> list[int]:
+        """The literals that turn these inputs on, and the others off."""
+        nodes = np.array(self.formula.nodes, dtype=np.int64)[self.formula.inputs]
+        literals: list[int] = (2 * nodes + ~on).tolist()
+        return literals
+
     def count(self, choice: Sequence[int], generator: np.random.Generator) -> float:
         """The logarithm of the count or, if that is hard, of a random number with it as mean."""
         switch = self.sat.new_switch()
         assumed = [*choice, switch]
         # Where one choice had too many to list, the next is likely to.
-        most = 0 if self._was_summed else LISTED
+        most = 0 if self._was_summed else self.most_listed
         points = self._list(assumed, [], switch, most)
         self.seen.update(*points[:1])
         if len(points) <= most:
             logarithm = math.log(len(points)) if points else -math.inf
         else:
             summed = self._sum(choice, generator)
-            self._was_summed = summed is not None and summed > math.log(LISTED)
+            self._was_summed = summed is not None and summed > math.log(self.most_listed)
             logarithm = self._by_halves(assumed, points, generator) if summed is None else summed
         self.sat.forbid([switch])
         return logarithm
@@ -57,7 +62,9 @@ class GivenInputs:
     ) -> float:
         """Follow one half at random, which then stands for both, until it can be listed."""
         switch, halvings = assumed[-1], 0
-        while len(points := self._list(assumed, points, switch, LISTED)) > LISTED:
+        while (
+            len(points := self._list(assumed, points, switch, self.most_listed)) > self.most_listed
+        ):
             place = int(np.abs((1 - 2 * (np.array(points) & 1)).sum(axis=0)).argmin())
             assumed.append(2 * self.formula.nodes[place] + int(generator.choice((1, 0))))
             points = [point for point in points if point[place] == assumed[-1]]
@@ -67,7 +74,9 @@ class GivenInputs:
     def is_easy(self, choice: Sequence[int], generator: np.random.Generator) -> bool:
         """Whether its fixed points are few, or narrow enough to sum."""
         switch = self.sat.new_switch()
-        is_few = len(self._list([*choice, switch], [], switch, LISTED)) <= LISTED
+        is_few = (
+            len(self._list([*choice, switch], [], switch, self.most_listed)) <= self.most_listed
+        )
         self.sat.forbid([switch])
         return is_few or self._sum(choice, generator) is not None
 
@@ -84,8 +93,9 @@ class GivenInputs:
         held = [holding(literal >> 1, ~literal & 1) for literal in choice]
         system = simplified(core.variables, core.equations + held, question_of(self._solver))
         assert system is not None
-        plan = ByStates.of_system(system, 0, _TABLE_WIDTH, _WIDEST_ORDER, self._check)
-        return None if plan is None else next(plan.prepare(self._solver).draws(generator))
+        widest = self._solver.workspace.settings.budgets.summed_width
+        plan = ByStates.of_system(system, 0, _TABLE_WIDTH, widest, self._check)
+        return None if plan is None else plan.prepare(self._solver).draw(generator)
 
     @cached_property
     def _core(self) -> Core:

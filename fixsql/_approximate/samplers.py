@@ -9,11 +9,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fixsql._approximate.by_inputs import ByInputs, InputDraws
-from fixsql._approximate.by_states import ByStates, GuidedDraws
-from fixsql._approximate.coins import CoinMaker, Pilot
+from fixsql._approximate.by_inputs import ByInputs, InputDraws, Pilot, ProposalLearner
+from fixsql._approximate.by_states import ByStates, MiniBuckets
 from fixsql._approximate.interval import effective_draws
-from fixsql._approximate.tangle import has_tangled_rules
+from fixsql._approximate.treewidth import is_dense
 from fixsql._solver.solver import Solver
 
 Plan: TypeAlias = ByInputs | ByStates
@@ -27,7 +26,7 @@ class Sampler:
 
     def __init__(self, plan: Plan, solver: Solver) -> None:
         self.plan = plan
-        self._draws: InputDraws | GuidedDraws = plan.prepare(solver)
+        self._draws: InputDraws | MiniBuckets = plan.prepare(solver)
         self.bound = self._draws.bound
         """The logarithm of a number that the count cannot exceed."""
 
@@ -56,9 +55,9 @@ def choose_sampler(solver: Solver, pilot: Pilot) -> Sampler:
 
 
 def _plans(solver: Solver, pilot: Pilot) -> Iterator[tuple[Plan, bool]]:
-    """Guided states come first, because the guide sees fixed points that are hard to draw."""
-    coins = CoinMaker(solver, pilot)
-    is_dense = has_tangled_rules(solver.network) and coins.inputs_settle_it()
-    if not is_dense and (by_states := ByStates.of(solver)):
+    """States come first, because their proposal sees fixed points that are hard to draw."""
+    learner = ProposalLearner(solver, pilot)
+    inputs_suffice = is_dense(solver.network) and learner.inputs_settle_it()
+    if not inputs_suffice and (by_states := ByStates.of(solver)):
         yield by_states, False
-    yield coins.plan(), True
+    yield learner.plan(), True

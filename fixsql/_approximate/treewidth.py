@@ -1,4 +1,9 @@
-"""Tell, in a fraction of the time that planning the joins takes, that they are hopeless."""
+"""Tell by a treewidth bound, far sooner than planning would, that the joins are hopeless.
+
+The bound is elimination by minimum degree on the graph of variables and equations. The planner's
+order cannot serve: it stops at the first few wide rules, and so takes published models that are
+counted in a second for dense random networks.
+"""
 
 from __future__ import annotations
 
@@ -13,21 +18,21 @@ from fixsql._solver.simplify.system import Core, core_of, simplified
 from fixsql._solver.solver import Solver
 
 _EASY_DEGREE = 20
-_TANGLED_NODES = 300
+_MOST_NODES_LEFT = 300
 """Published models that can be solved stay below this, and dense random networks are above."""
 _MANY_INPUTS = 40
-"""With fewer, even a tangle may have so few fixed points that the SAT solver lists them all."""
+"""With fewer, even a dense network may have so few fixed points that SAT lists them all."""
 
 
-def is_tangled(scopes: Iterable[Iterable[int]]) -> bool:
-    """Whether a large part of these equations is left when every cheap join has been made."""
+def has_high_treewidth(scopes: Iterable[Iterable[int]]) -> bool:
+    """Whether a large part of the graph is left once every node of low degree is eliminated."""
     neighbours: defaultdict[int, set[int]] = defaultdict(set)
     for number, scope in enumerate(scopes):
         for variable in scope:
             neighbours[~number].add(variable)
             neighbours[variable].add(~number)
     easy = sorted((len(near), x) for x, near in neighbours.items() if len(near) <= _EASY_DEGREE)
-    while easy and len(neighbours) > _TANGLED_NODES:
+    while easy and len(neighbours) > _MOST_NODES_LEFT:
         degree, node = heapq.heappop(easy)
         if node in neighbours and len(neighbours[node]) == degree:
             near = neighbours.pop(node)
@@ -37,27 +42,27 @@ def is_tangled(scopes: Iterable[Iterable[int]]) -> bool:
                 joined -= {other, node}
                 if len(joined) <= _EASY_DEGREE:
                     heapq.heappush(easy, (len(joined), other))
-    return len(neighbours) > _TANGLED_NODES
+    return len(neighbours) > _MOST_NODES_LEFT
 
 
-def has_tangled_rules(network: Network) -> bool:
+def is_dense(network: Network) -> bool:
     core, _ = ConeOfInfluence(network.circuit).reduce(network, ())
     equations = [(*v.bits, *(v.rule or ())) for v in core] + [(c,) for c in network.constraints]
-    return is_tangled(map(network.circuit.support, equations))
+    return has_high_treewidth(map(network.circuit.support, equations))
 
 
 def is_hopeless(solver: Solver) -> bool:
     """Whether an exact answer is not worth an attempt."""
     network = solver.network
     core, _ = solver.cone.reduce(network, ())
-    if sum(v.is_input for v in core) < _MANY_INPUTS or not has_tangled_rules(network):
+    if sum(v.is_input for v in core) < _MANY_INPUTS or not is_dense(network):
         return False
     if not network.constraints and not any(map(_is_held, core)):
         return True
-    # A few constants can undo a tangle.
+    # A few constants can take it apart.
     system = system_of(solver)[1]
     parts = system.components if system else ()
-    return is_tangled(scope for part in parts for scope, _ in part.equations)
+    return has_high_treewidth(scope for part in parts for scope, _ in part.equations)
 
 
 def system_of(solver: Solver) -> tuple[Core, System | None]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from fixsql._approximate.coins import Pilot
+from fixsql._approximate.attempt import Attempt
+from fixsql._approximate.by_inputs import Pilot
 from fixsql._approximate.first_rows import first_rows
 from fixsql._approximate.interval import (
     PRECISION,
@@ -18,8 +18,7 @@ from fixsql._approximate.interval import (
     interval_of,
 )
 from fixsql._approximate.samplers import Plan, Sampler, choose_sampler
-from fixsql._approximate.tangle import is_hopeless
-from fixsql._approximate.trial import Trial
+from fixsql._approximate.treewidth import is_hopeless
 from fixsql._model.network import nodes_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.interpreter import collecting_rarely
@@ -78,11 +77,9 @@ class Estimator:
         if is_hopeless(self._solver):
             return
         seconds = _SHARE_FOR_COUNTING * (self._workspace.settings.timeout or math.inf)
-        trial = Trial(self._workspace, self._network, seconds)
-        # Work that other threads take by the clock would not be counted in steps.
-        trial.settings = replace(trial.settings, threads=1)
-        counted = Selection(self._network, trial)
-        if trial.finishes(lambda: counted.count):
+        attempt = Attempt(self._workspace, self._network, seconds)
+        counted = Selection(self._network, attempt)
+        if attempt.finishes(lambda: counted.count):
             self._least = self._most = counted.count
 
     def _draw(self, sampler: Sampler) -> None:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from fixsql._approximate.attempt import Attempt
 from fixsql._approximate.first_rows import first_rows
-from fixsql._approximate.tangle import is_hopeless
-from fixsql._approximate.trial import Trial
+from fixsql._approximate.treewidth import is_hopeless
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.interpreter import collecting_rarely
@@ -23,9 +23,9 @@ def for_first_rows(selection: Selection, limit: int) -> Selection:
         return selection
     network, workspace = selection.network, selection.workspace
     if not is_hopeless(Solver(network, workspace)):
-        trial = Trial(workspace, network)
-        solved = Selection(network, trial)
-        if trial.finishes(lambda: solved.solution):
+        attempt = Attempt(workspace, network)
+        solved = Selection(network, attempt)
+        if attempt.finishes(lambda: solved.solution):
             return solved
     return _Searched(selection, limit)
 

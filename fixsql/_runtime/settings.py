@@ -30,11 +30,19 @@ class Budgets:
     join_rows: float = 4e6
     """A component is also too wide when one join turns out larger than this."""
     sat_solutions: int = 2000
-    """How many solutions the SAT solver may list before a component is split instead."""
+    """How many solutions the SAT solver may list before it gives way to branching."""
     sat_relations: bool = True
-    """Whether the SAT solver looks for constants and copies in a component that is too wide."""
+    """Whether the SAT solver looks for the backbone of a component that is too wide."""
     simulated_sets: int = 1 << 20
     """Up to this many sets of one size, ``intervene`` tests all by simulation, and above by SAT."""
+    simulating_from: int = 5000
+    """It simulates only once its SAT solver has this many variables; a smaller one is quicker."""
+    attempt_steps: int = 15_000
+    """The work of a few seconds, after which first rows and estimates give up an exact answer."""
+    listed_per_draw: int = 64
+    """An estimate lists this many fixed points of one choice of inputs; more are quicker summed."""
+    summed_width: int = 30
+    """They are summed only where the elimination order is at most this wide."""
     listed_rows: int = 1 << 16
     """So few rows are read sooner than marginals are worked out from BDDs."""
     scanned_bits: int = 5 * 10**10

@@ -8,18 +8,16 @@ from hypothesis import strategies as st
 
 import fixsql
 from fixsql import estimate
-from fixsql._approximate import given_inputs, guide
-from fixsql._approximate.by_inputs import ByInputs
-from fixsql._approximate.by_states import ByStates
-from fixsql._approximate.coins import CoinMaker
-from fixsql._approximate.guide import Guide
+from fixsql._api.estimating import _explain
+from fixsql._approximate.by_inputs import ByInputs, ProposalLearner
+from fixsql._approximate.by_states import ByStates, MiniBuckets
 from fixsql._approximate.interval import interval_of
-from fixsql._approximate.order import summing_order
 from fixsql._approximate.samplers import Sampler, choose_sampler
-from fixsql._query import estimate as driver
 from fixsql._query.estimate import Estimator
-from fixsql._runtime.workspace import Timeout
-from fixsql._workers import local, open_pool
+from fixsql._runtime.settings import Budgets
+from fixsql._runtime.workspace import Listener, Timeout
+from fixsql._solver.combine.plan import elimination_order
+from fixsql._workers import open_pool
 from tests import oracle
 from tests.approximate.networks import dense_rules
 from tests.helpers import (
@@ -36,11 +34,14 @@ from tests.workers.dask_cluster import running_cluster
 
 
 def by_inputs(solver, pilot):
-    return Sampler(CoinMaker(solver, pilot).plan(), solver)
+    return Sampler(ProposalLearner(solver, pilot).plan(), solver)
 
 
-def drawn(model, where=None, *, choose=choose_sampler, seed=0, cluster=None, threads=1):
-    with selected(model, threads=threads) as whole, open_pool(cluster, whole.workspace) as pool:
+def drawn(model, where=None, *, choose=choose_sampler, seed=0, cluster=None, threads=1, **budgets):
+    with (
+        selected(model, threads=threads, budgets=Budgets(**budgets)) as whole,
+        open_pool(cluster, whole.workspace) as pool,
+    ):
         return Estimator(whole.where(where), pool, seed).run(may_count=False, choose=choose)
 
 
@@ -66,27 +67,25 @@ def test_intervals_against_the_oracle(tmp_path, choose):
 
 @settings(max_examples=40)
 @given(st.integers(0, 2**32))
-def test_the_guide_bounds_the_count_and_its_draws_have_no_bias(seed):
+def test_mini_buckets_bound_the_count_and_their_draws_have_no_bias(seed):
     generator = random.Random(seed)
     scopes = [tuple(sorted(generator.sample(range(9), 3))) for _ in range(12)]
     equations = [(s, generator.getrandbits(8) | generator.getrandbits(8) | 1) for s in scopes]
-    order = summing_order(scopes, 20, bool)
+    order = elimination_order(equations, 20, bool)
 
     def holds(state, scope, table):
         return table >> sum((state >> v & 1) << i for i, v in enumerate(scope)) & 1
 
     count = sum(all(holds(state, *e) for e in equations) for state in range(512))
     count >>= 9 - len(order)
-    wide, narrow = Guide(equations, order, 9, bool), Guide(equations, order, 3, bool)
+    wide, narrow = (MiniBuckets(ByStates(equations, order, 0, width, 8), bool) for width in (9, 3))
     assert wide.is_exact
     assert math.exp(wide.bound) == pytest.approx(count)
     assert not narrow.is_exact
     assert math.exp(narrow.bound) > count - 1e-6
-    # So few states that they are copied, and die out, all the time.
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(guide, "_STATES", 8)
-        source = np.random.default_rng(seed)
-        draws = np.exp([narrow.draw(source, bool) for _ in range(100)])
+    # Its eight particles are copied, and die out, all the time.
+    source = np.random.default_rng(seed)
+    draws = np.exp([narrow.draw(source) for _ in range(100)])
     assert abs(draws.mean() - count) < 0.45 * draws.std() + 0.01 * count
 
 
@@ -98,11 +97,14 @@ def test_counts_beyond_a_float():
 
 
 @pytest.mark.parametrize("widest", [0, 30], ids=["by halves", "summed"])
-def test_choices_with_too_many_to_list(monkeypatch, widest):
-    monkeypatch.setattr(given_inputs, "LISTED", 2)
-    monkeypatch.setattr(given_inputs, "_WIDEST_ORDER", widest)
+def test_choices_with_too_many_to_list(widest):
     rules = {"u": "u"} | {f"a{i}": f"a{i} & (u | !a{(i + 1) % 5})" for i in range(5)}
-    found = drawn(rules, choose=lambda solver, _: Sampler(ByInputs([np.array([0.5])]), solver))
+    found = drawn(
+        rules,
+        choose=lambda solver, _: Sampler(ByInputs([np.array([0.5])]), solver),
+        listed_per_draw=2,
+        summed_width=widest,
+    )
     assert found.low <= 32 + 11 <= found.high < 50
 
 
@@ -145,14 +147,12 @@ def test_a_dense_network_at_the_command_line(cli, tmp_path):
     assert "an estimate, not a count" in printed.err
 
 
-def test_the_same_seed_gives_the_same_draws_on_any_workers(monkeypatch, tmp_path):
+def test_the_same_seed_gives_the_same_draws_on_any_workers(tmp_path):
     rules = {f"u{i}": f"u{i}" for i in range(40)}
     rules |= {f"s{i}": f"s{i} & (u{i} | s{(i + 1) % 4})" for i in range(4)}
     here = drawn(rules, choose=by_inputs, seed=5)
     assert here != drawn(rules, choose=by_inputs, seed=-5)
-    monkeypatch.setattr(local, "_TRIAL_SECONDS", 0)
-    monkeypatch.setattr(local, "_WORTH_PROCESSES_SECONDS", 0)
-    assert here == drawn(rules, choose=by_inputs, seed=5, threads=2)
+    assert here == drawn(rules, choose=by_inputs, seed=5, threads=2, seconds_alone=0)
     with running_cluster(tmp_path, workers=1) as cluster:
         assert here == drawn(rules, choose=by_inputs, seed=5, cluster=cluster.address)
 
@@ -167,20 +167,21 @@ def test_an_exact_count_where_it_is_quick(cli):
     assert estimate({"a": "!a"})[0] == {"estimate": 0, "low": 0, "high": 0, "draws": 0}
 
 
-@pytest.fixture
-def drawing(monkeypatch):
-    """Give up counting, and have the draws be these logarithms, with a timeout at their end."""
+class Scripted:
+    """A plan whose batches are these logarithms, with a timeout at their end."""
 
-    def arrange(batches):
-        def batch(plan, seed, solver, number):
-            if number >= len(batches):
-                raise Timeout
-            return batches[number]
+    batch, bound = 32, math.inf
 
-        monkeypatch.setattr(driver, "is_hopeless", bool)
-        monkeypatch.setattr(driver, "_batch", batch)
+    def __init__(self, batches):
+        self.batches = iter(batches)
 
-    return arrange
+    def prepare(self, solver):
+        return self
+
+    def draws(self, generator):
+        if (batch := next(self.batches, None)) is None:
+            raise Timeout
+        return batch
 
 
 @pytest.mark.parametrize(
@@ -192,26 +193,32 @@ def drawing(monkeypatch):
         ([[20.0, 21.0] * 16], "time ran out before the interval was within 10%", 1.2),
     ],
 )
-def test_what_is_said_of_poor_draws(cli, tmp_path, drawing, batches, said, least_ratio):
-    drawing(batches)
-    path = write_bnet(tmp_path / "m.bnet", independent_inputs(40))
-    printed = cli("count", path, "--estimate", "--quiet", "--threads", 1)
-    value, low, high, _ = row_of(printed)
-    assert said in printed.err
-    assert 0 < low <= value < high
-    assert high / low > least_ratio
+def test_what_is_said_of_poor_draws(batches, said, least_ratio):
+    found = drawn(
+        independent_inputs(40), choose=lambda solver, _: Sampler(Scripted(batches), solver)
+    )
+    assert 0 < found.low <= found.estimate < found.high
+    assert found.high / found.low > least_ratio
     with pytest.warns(UserWarning, match=said):
-        assert estimate(path, threads=1)[0]["high"] == high
+        _explain(found, Listener())
 
 
-def test_a_timeout_before_the_draws_proper_leaves_those_of_the_pilot(monkeypatch):
-    def too_late(maker):
+def test_a_timeout_before_the_draws_proper_leaves_those_of_the_pilot():
+    def too_late(solver, pilot):
+        ProposalLearner(solver, pilot).plan()
         raise Timeout
 
-    monkeypatch.setattr(CoinMaker, "_for_hoards", too_late)
-    found = drawn(independent_inputs(40), "u0 OR u1", choose=by_inputs)
+    found = drawn(independent_inputs(40), "u0 OR u1", choose=too_late)
     assert found.is_trusted
     assert 2**39 < found.low < 3 * 2**38 < found.high
+
+
+def test_trap_spaces():
+    rules = independent_inputs(12) | {"a": "!b & u0", "b": "a", "c": "c & u1 | a"}
+    with selected(rules, threads=1) as whole, open_pool(None, whole.workspace) as pool:
+        spaces = whole.trap_spaces()
+        found = Estimator(spaces, pool, 0).run(may_count=False)
+        assert found.low <= spaces.count <= found.high < 1.3 * spaces.count
 
 
 @pytest.mark.parametrize("options", [["--seed", 0], ["--estimate", "--by", "IL15"]])
@@ -220,7 +227,7 @@ def test_wrong_calls(cli, options):
 
 
 @needs_corpus
-def test_a_published_model_with_a_poor_guide():
+def test_a_published_model_with_a_poor_proposal():
     model = "selected/alzheimer.bnet"
     found = drawn(CORPUS / model, choose=lambda solver, _: Sampler(ByStates.of(solver, 6), solver))
     assert found.is_precise

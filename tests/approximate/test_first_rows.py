@@ -1,5 +1,6 @@
 import csv
 import io
+from collections import Counter
 
 import pytest
 from hypothesis import given, settings
@@ -7,27 +8,24 @@ from hypothesis import strategies as st
 
 import fixsql
 from fixsql import first
-from fixsql._approximate import trial
 from fixsql._approximate.first_rows import first_rows
-from fixsql._approximate.tangle import is_hopeless
+from fixsql._approximate.treewidth import is_hopeless
+from fixsql._export import export
+from fixsql._export.request import Request
+from fixsql._query.first_rows import for_first_rows
 from fixsql._query.selection import rows_of
+from fixsql._runtime.settings import Budgets
 from tests import oracle
 from tests.approximate.networks import are_distinct_fixed_points, dense_rules
 from tests.helpers import DATA, ROOT, selected, write_bnet
 
 DENSE = dense_rules()
+NO_ATTEMPT = Budgets(attempt_steps=0)
 
 
 def searched(selection, size):
     batches = first_rows(selection.network, size, selection.workspace)
     return list(rows_of(batches, selection.network.variables))
-
-
-@pytest.fixture
-def no_steps(monkeypatch):
-    """Every attempt at solving is given up at once."""
-    monkeypatch.setattr(trial, "_STEPS", 0)
-    monkeypatch.setattr(trial, "_STEPS_PER_VARIABLE", 0)
 
 
 @settings(max_examples=80)
@@ -70,7 +68,7 @@ def test_a_dense_network_with_a_filter():
     assert all(row["x1"] and not row["x2"] and row["u3"] != row["u4"] for row in rows)
 
 
-def test_held_inputs_undo_a_tangle():
+def test_held_inputs_take_a_dense_network_apart():
     with selected(DENSE) as selection:
         assert is_hopeless(selection.solver)
         assert not is_hopeless(selection.where({f"u{i}": i % 2 for i in range(200)}).solver)
@@ -81,19 +79,28 @@ def test_a_model_that_is_quickly_solved_keeps_its_order():
 
 
 @pytest.mark.parametrize("target", ["rows.csv", "rows.parquet", "sqlite:///rows.db"])
-def test_fewer_rows_than_the_limit(cli, no_steps, target):
-    printed = cli("export", DATA / "tlgl.poly", target, "--limit", 100)
-    assert "wrote 6 rows" in printed.err
-    assert "sample" not in printed.err
+def test_fewer_rows_than_the_limit(tmp_path, monkeypatch, target):
+    monkeypatch.chdir(tmp_path)
+    with selected(DATA / "tlgl.poly", budgets=NO_ATTEMPT) as selection:
+        rows = for_first_rows(selection, 100)
+        assert rows.size() == 100
+        assert export(rows, target, Request(limit=100), force=False, table="t", inputs=()) == 6
 
 
-def test_an_attempt_that_is_given_up(cli, no_steps, tmp_path):
-    rows = first(DATA / "tcell.poly", 5000)
-    solved = list(fixsql.solve(DATA / "tcell.poly"))
+@pytest.mark.parametrize("of_trap_spaces", [False, True])
+def test_an_attempt_that_is_given_up(of_trap_spaces):
+    with selected(DATA / "tcell.poly", budgets=NO_ATTEMPT) as whole:
+        selection = whole.trap_spaces() if of_trap_spaces else whole
+        columns = selection.network.columns
+        rows = list(rows_of(for_first_rows(selection, 10**6).batches(), columns))
+        solved = list(rows_of(selection.batches(), columns))
     assert rows != solved
-    assert sorted(tuple(r.values()) for r in rows) == sorted(tuple(r.values()) for r in solved)
-    printed = cli("export", write_bnet(tmp_path / "m.bnet", {"a": "!a"}), "-", "--limit", 3)
-    assert printed.out == "a\n"
+    assert Counter(rows) == Counter(solved)
+
+
+def test_a_dense_network_with_no_fixed_point(cli, tmp_path):
+    printed = cli("export", write_bnet(tmp_path / "m.bnet", DENSE | {"a": "!a"}), "-", "--limit", 3)
+    assert len(printed.out.splitlines()) == 1
     assert "no fixed points" in printed.err
 
 

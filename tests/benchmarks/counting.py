@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import fixsql
 from fixsql._runtime.settings import Settings
-from fixsql._solver.factored import Split
+from fixsql._solver.factored import Branching
 from tests.benchmarks import peers
 from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
 from tests.benchmarks.timer import timer
@@ -143,7 +143,7 @@ def other_counters(folder, scratch):
 def _needs(path):
     with selected(path) as selection:
         parts = [part for part, _ in selection.solution.parts()]
-    splits = [part for part in parts if isinstance(part, Split)]
+    splits = [part for part in parts if isinstance(part, Branching)]
     listed = [p for p in parts if p not in splits and p.combination.subsystems[0].method == "SAT"]
     needed_sat = bool(listed) or any(split.method != "substitution" for split in splits)
     return needed_sat, any(split.variable for split in splits)

@@ -9,8 +9,8 @@ import numpy as np
 import pyapproxmc
 
 from fixsql._api.sources import Source
+from fixsql._approximate.by_inputs import Pilot, ProposalLearner
 from fixsql._approximate.by_states import ByStates
-from fixsql._approximate.coins import CoinMaker, Pilot
 from fixsql._approximate.samplers import Sampler, choose_sampler
 from fixsql._formats import read_model
 from fixsql._logic.sat import to_cnf
@@ -123,11 +123,17 @@ def approxmc(folder, scratch):
 
 ROUTES = {
     "as users get it": (20, choose_sampler),
-    "with a guide of 6 variables": (2, lambda solver, _: Sampler(ByStates.of(solver, 6), solver)),
-    "by inputs alone": (2, lambda solver, pilot: Sampler(CoinMaker(solver, pilot).plan(), solver)),
+    "with mini-buckets of 6 variables": (
+        2,
+        lambda solver, _: Sampler(ByStates.of(solver, 6), solver),
+    ),
+    "by inputs alone": (
+        2,
+        lambda solver, pilot: Sampler(ProposalLearner(solver, pilot).plan(), solver),
+    ),
 }
-"""How many seeds, and how to draw. A model that is easy to count has a perfect guide, so the last
-two put the same models through the noise that a hard one meets."""
+"""How many seeds, and how to draw. A model that is easy to count has a perfect proposal, so the
+last two put the same models through the noise that a hard one meets."""
 QUESTIONS = [
     ("selected/alzheimer", 0, True),
     ("selected/alzheimer", 40, True),
