@@ -14,7 +14,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.text import counted, to_digits
 from fixsql._solver.combine.packing import Join
 from fixsql._solver.describe import case_text, formula
-from fixsql._solver.factored import Case, Joined, Split
+from fixsql._solver.factored import Branching, Case, Joined
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,7 +76,7 @@ def _lines(selection: Selection, with_sql: bool) -> Iterator[str]:
     if not root.count and not parts:
         yield "  The equations contradict each other."
     for part, path in parts:
-        if isinstance(part, Split):
+        if isinstance(part, Branching):
             wide = f"  {_in_case(case_text(path, label))}A component of {len(part.scope)} variables"
             if part.variable is None:
                 [case] = part.cases

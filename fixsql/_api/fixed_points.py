@@ -208,7 +208,7 @@ class FixedPoints(Frames):
         sample: int | None = None,
         seed: int = 0,
         max_rows: int | None = None,
-        table: str = "fixed_points",
+        table: str | None = None,
         force: bool = False,
         resume: bool = False,
         client: Cluster = None,
@@ -216,14 +216,14 @@ class FixedPoints(Frames):
         """Write the rows to a file or another database.
 
         Args:
-            target: A .parquet, .csv or .tsv file, or a SQLAlchemy URL. With a ``client``, a folder
-                for Parquet parts.
+            target: A .parquet, .csv, .tsv or .xlsx file, or a SQLAlchemy URL. With a ``client``,
+                a folder for Parquet parts.
             columns: Write only these variables. There is still a row for each fixed point.
             limit: Write the first rows, up to this many.
             sample: Write this many rows, drawn uniformly.
             seed: Chooses the sample.
             max_rows: Refuse to write more. The default is 10^9, or no limit with a ``client``.
-            table: The table to make, for a URL.
+            table: The table to make, for a URL. The default is fixed_points, or trap_spaces.
 
         Returns:
             The number of rows written.
@@ -239,9 +239,10 @@ class FixedPoints(Frames):
         """
         chosen = None if columns is None else as_names(columns)
         request = Request(chosen, limit, sample, seed, max_rows)
-        destination = exporting.Destination(target, table, force, resume)
         with self._job() as job:
-            return exporting.write_rows(job.source, request, destination, job.workspace, client)
+            return exporting.export_to(
+                job, target, request, table=table, force=force, resume=resume, cluster=client
+            )
 
     @public
     def match(

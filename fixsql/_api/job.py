@@ -92,9 +92,9 @@ class Job:
                 yield
         except Timeout as timeout:
             # The alternatives would have to read the model too, and only spare the count.
-            if workspace.status.startswith("reading the model") or not workspace.ways_out:
+            if "whole" not in vars(self) or not workspace.ways_out:
                 raise
-            advice = worth_fixing(self.whole.network) if "whole" in vars(self) else ""
+            advice = worth_fixing(self.whole.network.model)
             raise Timeout(f"{timeout}. {advice}{workspace.ways_out}") from None
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fixsql._api.rows import Stream
 from fixsql._model.network import FIXED_POINTS, Variable
 from fixsql._model.roles import inputs_of
-from fixsql._perturb.screen.stored import StoredScreen
+from fixsql._perturb.screen.stored import read_screen
 from fixsql._query.inputs_and_outputs import InputsAndOutputs, has_dynamics
 from fixsql._query.marginals import constant_levels
 from fixsql._query.selection import Levels, Selection, rows_of
@@ -93,8 +93,8 @@ class Overview:
 
         if "screen_run" in database.tables:
             named = ", ".join(
-                p.condition if p.name == "matching" else f"{p.name} = {p.condition}"
-                for p in StoredScreen(database, self.selection.workspace).phenotypes
+                p.expression if p.name == "matching" else f"{p.name} = {p.expression}"
+                for p in read_screen(database, self.selection.workspace).readouts
             )
             yield "Screen", size("screen") + (f", phenotype {named}" if named else "")
         if "intervention_run" in database.tables:

@@ -13,7 +13,7 @@ from fixsql._plots.canvas import INK, LEAST_WIDTH, MUTED, Canvas, Style, text_wi
 from fixsql._plots.colouring import ROLE_FILLS
 from fixsql._plots.subject import MEANINGS, Role, roles, subsystem_number
 from fixsql._plots.wording import amount, number, shortened
-from fixsql._solver.factored import Case, Joined, Split
+from fixsql._solver.factored import Branching, Case, Joined
 from fixsql._store.database import Database
 
 _BOX_HEIGHT = 21.0
@@ -214,7 +214,7 @@ class _Steps:
             factors.append(Step("free", lines))
         return factors
 
-    def _part(self, part: Joined | Split) -> Step:
+    def _part(self, part: Joined | Branching) -> Step:
         solutions = amount(part.count, "solution")
         if isinstance(part, Joined):
             component = self._component[part]

@@ -22,7 +22,7 @@ from fixsql._runtime.errors import CallError, FixsqlError, QueryError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solution.ranks import rows_at
-from fixsql._solver.factored import Split
+from fixsql._solver.factored import Branching
 from fixsql._store.database import Database
 
 KINDS = ("states", "graph", "plan")
@@ -146,7 +146,7 @@ def roles(database: Database) -> dict[str, Role]:
         if column in owner:
             tables[owner[column]].add(table)
 
-    splits = [part for part, _ in solution.parts() if isinstance(part, Split)]
+    splits = [part for part, _ in solution.parts() if isinstance(part, Branching)]
     split_on = {split.variable for split in splits}
     free = {*solution.root.free, *(n for s in splits for case in s.cases for n in case.free)}
     found = {}

@@ -48,12 +48,3 @@ def number(value: int) -> str:
 
 def amount(value: int, noun: str) -> str:
     return f"{number(value)} {noun}{'' if value == 1 else 's'}"
-
-
-def percent(part: int, whole: int) -> str:
-    """Only none reads 0%, and only all reads 100%."""
-    if 0 < 100 * part < whole:
-        return "<1%"
-    if 99 * whole < 100 * part < 100 * whole:
-        return ">99%"
-    return f"{part / whole:.0%}"

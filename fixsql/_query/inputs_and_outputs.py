@@ -13,7 +13,7 @@ from fixsql._model.network import FIXED_POINTS, Network, Variable, nodes_of
 from fixsql._model.roles import inputs_of, outputs_of
 from fixsql._query.selection import Group, Levels, Selection, decode_groups
 from fixsql._runtime.text import to_digits
-from fixsql._solver.factored import Split
+from fixsql._solver.factored import Branching
 
 _SCANNED_ROWS = 1 << 21
 _SCANNED_VALUES = 3 * 10**8
@@ -80,7 +80,7 @@ def _groups(selection: Selection, variables: Sequence[Variable]) -> list[Group] 
         return [((), count)] if count else []
     if count <= _SCANNED_ROWS and count * len(selection.network.variables) <= _SCANNED_VALUES:
         return _scanned(selection, variables)
-    is_split = any(isinstance(part, Split) for part, _ in selection.solution.parts())
+    is_split = any(isinstance(part, Branching) for part, _ in selection.solution.parts())
     return None if is_split or len(nodes) > _GROUPED_BITS else selection.groups(variables)
 
 

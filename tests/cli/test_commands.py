@@ -113,7 +113,7 @@ def test_plot(cli, tmp_path, kind):
 
 def test_help_and_version(cli):
     for command in group.commands:
-        assert f"fixsql {command} " in cli(command, "--help").out.partition("Example:")[2]
+        assert f"fixsql {command} " in cli(command, "--help").out.partition("Example")[2]
     assert "shares" in cli("query", "--help").out
     assert cli("--version").out.startswith("fixsql 0.")
 

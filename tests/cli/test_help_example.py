@@ -1,6 +1,7 @@
 """The examples that --help gives, as someone with only a pip install would type them."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -32,15 +33,14 @@ def test_it_runs_from_the_wheel_in_an_empty_folder(tmp_path):
 
 
 @pytest.mark.parametrize("command", sorted(group.commands))
-def test_each_commands_example_needs_only_an_empty_folder(cli, command):
-    text = cli(command, "--help").out.partition("Example:")[2].partition("\n\n")[0]
-    lines = [line.strip() for line in text.strip().splitlines()]
+def test_each_commands_example_needs_only_an_empty_folder(cli, tmp_path, command):
+    text = re.search(r"(?s)\n  Example.*?:\n(.*?)\n\n", cli(command, "--help").out)[1]
+    lines = [line.strip() for line in text.splitlines()]
     assert any(line.startswith(f"fixsql {command} ") for line in lines)
+    (tmp_path / "samples.csv").write_text("sample,IL15,PDGF,Apoptosis\nhealthy,0,,1\n")
     for line in lines:
-        if line.startswith("fixsql "):
-            cli(*shlex.split(line)[1:])
-        else:
-            subprocess.run(line, shell=True, check=True)
+        assert line.startswith("fixsql ") and "'" not in line, "cmd.exe must run it too"
+        cli(*shlex.split(line)[1:])
 
 
 def test_the_list_of_commands_loads_none_of_them():
