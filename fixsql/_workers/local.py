@@ -24,7 +24,6 @@ if sys.platform == "win32":
 
 _TRIAL_SECONDS = 0.05
 _WORTH_PROCESSES_SECONDS = 1.5
-"""Starting the workers takes about half a second."""
 
 _job: Job
 
@@ -48,10 +47,11 @@ class LocalPool:
         """Work here until it is clear that other processes would pay."""
         batches = Batches(len(items), self.size, self._workspace, noun)
         solver = Solver(network, self._workspace)
-        trial_ends = time.perf_counter() + _TRIAL_SECONDS
+        alone = min(self._workspace.settings.budgets.seconds_alone, _WORTH_PROCESSES_SECONDS)
+        trial_ends = time.perf_counter() + min(alone, _TRIAL_SECONDS)
         while batches.remaining:
             started = time.perf_counter()
-            is_long = started > trial_ends and batches.seconds_left > _WORTH_PROCESSES_SECONDS
+            is_long = started > trial_ends and batches.seconds_left > alone
             if is_long and self.size > 1 and batches.remaining > 1:
                 yield from self._in_processes(network, work, items, batches)
                 return

@@ -5,7 +5,6 @@ import multiprocessing
 import signal
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -13,7 +12,7 @@ import pytest
 import fixsql
 from fixsql._formats import read_rules
 from fixsql._runtime.interpreter import collecting_rarely, recursing_up_to
-from fixsql._runtime.settings import Settings
+from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._workers import open_pool
 from tests.helpers import independent_inputs, wait_until
@@ -25,18 +24,17 @@ def process_state():
     return handlers, mask, sys.getrecursionlimit(), gc.get_threshold(), gc.isenabled()
 
 
-def nap(_solver, item):
-    time.sleep(0.06)
+def echo(_solver, item):
     return item
 
 
-def naps_in_a_pool():
-    """Enough of them for other processes to pay."""
+def echoes_in_a_pool():
+    eager = Settings(threads=2, timeout=100, budgets=Budgets(seconds_alone=0))
     with (
-        Workspace(Settings(threads=2, timeout=100)) as workspace,
+        Workspace(eager) as workspace,
         open_pool(None, workspace) as pool,
     ):
-        return sorted(answer for _, answer in pool.map(read_rules({"A": "A"}), nap, range(30), ""))
+        return sorted(answer for _, answer in pool.map(read_rules({"A": "A"}), echo, range(30), ""))
 
 
 def test_the_process_is_left_as_it_was_found():
@@ -48,7 +46,7 @@ def test_the_process_is_left_as_it_was_found():
     assert len(fixsql.first(result, 3, timeout=60)) == 3
     with pytest.raises(fixsql.LimitError):
         fixsql.count(independent_inputs(500), timeout=1e-6)
-    assert naps_in_a_pool() == list(range(30))
+    assert echoes_in_a_pool() == list(range(30))
     assert process_state() == before
     wait_until(lambda: set(threading.enumerate()) <= threads, seconds=10)
 
@@ -89,7 +87,7 @@ def test_deep_and_short_queries_from_threads():
 
 def test_a_worker_of_the_users_pool_starts_no_children():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        assert pool.apply(naps_in_a_pool) == list(range(30))
+        assert pool.apply(echoes_in_a_pool) == list(range(30))
 
 
 def test_progress_shows_only_while_our_own_code_runs():

@@ -4,12 +4,15 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import loky
 import psutil
 import pytest
 
-from tests.helpers import DATA, csv_rows, wait_until
+import fixsql
+from fixsql._runtime.settings import Budgets, Settings
+from tests.helpers import DATA, wait_until
 
 SLOW_COUNT = """
 import sys, time
@@ -80,13 +83,14 @@ def has_ended(process):
         return True
 
 
-def test_a_screen_on_two_workers(cli, monkeypatch):
-    screen = ["screen", DATA / "tcell.poly", "--where", "NFAT"]
-    alone, started, start = cli(*screen, "--threads", 1).out, [], loky.ProcessPoolExecutor
-    monkeypatch.setattr("fixsql._workers.local._WORTH_PROCESSES_SECONDS", 0)
-    monkeypatch.setattr("fixsql._workers.local._TRIAL_SECONDS", 0)
+def test_a_screen_on_two_workers(monkeypatch):
+    genes = ["Fas", "JAK", "S1P", "PI3K", "IL15", "PDGF", "DISC"]
+    screen = partial(fixsql.screen, DATA / "tlgl.poly", "Apoptosis", genes=genes, depth=3)
+    alone, started, start = screen(threads=1), [], loky.ProcessPoolExecutor
+    eager = partial(Settings, budgets=Budgets(seconds_alone=0))
+    monkeypatch.setattr("fixsql._api.public.Settings", eager)
     monkeypatch.setattr(
         loky, "ProcessPoolExecutor", lambda n, **k: started.append(n) or start(n, **k)
     )
-    assert csv_rows(cli(*screen, "--threads", 2).out) == csv_rows(alone)
-    assert started == [2]
+    assert screen(threads=2) == alone
+    assert set(started) == {2}
