@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Unpack
 
-from fixsql._api.counting import NO_FIXED_POINTS
+from fixsql._api.counting import note_no_fixed_points
 from fixsql._api.job import Job
 from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
-from fixsql._api.sources import Condition, Source
+from fixsql._api.sources import Condition
 from fixsql._export import export_file
 from fixsql._export.parts import export_parts
 from fixsql._export.request import Request
@@ -22,7 +22,6 @@ from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.staging import PathLike
-from fixsql._runtime.workspace import Workspace
 from fixsql._workers import Cluster, open_pool
 
 __all__ = ["Request", "export_to", "first"]
@@ -112,7 +111,7 @@ def export_to(
     if is_first_rows and rows and rows == request.limit:
         caller.note(_NO_SAMPLE)
     if not rows and not job.source.conditions and 0 not in (request.limit, request.sample):
-        caller.note(NO_FIXED_POINTS)
+        note_no_fixed_points(job)
     return rows
 
 
@@ -125,20 +124,3 @@ def _warn_of_other_results(job: Job) -> None:
                 f"these are the model's own {stored.network.kind.noun}s, not the stored {table}; "
                 f'`fixsql query DB "FROM {table}"` gives those rows'
             )
-
-
-@dataclass(frozen=True)
-class Destination:
-    target: PathLike
-    table: str
-    force: bool
-    resume: bool
-
-
-def write_rows(
-    source: Source, request: Request, to: Destination, workspace: Workspace, cluster: Cluster
-) -> int:
-    job = Job(source, workspace, workspace.listener)  # type: ignore[arg-type]
-    return export_to(
-        job, to.target, request, table=to.table, force=to.force, resume=to.resume, cluster=cluster
-    )
