@@ -10,13 +10,13 @@ the phenotype.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 
 from fixsql._logic.circuit import FALSE
 from fixsql._logic.sat import SatSolver
 from fixsql._model.network import Network
 from fixsql._perturb.genes import Change, Perturbation, Switches
 from fixsql._perturb.interventions.acyclic import AcyclicNetwork, Guess
+from fixsql._perturb.interventions.proposer import Proposer
 from fixsql._perturb.regulators import Regulators
 from fixsql._runtime.workspace import Workspace
 
@@ -46,33 +46,21 @@ class InterventionSearch:
         if every_input:
             any_state = AcyclicNetwork(network, regulators.deciding([]), cut, switches, FALSE)
             self._restless = _RestlessInputs(any_state, workspace)
-        self._proposer = proposer = SatSolver(workspace, network.circuit)
-        proposer.watch(switches.literals.values())
+        self.proposer = Proposer(switches, network.circuit, workspace)
         good = acyclic.copy(acyclic.unknowns(acyclic.cut))
-        proposer.require_all([*good.at_rest, good.goal])
-        for levels in switches.of_gene.values():
-            for pair in combinations(levels.values(), 2):
-                proposer.forbid(pair)
+        self.proposer.solver.require_all([*good.at_rest, good.goal])
 
     def of_size(self, size: int) -> list[Perturbation]:
         """Ask for each size in turn, from 0. Sets come by gene, knock-outs first."""
         position = {gene: i for i, gene in enumerate(self._switches.of_gene)}
         return sorted(self._find(size), key=lambda held: ([position[g] for g, _ in held], held))
 
-    def is_exhausted(self) -> bool:
-        """True if it is quick to prove that no larger set is a minimal intervention."""
-        return self._proposer.solve_briefly() is False
-
     def _find(self, size: int) -> Iterator[Perturbation]:
-        proposer, switches = self._proposer, self._switches.literals
-        small = proposer.circuit.at_least(list(switches.values()), size + 1) ^ 1
         found = 0
         self._workspace.report(f"trying sets of size {size}")
-        while proposer.solve([small]):
-            values = proposer.values(switches.values())
-            held = tuple(change for change, on in zip(switches, values, strict=True) if on)
+        for held in self.proposer.proposals(size):
             if not self._refute(held):
-                proposer.forbid(switches[change] for change in held)
+                self.proposer.forbid(self._switches.literals[change] for change in held)
                 found += 1
                 self._workspace.report(f"trying sets of size {size} ({found:,} found)")
                 yield held
@@ -82,11 +70,12 @@ class InterventionSearch:
         setting = self._switches.setting(held)
         if (state := self._counter_examples.find(setting)) is not None:
             bad = self._acyclic.copy(state, _SWEEPS)
-            self._proposer.forbid([bad.goal ^ 1, *bad.at_rest])
+            self.proposer.forbid([bad.goal ^ 1, *bad.at_rest])
             return True
         if self._restless and (inputs := self._restless.find(setting)) is not None:
             acyclic = self._restless.acyclic
-            self._proposer.require_all(acyclic.copy(acyclic.unknowns(acyclic.cut) | inputs).at_rest)
+            some_state = acyclic.copy(acyclic.unknowns(acyclic.cut) | inputs)
+            self.proposer.solver.require_all(some_state.at_rest)
             return True
         return False
 

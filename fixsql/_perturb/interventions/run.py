@@ -72,7 +72,7 @@ class InterventionRun:
                 yield rows
                 if size == aim.size and self.rows:
                     break
-                if size >= len(self._genes) or search.is_exhausted():
+                if size >= len(self._genes) or search.proposer.is_exhausted():
                     self._is_exhausted, self.complete_size = True, int(aim.size)
                     break
 
