@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
 
 from fixsql._api.candidates import candidates_of
 from fixsql._api.job import Job
-from fixsql._api.public import ModelOptions, Stored, job_for, public
+from fixsql._api.public import SetOptions, Stored, in_python, job_for, public
 from fixsql._api.reading import Model
-from fixsql._api.rows import Rows
+from fixsql._api.rows import SHOWN_ROWS, Rows, Stream, html_table
 from fixsql._api.sources import Condition
+from fixsql._model.network import FIXED_POINTS, Network
+from fixsql._perturb.attractors import CAUTION, cautions, legend
+from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.interventions.run import DEFAULT_SIZE, Aim, InterventionRun
 from fixsql._query.selection import Selection
+from fixsql._runtime.libraries import html
+from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
 from fixsql._store.append import append_tables
 from fixsql._store.write import write_database
 
 __all__ = ["DEFAULT_SIZE", "Aim", "find_interventions", "intervene"]
 
-Show = Callable[[Sequence[str], Iterator[Sequence[Sequence[Any]]]], None]
-"""Takes the columns, and reads each size's rows as they come."""
+Show = Callable[[Iterator[Stream]], None]
+"""Reads the rows of each size that has some, as they come."""
 
 
 @public
@@ -37,12 +43,13 @@ def intervene(
     every_input: bool = False,
     output: PathLike | None = None,
     force: bool = False,
-    **options: Unpack[ModelOptions],
+    **options: Unpack[SetOptions],
 ) -> Rows:
     """Find every minimal set of held genes that forces a phenotype.
 
-    With such a set held, a fixed point remains and every one satisfies the condition. A set is
-    minimal if no part of it does so too.
+    With such a set held, a fixed point remains and every one satisfies the condition. That can
+    leave an oscillation without it, which ``trap_spaces=True`` rules out: every minimal trap space
+    must then satisfy the condition. A set is minimal if no part of it does so too.
 
     Args:
         where: The phenotype, such as "A AND NOT B" or {"A": 1, "B": 0}.
@@ -50,7 +57,7 @@ def intervene(
         genes: The genes that may be held. The default is all but those that ``where`` names.
         exclude: Genes that are never held.
         only: "knock-outs" or "over-expressions", for one kind alone.
-        counts: Whether to add the ``count`` of fixed points that remain.
+        counts: Whether to add the ``count`` of fixed points or trap spaces that remain.
         every_input: Whether every combination of the free inputs must keep a fixed point.
         output: A database to store the rows in, beside the solved model.
 
@@ -73,32 +80,88 @@ def intervene(
 
 
 def find_interventions(
-    job: Job, aim: Aim, output: PathLike | None, *, force: bool, show: Show | None = None
+    job: Job,
+    aim: Aim,
+    output: PathLike | None,
+    *,
+    force: bool,
+    show: Show | None = None,
+    with_cautions: bool = False,
 ) -> Rows:
-    """Closes the workspace."""
+    """Closes the workspace. ``with_cautions`` marks what is shown, for a person to read."""
     workspace = job.workspace
-    selection = Selection(job.whole.network, workspace)
-    run = InterventionRun(selection, aim)
+    # The search needs only the rules, even of a model whose own trap spaces are out of reach.
+    network = replace(job.source, trap_spaces=False).open(workspace).network
+    selection = Selection(network, workspace)
+    trap_spaces = job.source.trap_spaces or network.kind != FIXED_POINTS
+    run = InterventionRun(selection.fixed_points(), aim, trap_spaces=trap_spaces)
+    marker = _Marker(None if trap_spaces else network, aim, run.sets, workspace.settings)
     with job.staged(output, force=force) as draft:
         if draft:
             # This comes first, so that little is left to write if the search runs out of time.
-            write_database(draft, selection.network, selection.solution, workspace)
+            solved = selection.trap_spaces() if trap_spaces else selection
+            write_database(draft, solved.network, solved.solution, workspace)
         sizes = run.by_size()
         with run.noting_limits():
             if show:
                 # A reader that stops early, as `head` does, must not cost the user the database.
                 with suppress(BrokenPipeError) if draft else nullcontext():
-                    show(aim.columns, sizes)
+                    show(
+                        marker.marked(rows) if with_cautions else Stream(aim.columns, rows)
+                        for rows in filter(None, sizes)
+                    )
             for _ in sizes:
                 pass
         # While the workspace is open, a passed deadline would interrupt the keeping of the rows.
         workspace.close()
         if draft:
             append_tables(draft, run.appendix(), workspace.settings)
-    rows = Rows(aim.columns, run.rows)
+    for sentence in legend(marker.marks):
+        job.caller.note(sentence)
+    rows = _Interventions(marker, run.rows)
     if run.limit:
         vars(run.limit).update(rows=rows, complete_size=run.complete_size)
         raise run.limit
     for remark in run.remarks():
         job.caller.note(remark)
     return rows
+
+
+@dataclass
+class _Marker:
+    """Adds a column of cautions to rows that need one. Those found on trap spaces never do."""
+
+    model: Network | None
+    aim: Aim
+    sets: Mapping[str, Perturbation]
+    settings: Settings
+    marks: set[str] = field(default_factory=set)
+    """The kinds that it has given."""
+
+    def marked(self, rows: Sequence[Sequence[Any]]) -> Stream:
+        sets = [self.sets[row[0]] for row in rows]
+        marks = cautions(self.model, self.aim.where, sets, self.settings) if self.model else []
+        self.marks.update(marks)
+        if not any(marks):
+            return Stream(self.aim.columns, rows)
+        rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
+        return Stream([*self.aim.columns, CAUTION], rows)
+
+
+class _Interventions(Rows):
+    """A notebook shows them with their cautions, which are no part of the rows."""
+
+    def __init__(self, marker: _Marker, rows: Sequence[Sequence[Any]]) -> None:
+        super().__init__(marker.aim.columns, rows)
+        self._marker = marker
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return _Interventions(self._marker, self._rows[index])
+        return super().__getitem__(index)
+
+    def _repr_html_(self) -> str:
+        marker = replace(self._marker, marks=set())
+        columns, rows = marker.marked(self._rows[: 3 * SHOWN_ROWS])
+        sentences = (f"<p>{html.escape(in_python(text))}</p>" for text in legend(marker.marks))
+        return html_table(columns, list(rows), len(self), "row") + "".join(sentences)

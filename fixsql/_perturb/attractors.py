@@ -15,7 +15,7 @@ from fixsql._model.network import Network, Variable
 from fixsql._perturb.genes import Change, Perturbation, Switches
 from fixsql._perturb.regulators import Regulators
 from fixsql._query.conditions import Condition, literal_of
-from fixsql._runtime.errors import LimitError, ModelError
+from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._trap_spaces import TrapSpaces, require_dynamics
@@ -48,7 +48,7 @@ def cautions(
     marks: list[str] = []
     # Never entered, so that its deadline is only a matter for ``check`` and stops nothing else.
     workspace = Workspace(replace(settings, timeout=seconds), _Unheard())
-    with suppress(LimitError, ModelError):
+    with suppress(FixsqlError):
         if mutants:
             spaces = subspaces_of(model)
             changes = dict.fromkeys(change for held in mutants for change in held)

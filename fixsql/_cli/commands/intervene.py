@@ -20,7 +20,7 @@ from fixsql._cli.terminal import Terminal
 
 @click.command()
 @click.argument("model")
-@options.where("The phenotype that every fixed point is to have", required=True)
+@options.where("The phenotype to force", required=True)
 @click.option(
     "--size",
     type=click.IntRange(0),
@@ -30,7 +30,7 @@ from fixsql._cli.terminal import Terminal
     help="Hold at most N genes.",
 )
 @gene_options.candidates("all but those that --where names")
-@click.option("--counts", is_flag=True, help="Add the number of fixed points that remain.")
+@click.option("--counts", is_flag=True, help="Add the number of fixed points or trap spaces left.")
 @click.option(
     "--every-input",
     is_flag=True,
@@ -40,7 +40,7 @@ from fixsql._cli.terminal import Terminal
     "-o", "--output", metavar="DB", help="Also store the rows, as the table interventions."
 )
 @options.force
-@options.job(prints_rows=True)
+@options.job(prints_rows=True, trap_spaces=True)
 def intervene(
     job: Job,
     terminal: Terminal,
@@ -55,42 +55,42 @@ def intervene(
     """Find the minimal sets of genes that force a phenotype.
 
     An intervention knocks out (=0) or over-expresses some genes, so that a fixed point remains
-    and every one satisfies --where. It does not rule out oscillations.
+    and every one satisfies --where. That can leave an oscillation without the phenotype. With
+    --trap-spaces, every minimal trap space must satisfy it, which is the safer question.
 
     \b
     Example:
       fixsql example tlgl
-      fixsql intervene tlgl.poly --where Apoptosis
+      fixsql intervene tlgl.poly --where Apoptosis --trap-spaces
       fixsql intervene tlgl.poly --where Apoptosis --only knock-outs -o found.duckdb
     """
     aim = Aim(where, candidates, size, counts, every_input)
-    find_interventions(job, aim, output, force=force, show=partial(_print_by_size, terminal))
+    show, is_read = partial(_print_by_size, terminal, aim.columns), terminal.is_read_by_a_person
+    find_interventions(job, aim, output, force=force, show=show, with_cautions=is_read)
 
 
-def _print_by_size(
-    terminal: Terminal, columns: Sequence[str], sizes: Iterable[Sequence[Cells]]
-) -> None:
+def _print_by_size(terminal: Terminal, columns: Sequence[str], sizes: Iterable[Stream]) -> None:
     """Print each size when it is finished: CSV and JSON as one document, tables one by one."""
     row_format = chosen_format(terminal.row_format)
     if row_format == "json":
         terminal.print_rows(Stream(columns, _flushing(sizes)))
         return
     is_first = True
-    for rows in filter(None, sizes):
+    for size in sizes:
         if sys.stdout.isatty():
             terminal.progress.clear()
         if row_format == "csv" and not is_first:
-            print_csv(columns, rows, terminal.note, with_header=False)
+            print_csv(*size, terminal.note, with_header=False)
         else:
             sys.stdout.write("" if is_first else "\n")
-            print_rows(columns, rows, row_format, terminal.note, lambda: None)
+            print_rows(*size, row_format, terminal.note, lambda: None)
         sys.stdout.flush()
         is_first = False
     if is_first:
         terminal.print_rows(Stream(columns, []))
 
 
-def _flushing(sizes: Iterable[Sequence[Cells]]) -> Iterator[Cells]:
-    for rows in sizes:
-        yield from rows
+def _flushing(sizes: Iterable[Stream]) -> Iterator[Cells]:
+    for size in sizes:
+        yield from size.rows
         sys.stdout.flush()

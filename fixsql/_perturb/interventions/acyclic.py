@@ -20,13 +20,18 @@ class Copy(NamedTuple):
 
     at_rest: list[int]
     """All true exactly if the state is a fixed point."""
-    goal: int
-    cut: dict[int, int]
+    goals: list[int]
+    cut: Guess
     """The bits of the cut genes."""
+    following: Guess
+    """What their rules make of those."""
 
 
 class AcyclicNetwork:
-    """The genes of ``graph``, which must hold all their regulators, and a goal that reads them."""
+    """The genes of ``graph``, which must hold all their regulators, and goals that read them.
+
+    A gene with ``upper`` bits stands for a range, and has a rule for each bit of both ends.
+    """
 
     def __init__(
         self,
@@ -34,10 +39,10 @@ class AcyclicNetwork:
         graph: Mapping[str, list[str]],
         feedback_vertex_set: Iterable[str],
         switches: Switches,
-        goal: int,
+        goals: Sequence[int],
     ) -> None:
         self.circuit, self.switches = network.circuit, switches
-        self._constraints, self._goal = network.constraints, goal
+        self._constraints, self._goals = network.constraints, goals
         cut = {name: network.by_name[name] for name in feedback_vertex_set if name in graph}
         self.cut = list(cut.values())
         order = TopologicalSorter({g: () if g in cut else graph[g] for g in graph}).static_order()
@@ -45,14 +50,18 @@ class AcyclicNetwork:
         computed = (network.by_name[name] for name in order if name not in cut)
         self._steps = [(gene, self._new_gates(gene.rule or ())) for gene in computed]
         rules = [literal for gene in self.cut for literal in gene.rule or ()]
-        self._last_gates = self._new_gates([*rules, *network.constraints, goal])
+        self._last_gates = self._new_gates([*rules, *network.constraints, *goals])
 
-    def unknowns(self, genes: Iterable[Variable]) -> dict[int, int]:
+    def unknowns(self) -> dict[int, int]:
         """A guess of any levels, for a solver to choose."""
+        circuit = self.circuit
         guess: dict[int, int] = {}
-        for gene in genes:
-            free = [self.circuit.new_input() for _ in gene.bits]
-            guess |= zip(gene.bits, accumulate(free, self.circuit.and_), strict=True)
+        for gene in self.cut:
+            low, high = (
+                [*accumulate([circuit.new_input() for _ in bits], circuit.and_)]
+                for bits in (gene.bits, gene.upper)
+            )
+            guess |= zip(gene.bits + gene.upper, [*low, *map(circuit.or_, low, high)], strict=True)
         return guess
 
     def copy(self, guess: Guess, sweeps: int = 1) -> Copy:
@@ -72,12 +81,14 @@ class AcyclicNetwork:
                 value[node] = circuit.and_(a, b) if kind == AND else circuit.xor(a, b)
 
         def held(gene: Variable, literals: Iterable[int]) -> dict[int, int]:
-            bits = self.switches.applied(gene.name, literals)
-            return {bit >> 1: literal for bit, literal in zip(gene.bits, bits, strict=True)}
+            pairs = zip(
+                gene.bits + gene.upper, self.switches.applied(gene.name, literals), strict=True
+            )
+            return {bit >> 1: literal for bit, literal in pairs}
 
         following: dict[int, int] = {}
         for gene in self.cut:
-            following |= held(gene, [guess[bit] for bit in gene.bits])
+            following |= held(gene, [guess[bit] for bit in gene.bits + gene.upper])
         for _ in range(sweeps):
             value |= following
             for gene, gates in self._steps:
@@ -88,8 +99,12 @@ class AcyclicNetwork:
                 if not gene.is_input:
                     following |= held(gene, map(read, gene.rule or ()))
         at_rest = [circuit.equal(value[node], literal) for node, literal in following.items()]
-        cut = {2 * node: value[node] for node in following}
-        return Copy([*at_rest, *map(read, self._constraints)], read(self._goal), cut)
+        return Copy(
+            [*at_rest, *map(read, self._constraints)],
+            [*map(read, self._goals)],
+            {2 * node: value[node] for node in following},
+            {2 * node: literal for node, literal in following.items()},
+        )
 
     def _new_gates(self, literals: Sequence[int]) -> list[tuple[int, int, int, int]]:
         gates = self.circuit.gates

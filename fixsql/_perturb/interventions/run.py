@@ -7,14 +7,22 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from fixsql._model.network import Network
+from fixsql._model.roles import inputs_of
+from fixsql._perturb.attractors import subspaces_of
 from fixsql._perturb.genes import Candidates, Perturbation, spelled
-from fixsql._perturb.interventions.cegar import InterventionSearch
+from fixsql._perturb.interventions.cegar import (
+    FixedPointSearch,
+    InterventionSearch,
+    TrapSpaceSearch,
+)
 from fixsql._query.conditions import Condition, genes_in, literal_of, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError, LimitError
 from fixsql._runtime.templates import render
 from fixsql._runtime.text import counted, listed
 from fixsql._store.write import Appendix, StoredRow, integer_type
+from fixsql._trap_spaces import TrapSpaces
 
 DEFAULT_SIZE = 3
 
@@ -29,7 +37,7 @@ class Aim:
 
     def __post_init__(self) -> None:
         if self.where is None or self.where == ():
-            raise CallError("give the condition that every fixed point is to satisfy")
+            raise CallError("give the condition that an intervention is to force")
         if isinstance(self.size, bool) or not hasattr(self.size, "__index__") or self.size < 0:
             raise CallError(f"the size must be a whole number, 0 or more, not {self.size!r}")
 
@@ -39,14 +47,22 @@ class Aim:
 
 
 class InterventionRun:
-    def __init__(self, selection: Selection, aim: Aim) -> None:
+    def __init__(self, selection: Selection, aim: Aim, *, trap_spaces: bool) -> None:
+        """``selection`` has the model's own rules, even where trap spaces are asked about."""
+        if trap_spaces and aim.every_input:
+            raise CallError(
+                "--every-input is for fixed points: every combination of the inputs has a minimal "
+                "trap space, so an intervention on trap spaces already holds for all of them"
+            )
         self._selection = selection
         self._aim = aim
-        self._network = selection.extensible_network()
+        self._trap_spaces = trap_spaces
+        self._network = (subspaces_of if trap_spaces else Network.copy)(selection.network)
         self._goal = literal_of(aim.where, self._network, selection.workspace)
         named = genes_in(aim.where, self._network, selection.workspace)
         self._genes = aim.candidates.chosen(selection, spared=named)
-        self._sets: list[Perturbation] = []
+        self.sets: dict[str, Perturbation] = {}
+        """Those found, by their spelling."""
         self._largest_count = 0
         self._is_exhausted = False
         self.rows: list[StoredRow] = []
@@ -57,16 +73,13 @@ class InterventionRun:
 
     def by_size(self) -> Iterator[list[StoredRow]]:
         """Search, and give each size's rows when it is finished. A limit ends it quietly."""
-        aim, workspace = self._aim, self._selection.workspace
-        changes = [(g.name, level) for g in self._genes for level in aim.candidates.levels(g)]
+        aim = self._aim
         with self.noting_limits():
-            search = InterventionSearch(
-                self._network, self._goal, changes, workspace, every_input=aim.every_input
-            )
+            search = self._search()
             for size in range(aim.size + 1):
-                sets = search.of_size(size)
-                rows: list[StoredRow] = [(spelled(held), size, *self._count(held)) for held in sets]
-                self._sets += sets
+                sets = {spelled(held): held for held in search.of_size(size)}
+                rows: list[StoredRow] = [(x, size, *self._count(held)) for x, held in sets.items()]
+                self.sets |= sets
                 self.rows += rows
                 self.complete_size = size
                 yield rows
@@ -91,7 +104,7 @@ class InterventionRun:
         """What a user should know about the finished search."""
         aim = self._aim
         mutated = self._network.origin.choices["set"]
-        if undone := sorted({gene for held in self._sets for gene, _ in held if gene in mutated}):
+        if undone := sorted({g for held in self.sets.values() for g, _ in held if g in mutated}):
             yield f"some sets override --set for {listed(undone)}; --exclude rules that out"
         if not self.rows and self._is_exhausted:
             yield (
@@ -101,7 +114,7 @@ class InterventionRun:
         elif not self.rows:
             larger = f"try a larger size, such as --size {aim.size + 1}"
             yield f"there is no intervention of size {aim.size} or less; {larger}"
-        elif not aim.every_input and any(gene.is_input for gene in self._network.variables):
+        elif not (aim.every_input or self._trap_spaces) and inputs_of(self._network):
             yield (
                 "some combinations of the free inputs may be left with no fixed point; "
                 "--every-input rules that out"
@@ -113,7 +126,7 @@ class InterventionRun:
         genes = json.dumps([gene.name for gene in self._genes], ensure_ascii=False)
         settings = genes, aim.candidates.only, aim.every_input, int(aim.size)
         members: list[StoredRow] = [
-            (spelled(held), *change) for held in self._sets for change in held
+            (spelling, *change) for spelling, held in self.sets.items() for change in held
         ]
         tables: dict[str, list[StoredRow]] = {
             "interventions": self.rows,
@@ -122,11 +135,26 @@ class InterventionRun:
         }
         return Appendix(render("interventions", count=count), tables)
 
+    def _search(self) -> InterventionSearch:
+        aim, network, workspace = self._aim, self._network, self._selection.workspace
+        changes = [(g.name, level) for g in self._genes for level in aim.candidates.levels(g)]
+        workspace.report("finding the feedback loops")
+        if isinstance(network, TrapSpaces):
+            return TrapSpaceSearch(network, self._goal, changes, workspace)
+        return FixedPointSearch(
+            network, self._goal, changes, workspace, every_input=aim.every_input
+        )
+
     def _count(self, held: Perturbation) -> list[int]:
         if not self._aim.counts:
             return []
-        solver = self._selection.solver
-        count = sum(solver.count(solver.network.with_levels(dict(held))).values())
+        whole, levels = self._selection, dict(held)
+        if self._trap_spaces:
+            count = (
+                Selection(whole.network.with_levels(levels), whole.workspace).trap_spaces().count
+            )
+        else:
+            count = sum(whole.solver.count(whole.solver.network.with_levels(levels)).values())
         self._largest_count = max(self._largest_count, count)
         return [count]
 
