@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
+from fixsql._model.network import FIXED_POINTS, Network
+from fixsql._perturb.attractors import NOT_CHECKED, OSCILLATES, cautions, legend
 from fixsql._plots.canvas import (
     BLUE,
     FAINT,
@@ -18,6 +20,7 @@ from fixsql._plots.canvas import (
     text_width,
 )
 from fixsql._plots.wording import amount, short_names, shortened
+from fixsql._runtime.settings import Settings
 from fixsql._store.database import Database
 
 MOST_SETS = 60
@@ -32,6 +35,7 @@ _GAP = 8.0
 _BAR = 40.0
 _KNOCK_OUT = Style("white", BLUE, 1.2, "pill")
 _OVER_EXPRESSION = Style(VERMILION, VERMILION, 1.2, "pill")
+_SIGNS = {OSCILLATES: "\N{DAGGER}", NOT_CHECKED: "?"}
 
 
 def draw_interventions(canvas: Canvas, database: Database) -> None:
@@ -44,28 +48,47 @@ def draw_interventions(canvas: Canvas, database: Database) -> None:
     sets = list(members.values())
     phenotype = shortened(" ".join(run["phenotype"].split()), 200)
     remains = "under every input, a" if run["every_input"] else "a"
+    network = database.network
+    promise = f"{remains} fixed point remains and all satisfy"
+    if network.kind != FIXED_POINTS:
+        promise = f"every {network.kind.noun} satisfies"
     canvas.heading(
         database,
         amount(len(sets), "minimal intervention"),
-        f"With the genes of one column held, {remains} fixed point remains and all satisfy: "
-        f"{phenotype}",
+        f"With the genes of one column held, {promise}: {phenotype}",
     )
+    uses = Counter(gene for levels in sets for gene in levels)
+    drawn, genes = _arranged(sets, uses)
+    marks = [""] * len(drawn)
+    if network.kind == FIXED_POINTS:
+        marks = cautions(network, run["phenotype"], [tuple(x.items()) for x in drawn], Settings())
     if sets == [{}]:
-        canvas.paragraph("The model needs no intervention.", INK)
-        return
-    if sets:
-        _draw_matrix(canvas, sets)
+        canvas.paragraph(f"The model needs no intervention. {_SIGNS.get(marks[0], '')}", INK)
+    elif sets:
+        _draw_matrix(canvas, drawn, marks, genes, uses, network)
+    for mark in filter(marks.__contains__, _SIGNS):
+        canvas.paragraph(f"{_SIGNS[mark]} {legend([mark])[0]}.", INK)
+    if len(drawn) < len(sets):
+        canvas.left_out(
+            f"only {len(drawn)} of the {len(sets):,} sets are drawn, the smallest first; "
+            "the bars count them all"
+        )
     if run["complete_size"] is None:
         canvas.left_out("the search was stopped before any size was complete")
     elif run["complete_size"] < run["size"]:
         canvas.left_out(f"the search was stopped after size {run['complete_size']}")
-    else:
+    elif sets != [{}]:
         canvas.paragraph(f"Sets of up to {amount(run['size'], 'gene')} were searched.")
 
 
-def _draw_matrix(canvas: Canvas, sets: Sequence[Levels]) -> None:
-    uses = Counter(gene for levels in sets for gene in levels)
-    drawn, genes = _arranged(sets, uses)
+def _draw_matrix(
+    canvas: Canvas,
+    drawn: Sequence[Levels],
+    marks: Sequence[str],
+    genes: Sequence[str],
+    uses: Counter[str],
+    network: Network,
+) -> None:
     labels = short_names(genes, LONGEST_NAME)
     canvas.legend([(_KNOCK_OUT, "knocked out"), (_OVER_EXPRESSION, "over-expressed")])
     left, top = max(map(text_width, labels)) + 6, canvas.bottom + 20
@@ -89,17 +112,15 @@ def _draw_matrix(canvas: Canvas, sets: Sequence[Levels]) -> None:
         length = _BAR * uses[gene] / max(uses.values())
         canvas.shape(x + 2, y - 2.5, length, 5, Style(FAINT))
         canvas.text(x + 5 + length, y, f"{uses[gene]:,}", colour=MUTED)
-    for levels, place in zip(drawn, places, strict=True):
+    for levels, mark, place in zip(drawn, marks, places, strict=True):
         canvas.lines([[(place, height[gene]) for gene in levels]], MUTED, 0.6)
         for gene, level in levels.items():
-            style = _OVER_EXPRESSION if level else _KNOCK_OUT
+            is_lowest = level == network.model.by_name[gene].levels[0]
+            style = _KNOCK_OUT if is_lowest else _OVER_EXPRESSION
             canvas.shape(place - _MARK / 2, height[gene] - _MARK / 2, _MARK, _MARK, style)
+        if mark:
+            canvas.text(place, top + (len(genes) + 0.6) * _ROW, _SIGNS[mark], "center", bold=True)
     canvas.bottom += 4
-    if len(drawn) < len(sets):
-        canvas.left_out(
-            f"only {len(drawn)} of the {len(sets):,} sets are drawn, the smallest first; "
-            "the bars count them all"
-        )
 
 
 def _arranged(sets: Sequence[Levels], uses: Counter[str]) -> tuple[list[Levels], list[str]]:

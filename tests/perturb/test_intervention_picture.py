@@ -8,8 +8,8 @@ import fixsql
 pytest.importorskip("matplotlib")
 
 
-def texts(folder, rules, where):
-    fixsql.intervene(rules, where, output=folder / "i.duckdb")
+def texts(folder, rules, where, **options):
+    fixsql.intervene(rules, where, output=folder / "i.duckdb", **options)
     with warnings.catch_warnings(action="ignore"):
         fixsql.open(folder / "i.duckdb").plot(folder / "i.svg")
     return [node.text for node in ET.parse(folder / "i.svg").iterfind(".//{*}text")]
@@ -32,3 +32,11 @@ def test_it_says_what_it_leaves_out(tmp_path):
 )
 def test_nothing_to_draw(tmp_path, rule, said):
     assert said in " ".join(texts(tmp_path, {"Out": rule}, "Out"))
+
+
+@pytest.mark.parametrize("trap_spaces", [False, True])
+def test_it_marks_a_set_that_leaves_an_oscillation(tmp_path, trap_spaces):
+    rules = {"In": "In", "Out": "In", "Gate": "0", "Clock": "!Clock & Gate & !Out"}
+    shown = texts(tmp_path, rules, "Out", trap_spaces=trap_spaces)
+    assert shown.count("\N{DAGGER}") == (not trap_spaces)
+    assert ("every minimal trap space" in " ".join(shown)) == trap_spaces
