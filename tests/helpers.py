@@ -14,10 +14,11 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from fixsql._api import solving
 from fixsql._api.sources import Source
 from fixsql._runtime.settings import Budgets, Settings
+from fixsql._runtime.staging import staged
 from fixsql._runtime.workspace import Listener, Workspace
+from fixsql._store.write import write_database
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
@@ -58,8 +59,8 @@ def selected(model, **settings):
 
 
 def store(model, target, **settings):
-    with Workspace(Settings(**settings), Deaf()) as workspace:
-        solving.store(Source(model), target, workspace, force=True)
+    with selected(model, **settings) as found, staged(target, force=True) as draft:
+        write_database(draft, found.network, found.solution, found.workspace)
     return target
 
 

@@ -32,6 +32,8 @@ def run_line(cli, line, **options):
 )
 def test_examples(cli, tmp_path, page):
     (tmp_path / "data").symlink_to(DATA)
+    for name, text in re.findall(r'(?ms)^```\w+ title="(.+?)"\n(.*?)^```', page.read_text()):
+        (tmp_path / name).write_text(text)
     for example in re.split(r"(?m)^\$ ", "".join(blocks(page, "console")))[1:]:
         line, _, shown = example.partition("\n")
         printed = run_line(cli, line, at_terminal=True)
