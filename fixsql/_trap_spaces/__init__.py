@@ -7,13 +7,13 @@ leaves only the minimal ones. The solver takes that network like any other.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 from fixsql._logic.circuit import TRUE
-from fixsql._model.network import Kind, Network, Variable
+from fixsql._model.network import Kind, Network, Variable, nodes_of
 from fixsql._runtime.errors import ModelError
 from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.text import distinct_names
@@ -32,6 +32,16 @@ class TrapSpaces(Network):
     ranges: dict[str, Range]
     """Of the genes that may oscillate. The others keep their bits and their names."""
     motifs: Sequence[Motif] = ()
+
+    @classmethod
+    def of(cls, model: Network, unsteady: Container[str]) -> TrapSpaces:
+        """Every subspace in which only these genes have ranges: its variables have no rules yet."""
+        genes, circuit = model.variables, model.circuit
+        ranges = {gene.name: Range.new(gene, circuit) for gene in genes if gene.name in unsteady}
+        steady = [gene for gene in genes if gene.name not in ranges]
+        ends = [end for name in ranges for end in _ends(model.by_name[name], ranges[name])]
+        variables = _named_apart([replace(variable, rule=None) for variable in steady + ends])
+        return cls(circuit, variables, (), model.origin, model.notes, genes=genes, ranges=ranges)
 
     @cached_property
     def model(self) -> Network:
@@ -56,7 +66,10 @@ class TrapSpaces(Network):
 
     def satisfying(self, condition: int, check: Callable[[], None]) -> int:
         """The condition must hold in every state of the trap space."""
-        return Subspace(Rules(self.model, check), self.ranges).everywhere(condition)
+        read = set(self.circuit.support([condition]))
+        genes = [replace(g, rule=None) for g in self.genes if read.intersection(nodes_of([g]))]
+        rules = Rules(replace(self.model, variables=tuple(genes)), check)
+        return Subspace(rules, self.ranges).everywhere(condition)
 
 
 def require_dynamics(network: Network) -> None:
@@ -80,17 +93,17 @@ def minimal_trap_spaces(
     circuit, rules = network.circuit, Rules(network, workspace.check)
     motifs, unsteady = learn(network, rules, workspace, known)
 
-    ranges = {g.name: Range.new(g, circuit) for g in network.variables if g.name in unsteady}
-    subspace = Subspace(rules, ranges)
-    steady, ends, constraints = [], [], list(network.constraints)
+    spaces = TrapSpaces.of(network, unsteady)
+    ranges, subspace = spaces.ranges, Subspace(rules, spaces.ranges)
+    images: dict[tuple[int, ...], tuple[int, ...]] = {}
+    constraints = list(network.constraints)
     for gene in network.variables:
         image = subspace.image(gene)
         if gene.name in ranges:
-            images = zip(_ends(gene, ranges[gene.name]), image, strict=True)
-            ends += [replace(end, rule=rule) for end, rule in images]
+            images |= zip(ranges[gene.name], image, strict=True)
             proper = ranges[gene.name].order(circuit)
         else:
-            steady.append(gene if gene.is_input else replace(gene, rule=image.low))
+            images |= {gene.bits: image.low} if gene.rule else {}
             proper = list(map(circuit.equal, *image))
         # Outside loops this follows from the rules, and would only tie the gene into the joins.
         if gene.name in rules.in_loops:
@@ -98,16 +111,8 @@ def minimal_trap_spaces(
     for motif in motifs:
         if any(rules.place[literal >> 1][0].name in ranges for literal in motif):
             constraints.append(cannot_lock_in(motif, rules, ranges, circuit))
-    return TrapSpaces(
-        circuit,
-        _named_apart([*steady, *ends]),
-        tuple(constraints),
-        network.origin,
-        network.notes,
-        genes=network.variables,
-        ranges=ranges,
-        motifs=motifs,
-    )
+    variables = tuple(replace(v, rule=images.get(v.bits)) for v in spaces.variables)
+    return replace(spaces, variables=variables, constraints=tuple(constraints), motifs=motifs)
 
 
 def _ends(gene: Variable, bounds: Range) -> list[Variable]:
