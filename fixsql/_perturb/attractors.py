@@ -6,7 +6,7 @@ motif that is learned for one serves the others, and only those that stand in th
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -26,8 +26,10 @@ CAUTION = "caution"
 """The heading of the marks."""
 OSCILLATES = "may oscillate"
 NOT_CHECKED = "not checked"
-LEGEND = {
-    OSCILLATES: "it also leaves an attractor that oscillates, and in which the effect can fail; "
+SIGNS = {OSCILLATES: "\N{DAGGER}", NOT_CHECKED: "?"}
+"""The marks in a picture."""
+_MEANINGS = {
+    OSCILLATES: "it also leaves an oscillation in which the effect can fail; "
     "--trap-spaces rules that out",
     NOT_CHECKED: "it was not quick to find out whether it leaves an attractor without the effect",
 }
@@ -47,7 +49,7 @@ def cautions(
     """
     marks: list[str] = []
     # Never entered, so that its deadline is only a matter for ``check`` and stops nothing else.
-    workspace = Workspace(replace(settings, timeout=seconds), _Unheard())
+    workspace = Workspace(replace(settings, timeout=seconds), Unheard())
     with suppress(FixsqlError):
         if mutants:
             spaces = subspaces_of(model)
@@ -58,9 +60,12 @@ def cautions(
     return marks + [NOT_CHECKED] * (len(mutants) - len(marks))
 
 
-def legend(marks: Iterable[str]) -> list[str]:
-    """A sentence for each kind of mark that occurs."""
-    return [f'"{mark}": {LEGEND[mark]}' for mark in sorted(set(marks) & LEGEND.keys())]
+def legend(marks: Iterable[str], signs: Mapping[str, str] | None = None) -> list[str]:
+    """A sentence for each kind of mark that occurs, after its words or its sign."""
+    return [
+        f"{signs[mark]} {_MEANINGS[mark]}" if signs else f'"{mark}": {_MEANINGS[mark]}'
+        for mark in sorted(set(marks) & _MEANINGS.keys())
+    ]
 
 
 def subspaces_of(model: Network) -> TrapSpaces:
@@ -138,7 +143,7 @@ def _may_hold(goal: int, spaces: TrapSpaces, genes: list[Variable], workspace: W
     return Subspace(Rules(bits, workspace.check), ranges).somewhere(goal)
 
 
-class _Unheard(Listener):
+class Unheard(Listener):
     """The user has had the condition's warnings already."""
 
     def warn(self, message: str) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from fixsql._model.network import FIXED_POINTS, Network
-from fixsql._perturb.attractors import NOT_CHECKED, OSCILLATES, cautions, legend
+from fixsql._perturb.attractors import SIGNS, cautions, legend
 from fixsql._plots.canvas import (
     BLUE,
     FAINT,
@@ -35,7 +35,6 @@ _GAP = 8.0
 _BAR = 40.0
 _KNOCK_OUT = Style("white", BLUE, 1.2, "pill")
 _OVER_EXPRESSION = Style(VERMILION, VERMILION, 1.2, "pill")
-_SIGNS = {OSCILLATES: "\N{DAGGER}", NOT_CHECKED: "?"}
 
 
 def draw_interventions(canvas: Canvas, database: Database) -> None:
@@ -63,11 +62,11 @@ def draw_interventions(canvas: Canvas, database: Database) -> None:
     if network.kind == FIXED_POINTS:
         marks = cautions(network, run["phenotype"], [tuple(x.items()) for x in drawn], Settings())
     if sets == [{}]:
-        canvas.paragraph(f"The model needs no intervention. {_SIGNS.get(marks[0], '')}", INK)
+        canvas.paragraph(f"The model needs no intervention. {SIGNS.get(marks[0], '')}", INK)
     elif sets:
         _draw_matrix(canvas, drawn, marks, genes, uses, network)
-    for mark in filter(marks.__contains__, _SIGNS):
-        canvas.paragraph(f"{_SIGNS[mark]} {legend([mark])[0]}.", INK)
+    for sentence in legend(marks, SIGNS):
+        canvas.paragraph(f"{sentence}.", INK)
     if len(drawn) < len(sets):
         canvas.left_out(
             f"only {len(drawn)} of the {len(sets):,} sets are drawn, the smallest first; "
@@ -119,7 +118,7 @@ def _draw_matrix(
             style = _KNOCK_OUT if is_lowest else _OVER_EXPRESSION
             canvas.shape(place - _MARK / 2, height[gene] - _MARK / 2, _MARK, _MARK, style)
         if mark:
-            canvas.text(place, top + (len(genes) + 0.6) * _ROW, _SIGNS[mark], "center", bold=True)
+            canvas.text(place, top + (len(genes) + 0.6) * _ROW, SIGNS[mark], "center", bold=True)
     canvas.bottom += 4
 
 

@@ -117,7 +117,7 @@ class InterventionRun:
         elif not (aim.every_input or self._trap_spaces) and inputs_of(self._network):
             yield (
                 "some combinations of the free inputs may be left with no fixed point; "
-                "--every-input rules that out"
+                "--every-input rules that out, and --trap-spaces asks about oscillations too"
             )
 
     def appendix(self) -> Appendix:
