@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 
 from fixsql._export.delimited import write_delimited
@@ -12,6 +13,9 @@ from fixsql._export.request import Request
 from fixsql._export.rows import DELIMITERS, extension_of, refuse_large_sheet, write_sheet
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.staging import PathLike, staged
+
+if sys.platform == "linux":
+    import fcntl
 
 
 def export_file(
@@ -26,6 +30,10 @@ def export_file(
     workspace, columns = selection.workspace, request.variables(selection)
     note = partial(workspace.listener.note, is_surprising=True)
     if target == "-":
+        if sys.platform == "linux":
+            # A pipe that holds a whole block lets its reader work while the next is made.
+            with suppress(OSError, ValueError):
+                fcntl.fcntl(sys.stdout, fcntl.F_SETPIPE_SZ, 1 << 20)
         write_delimited(sys.stdout.buffer, request.batches(selection), columns, ",", note)
         sys.stdout.buffer.flush()
         return

@@ -1,4 +1,6 @@
-"""Exporting rows, beside AEON.py iterating them."""
+"""Writing many rows, beside AEON.py iterating them, a pipe of zeros, and DuckDB's own copy."""
+
+import os
 
 import duckdb
 import pandas
@@ -6,17 +8,31 @@ import pyarrow.parquet
 
 import fixsql
 from tests.benchmarks import peers
-from tests.benchmarks.measure import check, command, report, timed
-from tests.helpers import DATA
-from tests.release import unpack_release
+from tests.benchmarks.measure import check, command, report, script, timed
+from tests.helpers import DATA, plain
 
 ITERATED = 2_000_000
 """AEON.py's time for more states than this is projected from its rate on this many."""
 
+_LIMIT = ("--memory-limit", "1GB")
+_INTO_A_PIPE = """
+import os, subprocess
+from fixsql._cli import main
+with subprocess.Popen(["wc", "-c"], stdin=subprocess.PIPE) as reader:
+    os.dup2(reader.stdin.fileno(), 1)
+    assert main(sys.argv[1:]) == 0
+    os.dup2(2, 1)
+"""
+_COPY = """
+import duckdb
+with duckdb.connect(sys.argv[2]) as connection:
+    connection.execute("SET enable_progress_bar = false")
+    connection.read_parquet(sys.argv[1]).create("fixed_points")
+"""
+
 
 def listing(folder, scratch):
     models = [DATA / "cells-228.bnet", *(folder / f"bbm/{n}.bnet" for n in ("056", "101", "112"))]
-    release = unpack_release(scratch)
     for model in filter(lambda path: path.exists(), models):
         count, text = timed(fixsql.count, model).answer, peers.as_bnet(model)
         solving = timed(peers.aeon_iterate, text, 1).seconds
@@ -34,17 +50,7 @@ def listing(folder, scratch):
                 check(
                     timed(_reads_back, model, target, count).answer, f"{model} reads back wrongly"
                 )
-                _beside_the_release(model, target, release)
             target.unlink()
-
-
-def _beside_the_release(model, target, release):
-    """The first release wrote no statistics."""
-    export = ["export", model, target, "--force"]
-    runs = [(command(*export).seconds, command(*export, env=release).seconds) for _ in range(3)]
-    now, then = map(min, zip(*runs, strict=True))
-    ratio = f"{now:.2f} s / {then:.2f} s = {now / then:.2f}"
-    report("  parquet against the first release, best of three", ratio, "at most 1.1")
 
 
 def _reads_back(model, target, count):
@@ -58,4 +64,43 @@ def _reads_back(model, target, count):
     )
 
 
-SECTIONS = [listing]
+def piping(folder, _scratch):
+    model = _tens_of_millions(folder)
+    export = [_INTO_A_PIPE, "export", model, "-", "--quiet", *_LIMIT]
+    runs = [script(*export) for _ in range(3)]
+    ours = min(runs, key=lambda ran: ran.seconds)
+    result = fixsql.solve(model)
+    size = len(",".join(result.variables)) + 1 + 2 * len(result.variables) * result.count()
+    check({int(ran.out) for ran in runs} == {size}, "the CSV has the wrong length")
+    zeros = f"dd if=/dev/zero bs=1M iflag=count_bytes count={size} status=none | wc -c"
+    theirs = min(timed(os.system, zeros).seconds for _ in range(3))
+    _compare(
+        f"{model.stem}, {size / 1e9:.1f} GB of CSV into a pipe, against zeros", ours, theirs, 2
+    )
+
+
+def materializing(folder, scratch):
+    model, rows = _tens_of_millions(folder), scratch / "rows.parquet"
+    command("export", model, rows)
+    ours = command("solve", model, "--materialize", "-o", scratch / "ours.duckdb", *_LIMIT)
+    theirs = script(_COPY, rows, scratch / "theirs.duckdb").seconds
+    sums = "SELECT count(*), sum(COLUMNS(*)::INTEGER) FROM fixed_points"
+    check(
+        plain(scratch / "ours.duckdb", sums) == plain(scratch / "theirs.duckdb", sums),
+        "the stored rows differ",
+    )
+    _compare(f"{model.stem}, --materialize against DuckDB's copy from Parquet", ours, theirs, 1.2)
+
+
+def _tens_of_millions(folder):
+    published = folder / "bbm/056.bnet"
+    return published if published.exists() else DATA / "cells-228.bnet"
+
+
+def _compare(label, ours, seconds, target):
+    ratio = f"{ours.seconds:.1f} s / {seconds:.1f} s = {ours.seconds / seconds:.2f}"
+    report(label, ratio, f"at most {target}")
+    report(f"  its memory with {' '.join(_LIMIT)}", f"{ours.megabytes:.0f} MB", "at most 2,300")
+
+
+SECTIONS = [listing, piping, materializing]
