@@ -1,4 +1,5 @@
--- Made on demand for a query that names it: how many fixed points have each variable at each level.
+-- Made on demand for a query that names it: how many rows have each variable at each level.
+-- The level is NULL for the trap spaces in which the variable oscillates.
 CREATE TEMP TABLE variable_levels (
     name VARCHAR,
     position INTEGER,

@@ -9,7 +9,7 @@ from fixsql._model.names import Names
 from fixsql._model.network import suggestion
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
-from fixsql._runtime.text import to_digits
+from fixsql._runtime.text import counted
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.tree import Node, is_a
 
@@ -52,7 +52,12 @@ _NOT_LOGIC = {
 }
 """Operators that are logic in a condition, and arithmetic in SQL."""
 _SPREAD = re.compile(r"median|mode|mad|entropy|histogram.*|.*quantile.*")
-_MADE_BY = {"screen": "screen", "intervention": "intervene", "match": "match"}
+_MADE_BY = {
+    "screen": "`fixsql screen -o`",
+    "intervention": "`fixsql intervene -o`",
+    "match": "`fixsql match -o`",
+    "trap_space": "`fixsql solve` with --trap-spaces",
+}
 """The command that stores the tables whose names begin so."""
 
 
@@ -78,9 +83,11 @@ def _is_meant_as_logic(node: Node, names: Names) -> bool:
 
 
 def too_many_to_scan(rows: Selection, max_rows: int, obstacle: str) -> LimitError:
+    noun, table = rows.network.kind
     return LimitError(
-        f"this query would scan {to_digits(rows.count)} fixed points, and the limit is {max_rows}: "
-        f"{obstacle}. Any query runs once a WHERE on variables leaves few enough"
+        f"this query would scan {counted(rows.count, noun)}, and the limit is {max_rows}: "
+        f"{obstacle.replace('fixed_points', table)}. Any query runs once a WHERE on variables "
+        "leaves few enough"
     )
 
 
@@ -115,11 +122,13 @@ def explained(message: str, selection: Selection, tables: Collection[str]) -> st
         return ours[1]
     if missing := re.search(r'Table with name "?(.+?)"? does not exist', message):
         return _missing_table(missing[1], tables)
+    if "name oscillates does not exist" in message:
+        return "oscillates() belongs to --where; in SQL, write A IS NULL on the table trap_spaces"
     unknown = re.search(
         r'(?:Referenced column|have a column named) "(.+?)"(?: not| was|\n|$)', message
     )
     name = unknown[1] if unknown and selection.names.find(unknown[1]) is None else None
-    if name and (nearest := suggestion(name, selection.network.by_name)):
+    if name and (nearest := suggestion(name, selection.names.column)):
         return f"no column is called '{name}'{nearest}"
     return message
 
@@ -128,7 +137,7 @@ def _missing_table(name: str, tables: Collection[str]) -> str:
     others = sorted(t for t in tables if t != "fixed_points" and not re.search(r"_\d+$", t))
     for prefix, command in _MADE_BY.items():
         if name.lower().startswith(prefix) and not any(t.startswith(prefix) for t in others):
-            return f"this database has no table '{name}'; `fixsql {command} -o` stores one"
+            return f"this database has no table '{name}'; {command} stores one"
     return (
         f"no table is called '{name}'. The fixed points are in fixed_points, and the other tables "
         f"are {', '.join(others)}. A file of your own is named in quotes, as in FROM 'mine.csv'"

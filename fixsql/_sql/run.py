@@ -1,4 +1,4 @@
-"""Run a user's SQL on a result database, whatever the number of fixed points."""
+"""Run a user's SQL on a result database, whatever the number of its rows."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, NamedTuple
 
+from fixsql._model.names import Names
 from fixsql._perturb.screen.stored import SCREEN_TABLES, provide_table
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.interpreter import recursing_up_to
 from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import quote_name
+from fixsql._runtime.text import from_digits
 from fixsql._sql import advice
 from fixsql._sql.pivots import fill_in_lists
 from fixsql._sql.read_only import lock, parse_reading
@@ -61,16 +63,21 @@ class _Run:
         self._workspace = selection.workspace
         self._connection = database.connection
         self._parser = Parser(database.connection)
-        self._tables = {*database.tables, "fixed_points", *ON_DEMAND}
+        fixed_points = selection.fixed_points()
+        fixed_points.count = from_digits(database.run["fixed_point_count"])
+        self._sets = {each.network.kind.table: each for each in (selection, fixed_points)}
+        self._tables = {*database.tables, *self._sets, *ON_DEMAND}
         if "screen_run" in database.tables:
             self._tables.update(SCREEN_TABLES)
         self._router: Router | None = None
         self._stores_bignums = False
 
     def output(self, sql: str) -> Output:
+        named = [self._sets[table] for table in self._sets if _is_named(sql, table)]
+        names = [*named, self._selection][0].names
         with self._explaining():
             with recursing_up_to(_RECURSION):
-                sql, headers = self._prepared(sql)
+                sql, headers = self._prepared(sql, named, names)
             self._workspace.report("running the query")
             try:
                 first = self._start(sql)
@@ -80,29 +87,28 @@ class _Run:
                 self._router.weights.count_as("HUGEINT")
                 first = self._start(sql)
         headers = headers or [column[0] for column in self._description]
-        return Output(with_true_names(headers, self._selection.names), self._rows(first))
+        return Output(with_true_names(headers, names), self._rows(first))
 
-    def _prepared(self, sql: str) -> tuple[str, list[str] | None]:
+    def _prepared(
+        self, sql: str, named: list[Selection], names: Names
+    ) -> tuple[str, list[str] | None]:
         """The statement to run, and the headers that the user's own would have had."""
-        parser, selection = self._parser, self._selection
+        parser = self._parser
         explain, query = parse_reading(sql, parser)
         lock(self._connection, reads_files=any(foreign_tables(query, self._tables)))
-        if _is_named(sql, "fixed_points"):
-            for warning in advice.on_operators(query, selection.names):
+        if named:
+            for warning in advice.on_operators(query, names):
                 self._workspace.listener.warn(warning)
-        for table in filter(partial(_is_named, sql), sorted(self._tables)):
+        if large := list(filter(self._is_large, named)):
+            self._router = Router(large, parser, self._cutoffs)
+        for table in filter(partial(_is_named, sql), sorted(self._tables - self._sets.keys())):
             if table in SCREEN_TABLES:
                 provide_table(table, self._database, self._workspace)
             elif table in ON_DEMAND:
-                ON_DEMAND[table](self._connection, selection)
-            if table != "fixed_points":
-                types = self._connection.table(quote_name(table)).types
-                self._stores_bignums |= duckdb.dtype("BIGNUM") in types
-        cutoffs = self._cutoffs
-        quick = cutoffs.table_rows if "fixed_points" in self._database.tables else cutoffs.view_rows
-        if selection.count > min(quick, cutoffs.max_rows) and _is_named(sql, "fixed_points"):
-            self._router = Router([selection], parser, cutoffs)
-        is_renamed = use_column_names(query, selection.names, parser, self._tables)
+                ON_DEMAND[table](self._connection, self._selection)
+            types = self._connection.table(quote_name(table)).types
+            self._stores_bignums |= duckdb.dtype("BIGNUM") in types
+        is_renamed = use_column_names(query, names, parser, self._tables)
         if not (is_renamed or self._router or self._stores_bignums):
             return sql, None
         define_quotient(parser)
@@ -116,6 +122,11 @@ class _Run:
         headers = self._connection.sql(sql.removeprefix(explain)).columns
         rewritten = self._rewritten(query)
         return explain + rewritten if rewritten else sql, None if explain else headers
+
+    def _is_large(self, selection: Selection) -> bool:
+        cutoffs, is_table = self._cutoffs, selection.network.kind.table in self._database.tables
+        quick = cutoffs.table_rows if is_table else cutoffs.view_rows
+        return selection.count > min(quick, cutoffs.max_rows)
 
     def _rewritten(self, original: Node) -> str | None:
         """None if the query can run as it is."""

@@ -13,7 +13,7 @@ from fixsql._sql.syntax.parser import Parser
 from fixsql._sql.syntax.scope import alias_of, foreign_tables, scoped, stand_in
 from fixsql._sql.syntax.tree import Node, is_a
 
-_HOLDS_VARIABLES = re.compile(rb"fixed_points|subsystem_.*")
+_HOLDS_VARIABLES = re.compile(rb"fixed_points|trap_spaces|subsystem_.*")
 _LISTS_OF_NAMES = ("using_columns", "column_name_alias", "aliases", "exclude_list", "groups")
 
 

@@ -1,5 +1,5 @@
--- The number of fixed points for each combination of the free inputs.
+-- The number of fixed points, or of trap spaces, for each combination of the inputs that has any.
 SELECT {inputs}count(*) AS "count"
-FROM fixed_points
+FROM {table}
 GROUP BY ALL
 ORDER BY ALL

@@ -1,4 +1,4 @@
--- Each variable's share of the fixed points in which it is on.
+-- Each variable's share of the fixed points in which it is on; for trap spaces, also off and oscillating.
 -- With no fixed point there is no share, and rounding must not lift a sum of shares above 1.
 SELECT
     name,

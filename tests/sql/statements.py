@@ -1,4 +1,4 @@
-"""Random SQL about fixed_points, for comparing the solver's route with DuckDB."""
+"""Random SQL about fixed_points and trap_spaces, for comparing the solver's route with DuckDB."""
 
 import random
 from typing import NamedTuple
@@ -19,9 +19,10 @@ class Statement(NamedTuple):
 class Writer:
     """Brackets are left out at random, so that DuckDB's precedence decides the meaning."""
 
-    def __init__(self, seed, names):
+    def __init__(self, seed, columns):
+        """``columns`` has the names in each table. The first table is read most."""
         self.random = random.Random(seed)
-        self.names = names
+        self.columns = columns
 
     def statement(self):
         self.needs_no_scan, self.is_ordered, self.ctes = True, False, []
@@ -60,6 +61,8 @@ class Writer:
             *("coalesce(nullif({v}, 0), {n})", "CASE WHEN {c} THEN {n} END", "if({c}, {n}, 2)"),
             *("CASE {v} WHEN 1 THEN {n} ELSE 3 END", "({n})::SMALLINT", "[{v}, {v}][{v} + 1]"),
             *("try_cast(({v} + {v}) * 20000 AS SMALLINT)", "try({v} * 100 + {v} * 100)"),
+            *("coalesce({v}, {v}, -1)", "coalesce({c}, {n})", "({v} IS NULL)::TINYINT"),
+            *("CASE WHEN {v} IS NULL THEN 2 WHEN {c} THEN NULL ELSE {v} END", "{v} + NULL"),
         )
         return self.fill(template, columns, depth - 1)
 
@@ -72,6 +75,9 @@ class Writer:
             *("{n} IN (0, {v})", "{n} NOT IN (1, NULL)", "{n} NOT IN (0) = {n}", "({c}) = 2"),
             *("{n} IS NULL", "{n} IS DISTINCT FROM {n}", "{c} IS NOT TRUE", "({c}) > false"),
             *("{v}::VARCHAR LIKE '1%'", "({v}, {v}) < (1, 1)", "{v} = '1'", "{n} > 0.5"),
+            *("{v} IS NULL", "{v} IS NOT NULL", "{v} IS NOT DISTINCT FROM {v}", "({c}) IS NULL"),
+            *("coalesce({c}, true)", "{v} NOT IN (0, {v})", "{v} IS FALSE", "({n})::BOOLEAN"),
+            *("CASE WHEN {c} THEN {c} ELSE {v} END", "{v} NOT BETWEEN {v} AND 1"),
         )
         return self.fill(template, columns, depth - 1)
 
@@ -79,9 +85,11 @@ class Writer:
         return self.maybe(f" WHERE {self.condition(columns)}", 0.6)
 
     def source(self, alias="f", depth=2):
-        """fixed_points or a view of it, and the names of its columns."""
+        """A table or a view of it, and the names of its columns."""
         if depth == 0 or self.random.random() < 0.55:
-            return f"{self.maybe('main.', 0.1)}fixed_points {alias}", self.names
+            first, *others = (name for name, columns in self.columns.items() if len(columns) > 3)
+            table = self.pick(*[first] * 4, *others)
+            return f"{self.maybe('main.', 0.1)}{table} {alias}", self.columns[table]
         inner, columns = self.source("g", depth - 1)
         a, b, c, d = self.random.sample(columns, 4)
         items, names = self.pick(
@@ -164,7 +172,9 @@ class Writer:
         keys = [key if key in columns else f"{key} + {columns[0]}" for key in keys]
         items = ", ".join(f"{key} AS c{i}" for i, key in enumerate(keys))
         terms = [self.pick(key, f"c{i}", str(i + 1)) for i, key in enumerate(keys)]
-        order = ", ".join(term + self.pick("", " DESC", " NULLS FIRST") for term in terms)
+        order = ", ".join(
+            term + self.pick("", " DESC", " NULLS FIRST", " DESC NULLS FIRST") for term in terms
+        )
         sql = self.pick(
             f"SELECT {items} FROM {source}{self.where(columns)} ORDER BY {order}",
             f"SELECT {items} FROM {source}{self.where(columns)} ORDER BY {order}",

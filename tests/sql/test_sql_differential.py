@@ -10,14 +10,15 @@ from itertools import islice
 import duckdb
 import pytest
 
+import fixsql
 from fixsql._runtime.errors import QueryError
 from fixsql._sql.routes import Cutoffs
 from fixsql._sql.run import run_sql
-from tests import oracle
-from tests.helpers import plain, selected, store
+from tests import level_oracle, oracle
+from tests.helpers import plain, selected
 from tests.sql.statements import Writer
 
-ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "6"))
+ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "4"))
 STATEMENTS = 20
 
 LEVELS = """<gxl><graph class="regulatory" nodeorder="x1 x2 x3 x4 x5">
@@ -100,14 +101,28 @@ def model_and_rows(seed, folder):
             return folder / "m.poly", names, rows
 
 
-def full_table(path, names, rows):
+def trap_spaces_and_rows(seed, folder):
+    """A model with several trap spaces, some of which oscillate, and the rows of both views."""
+    generator = random.Random(seed)
+    make = level_oracle.DYNAMIC_KINDS["multi-valued" if seed % 4 > 1 else "looping"]
+    while True:
+        model = make(generator.getrandbits(32))
+        spaces = level_oracle.minimal_trap_spaces(model)
+        rows = [level_oracle.trap_space_row(model, space) for space in spaces]
+        wide = [row for row in rows if None in row.values()]
+        if len(rows[0]) >= 5 and len(rows) > len(wide) >= 2:
+            return model.write(folder), {"trap_spaces": rows, "fixed_points": model.fixed_points()}
+
+
+def full_tables(path, tables):
     """A plain DuckDB with the rows that brute force found, and the columns in the stored order."""
-    order = [name for (name,) in plain(path, "SELECT name FROM variables ORDER BY position")]
     reference = duckdb.connect(config={"threads": 1})
-    reference.execute(f"CREATE TABLE fixed_points ({', '.join(f'{n} TINYINT' for n in order)})")
-    if rows:
-        values = ", ".join(map(str, rows))
-        reference.execute(f"INSERT INTO fixed_points ({', '.join(names)}) VALUES {values}")
+    for table, rows in tables.items():
+        order = [column[0] for column in plain(path, f"DESCRIBE {table}")]
+        reference.execute(f"CREATE TABLE {table} ({', '.join(f'{n} TINYINT' for n in order)})")
+        if rows:
+            values = ", ".join(str(tuple(row[name] for name in order)) for row in rows)
+            reference.execute(f"INSERT INTO {table} VALUES {values.replace('None', 'NULL')}")
     return reference
 
 
@@ -125,12 +140,19 @@ def comparable(rows, is_ordered):
 class Comparison:
     """Odd seeds treat the counts as huge, and take the routes that only large sets would."""
 
-    def __init__(self, seed, folder, monkeypatch):
+    def __init__(self, seed, folder, monkeypatch, table="fixed_points"):
         self.as_huge = seed % 2
         monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
-        model, self.names, rows = model_and_rows(seed, folder)
-        self.path = store(model, folder / "r.duckdb", threshold=4)
-        self.reference = full_table(self.path, self.names, rows)
+        if table == "trap_spaces":
+            model, tables = trap_spaces_and_rows(seed, folder)
+            self.columns = {name: list(rows[0]) for name, rows in tables.items()}
+        else:
+            model, names, rows = model_and_rows(seed, folder)
+            tables = {table: [dict(zip(names, row, strict=True)) for row in rows]}
+            self.columns = {table: names}
+        options = {"threshold": 4, "trap_spaces": table == "trap_spaces"}
+        self.path = fixsql.solve(model, folder / "r.duckdb", **options).path
+        self.reference = full_tables(self.path, tables)
 
     def is_valid(self, sql):
         try:
@@ -160,10 +182,11 @@ class Comparison:
             assert comparable(found.rows, is_ordered) == comparable(expected, is_ordered), sql
 
 
+@pytest.mark.parametrize("table", ["fixed_points", "trap_spaces"])
 @pytest.mark.parametrize("seed", range(ROUNDS))
-def test_generated_statements(seed, tmp_path, monkeypatch):
-    comparison = Comparison(seed, tmp_path, monkeypatch)
-    statements = iter(Writer(seed, comparison.names).statement, None)
+def test_generated_statements(seed, table, tmp_path, monkeypatch):
+    comparison = Comparison(seed, tmp_path, monkeypatch, table)
+    statements = iter(Writer(seed, comparison.columns).statement, None)
     for statement in islice((s for s in statements if comparison.is_valid(s.sql)), STATEMENTS):
         comparison.check(*statement)
 

@@ -46,7 +46,7 @@ class Listing:
         if needed is None and (limit := needs.row_limit(reference)) is not None:
             needed, obstacle = self._first(reference, needs, rows, limit), advice.LIMIT
         size = sum(some.rows.size(some.limit, some.sample) for some in needed or ())
-        if size * len(rows.network.variables) > _MOST_LISTED_VALUES:
+        if size * len(rows.network.columns) > _MOST_LISTED_VALUES:
             needed, obstacle = None, advice.LONG_LIMIT
         if needed is None:
             self.allow_scan(rows, obstacle)
@@ -65,7 +65,8 @@ class Listing:
             if not writer.is_small(rows.solution):
                 writer.factors(rows.solution)
             writer.table_or_view(rows.solution, materialize=False)
-        connection.execute(f"USE result; CREATE TEMP VIEW {name} AS FROM {name}_parts.fixed_points")
+        listed = f"{name}_parts.{rows.network.kind.table}"
+        connection.execute(f"USE result; CREATE TEMP VIEW {name} AS FROM {listed}")
         sample = reference.table.get("sample")
         reference.replace(list(reference.view.columns), name)
         reference.table["sample"] = sample

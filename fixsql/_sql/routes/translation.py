@@ -1,7 +1,7 @@
 """An expression of one row as a circuit, so that a filter becomes one more equation.
 
-Logic and whole-number arithmetic are built directly, for any number of variables. DuckDB itself
-evaluates everything else, on every state of the variables that it reads.
+SQL's logic, NULLs and whole-number arithmetic are built directly, for any number of variables.
+DuckDB itself evaluates everything else, on every state of the variables that it reads.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial, reduce
 from math import prod
 from typing import Any
 
@@ -33,9 +34,12 @@ _OPERATIONS: dict[str | None, Any] = {
     "-": operator.sub,
     "*": operator.mul,
 }
-_CAST_BITS: dict[str | None, int] = {"SMALLINT": 15, "INTEGER": 31, "INT": 31, "BIGINT": 63}
-_TESTS = ("CONJUNCTION", "OPERATOR_NOT", "COMPARISON", "COMPARE_BETWEEN", "COMPARE_IN")
+_NULL_SAFE = {"COMPARE_DISTINCT_FROM": operator.ne, "COMPARE_NOT_DISTINCT_FROM": operator.eq}
+_CAST_BITS: dict[str | None, int] = {"TINYINT": 7, "SMALLINT": 15, "INTEGER": 31, "BIGINT": 63}
+_NULL_TESTS = ("OPERATOR_IS_NULL", "OPERATOR_IS_NOT_NULL")
+_TESTS = ("CONJUNCTION", "OPERATOR_NOT", "COMPARISON", "BETWEEN", "COMPARE_IN", *_NULL_TESTS)
 _MOST_TABULATED_STATES = 1 << 14
+_NULL, _ZERO = constant(None), constant(0)
 
 _Truth = tuple[int, int]
 """When a condition is true and when it is false. Otherwise it is NULL."""
@@ -46,14 +50,21 @@ class _Untranslatable(Exception):
 
 
 def count_states(variables: Iterable[Variable]) -> int:
-    return prod(len(variable.levels) for variable in variables)
+    return prod(len(variable.levels) + bool(variable.upper) for variable in variables)
 
 
 def every_state(variables: Iterable[Variable], names: Names) -> str:
     """A FROM clause with a row for each combination of the variables' levels."""
-    columns = {quote_name(names.column[v.name]): list(v.levels) for v in variables}
-    tables = (f"(SELECT unnest({levels})::TINYINT AS {c})" for c, levels in columns.items())
+    tables = []
+    for variable in variables:
+        levels = ", ".join([*map(str, variable.levels), *["NULL"] * bool(variable.upper)])
+        column = quote_name(names.column[variable.name])
+        tables.append(f"(SELECT unnest([{levels}])::TINYINT AS {column})")
     return ", ".join(tables) or "(SELECT 1)"
+
+
+def _coalesce(a: Any, b: Any) -> Any:
+    return b if a is None else a
 
 
 class Translator:
@@ -129,9 +140,13 @@ class Translator:
         if is_a(node, "COMPARE_IN"):
             x, *choices = map(values, node["children"])
             return self._joined((compared(operator.eq, x, c) for c in choices), "CONJUNCTION_OR")
-        if is_a(node, *_TESTS):
-            raise _Untranslatable
-        return compared(operator.ne, values(node), constant(0))
+        if is_a(node, *_NULL_TESTS):
+            true = self._arithmetic.lacks_value(values(*node["children"]))
+            return (true, true ^ 1) if is_a(node, "OPERATOR_IS_NULL") else (true ^ 1, true)
+        if test := _NULL_SAFE.get(node["type"]):
+            sides = values(node["left"]), values(node["right"])
+            return compared(operator.ne, self._arithmetic.apply(test, *sides, gaps=True), _ZERO)
+        return compared(operator.ne, values(node), _ZERO)
 
     def _compared(self, test: Any, a: Values, b: Values) -> _Truth:
         true = self._arithmetic.holds(test, a, b)
@@ -143,11 +158,24 @@ class Translator:
             return self._column(*self.variables(node))
         if is_a(node, "CONSTANT") and node["literal"]["kind"] == "BOOLEAN":
             return constant(int(node["literal"]["text"].lower() == "true"))
+        if is_a(node, "CONSTANT") and node["literal"]["kind"] == "NULL_LITERAL":
+            return _NULL
         if (number := tree.whole_number(node)) is not None and abs(number) < 1 << 63:
             return constant(number)
         if operation := _OPERATIONS.get(tree.called(node)):
-            *_, left, right = [constant(0), *map(self._values, tree.arguments(node))]
+            *_, left, right = [_ZERO, *map(self._values, tree.arguments(node))]
             return self._arithmetic.apply(operation, left, right)
+        if is_a(node, "OPERATOR_COALESCE"):
+            first_value = partial(self._arithmetic.apply, _coalesce, gaps=True)
+            return reduce(first_value, map(self._values, node["children"]))
+        if is_a(node, "CASE"):
+            values = self._values(node["else_expr"])
+            for case in reversed(node["case_checks"]):
+                when, then = self._truth(case["when_expr"])[0], self._values(case["then_expr"])
+                values = self._arithmetic.choose(when, then, values)
+            return values
+        if tree.cast_type(node) == "BOOLEAN":
+            return self._arithmetic.apply(bool, self._values(node["child"]))
         if bits := _CAST_BITS.get(tree.cast_type(node)):
             values = self._values(node["child"])
             if all(-(1 << bits) <= (x or 0) < 1 << bits for x in values.numbers):
@@ -155,11 +183,14 @@ class Translator:
         elif is_a(node, *_TESTS):
             true, false = self._truth(node)
             is_null = self._circuit.or_(true, false) ^ 1
-            return self._arithmetic.choose(is_null, constant(None), level(true))
+            return self._arithmetic.choose(is_null, _NULL, level(true))
         raise _Untranslatable
 
     def _column(self, variable: Variable) -> Values:
-        return level(*variable.bits)
+        """A range of more than one level is NULL."""
+        ends = zip(variable.bits, variable.upper, strict=False)
+        is_null = self._circuit.any_of(self._circuit.and_(low ^ 1, high) for low, high in ends)
+        return self._arithmetic.choose(is_null, _NULL, level(*variable.bits))
 
     def _tabulate(self, node: Node) -> dict[Any, int]:
         """For each value that the expression can take, the literal that says it does."""

@@ -1,7 +1,7 @@
-"""Tables that have one row for each of some fixed points.
+"""Tables that have one row for each of some solutions.
 
-``fixed_points`` is such a view. So is a CTE or a subquery that only filters one, or picks, renames
-or computes its columns. Whatever can be asked of the first can be asked of the others.
+``fixed_points`` and ``trap_spaces`` are such views. So is a CTE or a subquery that only filters
+one, or picks, renames or computes its columns. What can be asked of one can be asked of all.
 """
 
 from __future__ import annotations

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._model.names import Names
-from fixsql._model.network import Variable
+from fixsql._model.network import UNSTEADY, Variable
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Group
 from fixsql._runtime.text import to_digits
@@ -79,7 +79,9 @@ class Weights:
         columns[part] = np.repeat(np.arange(len(parts)), sizes)
         self._weights += (count for found in groups for _, count in found)
         self._connection.register("incoming", columns)
-        self._connection.execute(f"CREATE TEMP TABLE {table} AS FROM incoming")
+        self._connection.execute(
+            f"CREATE TEMP TABLE {table} AS SELECT nullif(COLUMNS(*), {UNSTEADY}) FROM incoming"
+        )
         shown = {column["alias"]: column for r in (key_columns, *read) for column in r}
         reference.replace([*shown.values(), tree.column(weight), tree.column(part)], table)
         return Weighed(weight, part, part_of, sum(count for _, count in groups[0]))
@@ -152,10 +154,11 @@ def _groups(
     singles = {own[0].name: list[Group]() for own in parts if len(own) == 1}
     if len(singles) <= pass_cost or len(singles) <= pass_cost * len(cases := rows.groups(keys)):
         return [rows.groups(keys + own) for own in parts]
-    for levels, _ in cases:
+    for levels, total in cases:
         counts = level_counts(reference.rows(*reference.translator.has_levels(keys, levels)))
         for name, groups in singles.items():
-            groups += [((*levels, k), count) for k, count in enumerate(counts[name]) if count]
+            found = [*enumerate(counts[name]), (None, total - sum(counts[name]))]
+            groups += [((*levels, k), count) for k, count in found if count]
     return [singles[own[0].name] if len(own) == 1 else rows.groups(keys + own) for own in parts]
 
 
@@ -166,8 +169,8 @@ def _level_columns(
     columns: dict[str, NDArray[Any]] = {}
     size, start = sum(map(len, groups)), 0
     for variables, found in zip(parts, groups, strict=True):
-        levels = np.array([key for key, _ in found], np.int8).reshape(len(found), len(variables))
-        for variable, line in zip(variables, levels.T, strict=True):
+        for i, variable in enumerate(variables):
+            line = [UNSTEADY if key[i] is None else key[i] for key, _ in found]
             if (name := names.column[variable.name]) not in columns:
                 # DuckDB evaluates arguments in other parts too, so fill with a real level.
                 columns[name] = np.full(size, line[0] if found else 0, np.int8)

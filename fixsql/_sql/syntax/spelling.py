@@ -10,7 +10,7 @@ from fixsql._sql.syntax.tree import Node, is_a
 
 _SCHEMAS = {b"main", b"system", b"pg_catalog", b"temp", b"memory", b"result"}
 _BY_ALL = "FORCE_AGGREGATES"
-_OWN_TABLE = [[*schema, b"fixed_points"] for schema in OWN_SCHEMAS]
+_OWN_TABLE = [[*schema, t] for schema in OWN_SCHEMAS for t in (b"fixed_points", b"trap_spaces")]
 
 
 def spell_out(query: Node, parser: Parser) -> None:
