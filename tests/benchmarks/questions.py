@@ -8,7 +8,7 @@ from distributed import Client
 from fixsql._formats import read_model
 from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
-from tests.helpers import csv_rows
+from tests.helpers import csv_rows, selected
 from tests.workers.dask_cluster import running_cluster
 
 
@@ -37,6 +37,28 @@ def queries(folder, scratch):
         )
 
 
+def trap_space_queries(folder, scratch):
+    model, database = folder / "bbm/004.bnet", scratch / "r.duckdb"
+    if not model.exists():
+        return
+    solving = command("solve", model, "--trap-spaces", "-o", database, "--force").seconds
+    with selected(database) as selection:
+        network = selection.network.copy()
+    circuit, times = network.circuit, []
+    for seed in range(3):
+        a, b, c = random.Random(seed).sample([v for v in network.columns if v.upper], 3)
+        where = f"{a.name} IS NULL OR NOT {b.name}"
+        sql = f"SELECT {c.name}, count(*) FROM trap_spaces WHERE {where} GROUP BY 1"
+        ran = command("query", database, sql)
+        found = dict(csv_rows(ran.out)[1:])
+        condition = circuit.or_(network.oscillates([a]), b.upper[0] ^ 1)
+        group = network.requiring(condition, network.oscillates([c]))
+        check(timed(peers.ganak_on, group).answer == int(found.get("", 0)), f"{model}: {sql}")
+        times.append(ran.seconds)
+    ratio = f"{max(times):.2f} s / {solving:.2f} s = {max(times) / solving:.2f}"
+    report("slowest of 3 groupings of trap spaces against solve, on 004", ratio, "at most 2")
+
+
 def cluster(folder, scratch):
     model = scratch / "generated.bnet"
     command("generate", model, "--kind", "communities", "--nodes", 150, "--seed", 1, "--force")
@@ -60,4 +82,4 @@ def _seconds_per_task(address):
         return (time.perf_counter() - started) / 1000
 
 
-SECTIONS = [queries, cluster]
+SECTIONS = [queries, trap_space_queries, cluster]

@@ -5,7 +5,7 @@ import random
 from fixsql._formats import read_model
 from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
-from tests.helpers import csv_rows
+from tests.helpers import csv_rows, selected
 
 CHECKED_GENES = 4
 
@@ -29,4 +29,22 @@ def shares(folder, scratch):
         report(f"shares of {len(rows):,} genes against solve, on {model.stem}", ratio, "at most 3")
 
 
-SECTIONS = [shares]
+def trap_space_shares(folder, scratch):
+    model, database = folder / "bbm/004.bnet", scratch / "r.duckdb"
+    if not model.exists():
+        return
+    solving = command("solve", model, "--trap-spaces", "-o", database, "--force").seconds
+    ran = command("query", database, "--saved", "shares")
+    found = {name: list(map(int, cells[::2])) for name, *cells in csv_rows(ran.out)[1:]}
+    with selected(database) as selection:
+        network, total = selection.network, selection.count
+    check(all(sum(counts) == total for counts in found.values()), f"{model}: sums of shares")
+    gene = random.Random(0).choice([v for v in network.columns if all(found[v.name])])
+    for literal, count in zip((gene.bits[0], gene.upper[0] ^ 1), found[gene.name], strict=False):
+        counted = timed(peers.ganak_on, network.requiring(literal)).answer
+        check(counted == count, f"{model}: shares of {gene.name}")
+    ratio = f"{ran.seconds:.2f} s / {solving:.2f} s = {ran.seconds / solving:.2f}"
+    report("shares in the trap spaces against solve, on 004", ratio, "at most 2")
+
+
+SECTIONS = [shares, trap_space_shares]
