@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+import re
+
+from fixsql._api.job import Job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
+from fixsql._export.rows import save_rows
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.staging import PathLike
+from fixsql._runtime.text import counted
 from fixsql._runtime.workspace import Workspace
 from fixsql._sql.routes import Cutoffs
 from fixsql._sql.run import run_sql
-from fixsql._sql.saved import saved_sql
+from fixsql._sql.saved import noting_omitted_inputs, saved_sql
+
+_FILE_NAME = re.compile(r"""'([^']+\.\w+)'|"([^"]+\.\w+)"|(\w+\.\w+)""")
+
+
+def answer(job: Job, sql: str | None, saved: str | None, max_rows: int = SCANNABLE_ROWS) -> Stream:
+    return query(job.source, sql, saved, job.workspace, max_rows)
 
 
 def query(
@@ -25,4 +37,22 @@ def query(
     database = source.database(workspace)
     selection = Selection.of_database(database, workspace)
     text = saved_sql(saved, selection) if saved else sql or ""
-    return Stream(*run_sql(text, database, selection, Cutoffs(max_rows)))
+    columns, rows = run_sql(text, database, selection, Cutoffs(max_rows))
+    return Stream(columns, noting_omitted_inputs(rows, selection) if saved == "inputs" else rows)
+
+
+def save_answer(
+    job: Job,
+    sql: str | None,
+    saved: str | None,
+    output: PathLike,
+    *,
+    force: bool,
+    max_rows: int = SCANNABLE_ROWS,
+) -> None:
+    """The output can replace neither the database nor a file that the statement names."""
+    inputs = [*job.source.paths, *map("".join, _FILE_NAME.findall(sql or ""))]
+    rows = save_rows(
+        output, lambda: answer(job, sql, saved, max_rows), job.workspace, force=force, inputs=inputs
+    )
+    job.caller.note(f"wrote {counted(rows, 'row')} to {output}")

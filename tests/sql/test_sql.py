@@ -2,6 +2,8 @@
 
 import math
 import re
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import pytest
@@ -182,6 +184,24 @@ def test_saved_queries_on_a_small_set():
     assert values(constant.query(saved="constants")) == [["A", 1]]
 
 
+def test_the_saved_query_on_inputs_says_what_it_leaves_out(cli, tmp_path):
+    fixsql.solve({"A": "A", "B": "B", "Clock": "A & B & !Clock"}, tmp_path / "r.duckdb")
+    ran = cli("query", "r.duckdb", "--saved", "inputs")
+    assert ran.out.split() == ["A,B,count", "0,0,1", "0,1,1", "1,0,1"]
+    assert "no fixed point: 1 of the 4 combinations" in ran.err
+    fixsql.solve({"A": "A"}, tmp_path / "all.duckdb")
+    assert not cli("query", "all.duckdb", "--saved", "inputs").err
+
+
+def test_deep_and_short_queries_from_several_threads(huge):
+    limit = sys.getrecursionlimit()
+    deep = f"SELECT {' + '.join(f'avg(u{i % 3})' for i in range(228))} FROM fixed_points"
+    statements = [deep, "SELECT 114", "SELECT 114"] * 4
+    with ThreadPoolExecutor(4) as pool:
+        assert [values(rows) for rows in pool.map(huge.query, statements)] == [[[114]]] * 12
+    assert sys.getrecursionlimit() == limit
+
+
 def test_shares_of_counts_beyond_any_float():
     result = fixsql.solve(independent_inputs(1102))
     assert values(result.query("SELECT sum(Out) / count(*) FROM fixed_points")) == [[0.25]]
@@ -240,9 +260,12 @@ def test_any_stored_count_is_kept_from_rounding(tmp_path):
 def test_what_the_manual_and_the_refusals_suggest_works(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "fates.csv").write_text("A,B,fate\n0,0,lives\n1,1,dies\n")
-    result = fixsql.solve({"A": "A", "B": "B", "C": "A & B", **independent_inputs(40)})
+    result = fixsql.solve(
+        {"A": "A & !C | u0 & !A", "B": "B", "C": "B & u1", **independent_inputs(40)},
+        trap_spaces=True,
+    )
     manual = (ROOT / "docs" / "queries.md").read_text()
-    examples = re.findall(r"(?m)^\|.*\| `(.*fixed_points.*)` \|$", manual)
+    examples = re.findall(r"(?m)^\|.*\| `(.*(?:fixed_points|trap_spaces).*)` \|$", manual)
     assert len(examples) > 10
     texts = (advice.EVERY_ROW, advice.WINDOW, advice.WHOLE_TABLE, advice.of_function("f"))
     for sql in examples + [text.rpartition(": ")[2] for text in texts]:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api import querying
-from fixsql._api.sources import Source
+from fixsql._api.job import Job
+from fixsql._api.querying import answer, save_answer
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
+from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import saved_queries
 
 
@@ -29,21 +29,26 @@ def _saved_help() -> str:
     type=click.IntRange(0),
     default=SCANNABLE_ROWS,
     metavar="N",
-    help="Refuse to scan more fixed points than this. Default: 10^9.",
+    help="Refuse to scan more rows than this. Default: 10^9.",
 )
-@options.settings
-@options.row_terminal
+@click.option(
+    "-o", "--output", metavar="FILE", help="Write the answer as .csv, .tsv, .parquet or .xlsx."
+)
+@options.force
+@options.job("database", prints_rows=True)
 def query(
-    db: str,
+    job: Job,
+    terminal: Terminal,
     sql: str | None,
     saved: str | None,
     max_rows: int,
-    settings: Settings,
-    terminal: Terminal,
+    output: str | None,
+    force: bool,
 ) -> None:
     """Run SQL on a result database, read-only.
 
-    The table fixed_points has a row for each fixed point and a column for each variable. Counts,
+    The table fixed_points has a row for each fixed point and a column for each variable. A result
+    of --trap-spaces also has trap_spaces, where a variable that oscillates is NULL. Counts,
     averages, groups, samples and first rows are exact at any size.
 
     \b
@@ -51,7 +56,9 @@ def query(
       fixsql example tlgl
       fixsql solve tlgl.poly --force
       fixsql query tlgl.duckdb "SELECT IL15, avg(Apoptosis) FROM fixed_points GROUP BY IL15"
-      fixsql query tlgl.duckdb --saved shares
+      fixsql query tlgl.duckdb --saved shares -o shares.csv --force
     """
-    with terminal.working(settings) as workspace:
-        terminal.print_rows(querying.query(Source(db), sql, saved, workspace, max_rows))
+    if output is None:
+        terminal.print_rows(answer(job, sql, saved, max_rows), job.null)
+    else:
+        save_answer(job, sql, saved, output, force=force, max_rows=max_rows)
