@@ -9,23 +9,15 @@ from pathlib import Path
 
 from fixsql._api.job import Job
 from fixsql._api.rows import Stream
-from fixsql._api.sources import Source
 from fixsql._compare.matching import Match, match_all
 from fixsql._formats.samples import MISSING, Samples, read_samples
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import render
-from fixsql._runtime.workspace import Workspace
 from fixsql._store.write import Appendix, StoredRow, integer_type, write_database
 
 _COLUMNS = ("sample", "measured", "matching", "distance", "disagreeing")
-
-
-def match(
-    source: Source, table: object, workspace: Workspace, output: PathLike | None, *, force: bool
-) -> Stream:
-    return match_samples(Job(source, workspace, workspace.listener), table, output, force=force)  # type: ignore[arg-type]
 
 
 def match_samples(
