@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules
+from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules, read_text
 from fixsql._formats.held import pairs_in
+from fixsql._logic.circuit import TRUE
 from fixsql._model.names import Names
-from fixsql._model.network import INPUT_POLICIES, Network
+from fixsql._model.network import INPUT_POLICIES, Network, Variable
 from fixsql._model.roles import outputs_to_record
 from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.interpreter import collecting_rarely
@@ -43,9 +44,13 @@ class Reading:
         if self.inputs not in (None, *INPUT_POLICIES):
             raise FixsqlError(f"inputs must be one of {', '.join(INPUT_POLICIES)}")
         if isinstance(model, str | os.PathLike):
-            network = read_model(model, self.format, self.configs, workspace.check)
+            network = read_model(model, self.format, self.configs, workspace.check, self.sheets)
         elif self.configs:
             raise FixsqlError("config is for a MaBoSS model, and not for a mapping of rules")
+        elif (
+            getattr(model, "biolqm_format", None) == "mnet"
+        ):  # minibn's MultiValuedNetwork, Variable
+            network = read_text(model.source(), "<rules>", "mnet", [])  # type: ignore[attr-defined]
         else:
             network = read_rules(_as_rules(model))
         for remark in network.notes:
@@ -59,7 +64,10 @@ class Reading:
             choices |= outputs_to_record(original, settled)
         if configs := settled.origin.configs:
             choices["config"] = [{"name": name, "text": text} for name, text in configs]
-        return replace(settled, origin=replace(settled.origin, choices=choices))
+        variables = tuple(map(_kept_in_range, settled.variables))
+        return replace(
+            settled, variables=variables, origin=replace(settled.origin, choices=choices)
+        )
 
     def _levels_by_true_name(self, network: Network) -> dict[str, int]:
         if not self.levels and not self.typed_levels:
@@ -86,6 +94,15 @@ class Reading:
             listener.note(f"names with no rule, taken as {fate}: {listed(names)}{hint}")
         if self.inputs == "initial" and "free" in fates:
             listener.warn(f"the file gives no start value to hold for {listed(fates['free'], 20)}")
+
+
+def _kept_in_range(variable: Variable) -> Variable:
+    """A free input whose range starts above 0 is at rest only within it."""
+    if variable.bounds is None or variable.rule is not None:
+        return variable
+    low = variable.bounds[0]
+    rule = (TRUE,) * low + variable.bits[low:]
+    return replace(variable, rule=rule, rule_text=f"max({variable.name}, {low})")
 
 
 def _as_rules(model: object) -> dict[str, str | bool | int]:

@@ -20,6 +20,7 @@ __all__ = [
     "read_model",
     "read_mutants",
     "read_rules",
+    "read_text",
     "write_model",
 ]
 
@@ -35,8 +36,10 @@ READ_FORMATS = (
     "ginml",
     "zginml",
     "cnf",
+    "mnet",
+    "bma",
 )
-WRITE_FORMATS = ("bnet", "aeon", "sbml", "poly", "cnf")
+WRITE_FORMATS = ("bnet", "aeon", "sbml", "poly", "cnf", "mnet")
 
 _WRITTEN_EXTENSIONS = {
     ".bnet": "bnet",
@@ -46,6 +49,7 @@ _WRITTEN_EXTENSIONS = {
     ".poly": "poly",
     ".cnf": "cnf",
     ".dimacs": "cnf",
+    ".mnet": "mnet",
 }
 _READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
     ".xml": None,
@@ -57,7 +61,7 @@ _READ_EXTENSIONS = _WRITTEN_EXTENSIONS | {
     ".zginml": "ginml",
 }
 _READERS = {"bnet": "rule_list", "booleannet": "rule_list"}
-_WRITERS = {"bnet": "rule_list", "aeon": "rule_list"}
+_WRITERS = {"bnet": "rule_list", "aeon": "rule_list", "mnet": "rule_list"}
 
 
 def read_model(
@@ -65,6 +69,7 @@ def read_model(
     format: str | None = None,
     configs: Sequence[str] = (),
     check_time: Callable[[], None] = lambda: None,
+    sheets: Sequence[str] = (),
 ) -> Network:
     """Read a file, or standard input for "-". With no format, its extension or content decides."""
     file = os.fspath(path)
@@ -75,11 +80,37 @@ def read_model(
     format = "ginml" if format == "zginml" else format or _READ_EXTENSIONS.get(_extension(file))
     content = read_bytes(file)
     if content.startswith(ZIP_SIGNATURES):
-        from fixsql._formats.archive import unpack_ginml
+        from fixsql._formats.archive import is_workbook, unpack_ginml
 
+        if is_workbook(content, file):
+            return _read_workbook(content, file, sheets, check_time)
         content, format = unpack_ginml(content, file), "ginml"
     text, notes = decode(content, file)
     del content
+    return read_text(text, file, format, notes, configs, check_time)
+
+
+def _read_workbook(
+    content: bytes, file: str, sheets: Sequence[str], check_time: Callable[[], None]
+) -> Network:
+    from fixsql._formats.readers.rule_list import merit_as_rules
+    from fixsql._formats.tables import saved_text
+
+    sheet = saved_text(content, file, merit_as_rules, sheets, check_time)
+    try:
+        return read_text(sheet.text, file, None, sheet.notes, (), check_time)
+    except ModelError as error:
+        raise sheet.error(error.cause, error.line) from None
+
+
+def read_text(
+    text: str,
+    file: str,
+    format: str | None,
+    notes: list[str],
+    configs: Sequence[str] = (),
+    check_time: Callable[[], None] = lambda: None,
+) -> Network:
     if not text or text.isspace():
         raise ModelError("the file is empty", file)
     try:
@@ -100,7 +131,7 @@ def read_model(
     except ModelError:
         from fixsql._formats.recognise import foreign_kind
 
-        if kind := foreign_kind(text):
+        if format not in ("bma", "mnet") and (kind := foreign_kind(text)):
             raise ModelError(f"this is {kind}", file) from None
         raise
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from itertools import islice
 
-from fixsql._formats.readers.rule_list import STARRED_LINE, has_header
+from fixsql._formats.readers.rule_list import ARROW_LINE, STARRED_LINE
+from fixsql._formats.syntax.headers import BOOLNET_HEADER, find_header
+from fixsql._formats.syntax.rules import plain_rows
 from fixsql._formats.syntax.text import filled_lines, quoted, uncommented_lines
 from fixsql._runtime.errors import ModelError
 
@@ -26,14 +28,14 @@ _SURE_SIGNS = (
 _SAMPLED_CHARACTERS = 1_000_000
 _NO_RULES = "which holds no logical rules; write a rule for each gene, such as 'Raf, Ras & !Akt'"
 _MAP = "which holds no logical rules; CaSQ makes SBML-qual from a CellDesigner map"
-_ANALYZER = (
-    "whose arithmetic target functions are not read; write its rules as .bnet, "
-    "or as SBML-qual if it has more than two levels"
-)
-_SIF = f"a _SIF network, a list of edges, {_NO_RULES}"
+_ANALYZER_JSON = r'(?is)\A\{(?=.*"Variables")(?=.*"(?:Range(?:From|To)|Relationships)")'
+_SIF = f"a SIF network, a list of edges, {_NO_RULES}"
 
 _XML_KINDS = (
-    (r"<AnalysisInput\b|BioCheckVersion|<RangeFrom>", f"BioModelAnalyzer XML, {_ANALYZER}"),
+    (
+        r"<AnalysisInput\b|BioCheckVersion|<RangeFrom>",
+        "BioModelAnalyzer's old XML; open it there, and export it as JSON",
+    ),
     (r"sbml\.org/2001/ns/celldesigner", f"a CellDesigner map, {_MAP}"),
     (r"<(?:\w+:)?sbgn\b", f"an SBGN map, {_MAP}"),
     (r"<graphml\b", f"a GraphML network, {_NO_RULES}"),
@@ -43,7 +45,8 @@ _XML_KINDS = (
     (r"(?i)<html\b", "a web page; download the model file itself, often behind a link 'Raw'"),
 )
 _OTHER_KINDS = (
-    (r'(?is)\A\{(?=.*"Variables")(?=.*"RangeTo")', f"BioModelAnalyzer JSON, {_ANALYZER}"),
+    (_ANALYZER_JSON, "BioModelAnalyzer JSON; read it with --from bma"),
+    (r"\A(?:#.*\n)*+[\w:]++ *+<-", "a list of rules with arrows; read it with --from mnet"),
     (r'\A[{\[][\s{\[]*+"', "JSON, which is not read; export the model as SBML-qual or .bnet"),
     (r"\A(?:strict\s+)?(?:di)?graph\b[^\n{]*+\s*+\{", f"a Graphviz drawing, {_NO_RULES}"),
     (r"\A\{\\rtf", "a formatted document (RTF); copy the rules into a plain text file"),
@@ -74,11 +77,18 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
         raise ModelError(
             "this is a MaBoSS .cfg; give the .bnd as the model, and this as --config", file
         )
-    if has_header(text):
+    if re.search(_ANALYZER_JSON, text.lstrip()):
+        return "bma"
+    header = find_header(text, list(islice(plain_rows(text), 50)))
+    if header and BOOLNET_HEADER.fullmatch(header.text):
         return "bnet"
     for format, sign in _SURE_SIGNS:
         if re.search(sign, text):
             return format
+    if header and header.is_titled:
+        return "bnet"
+    if re.search(ARROW_LINE, text):
+        return "mnet"
     rows = list(islice(uncommented_lines(text), _SAMPLED_LINES))
     sample = "\n".join(row[:1000] for _, row in rows)
     if re.search(r"(?m)^[^,=\n]*-[>|]", sample):

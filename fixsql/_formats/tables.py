@@ -85,15 +85,19 @@ def saved_text(
             raise ModelError(f"{cause}; there are {listed([*map(quoted, texts)], 20)}", file)
     if not choices:
         raise ModelError("the workbook is empty", file)
+    notes = []
     if len(choices) > 1:
         merits = {name: merit(texts[name]) for name in choices}
         most = max(merits.values())
         choices = [name for name in choices if merits[name] == most]
+        if rivals := [quoted(name) for name in merits if 0 < merits[name] < most]:
+            notes = [f"read the sheet {quoted(choices[0])}, and not {listed(rivals, 20)}"]
         if len(choices) > 1:
             cause = "several sheets fit" if most else "no sheet clearly fits"
             shown = listed([*map(quoted, choices)], 20)
             raise ModelError(f"{cause}; choose one of {shown} with --sheet", file)
-    return Saved(file, *decode(texts[choices[0]].encode(errors="replace"), file), choices[0])
+    text = decode(texts[choices[0]].encode(errors="replace"), file)[0]
+    return Saved(file, text, notes, choices[0])
 
 
 @dataclass(frozen=True)
@@ -149,7 +153,7 @@ def read_table(
 
 def table_of(saved: Saved, is_known: IsKnown, check_time: Callable[[], None]) -> Table:
     rows, lines = [], []
-    for line, row in _parsed(saved, "\t" if saved.sheet else _separator(saved, is_known)):
+    for line, row in split_rows(saved, "\t" if saved.sheet else _separator(saved, is_known)):
         check_time()
         rows.append(row)
         lines.append(line)
@@ -215,7 +219,7 @@ def _content(path: str) -> bytes:
         raise QueryError(f"{path}: cannot be read: {cause}") from None
 
 
-def _parsed(saved: Saved, separator: str) -> Iterator[tuple[int, list[str]]]:
+def split_rows(saved: Saved, separator: str) -> Iterator[tuple[int, list[str]]]:
     text = "\n".join(map(str.strip, saved.text.split("\n"))) if separator == " " else saved.text
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     line = 1
@@ -235,7 +239,7 @@ def _separator(saved: Saved, is_known: IsKnown) -> str:
     def merit(separator: str) -> tuple[int, int]:
         rows: list[list[str]] = []
         with suppress(ModelError):
-            rows.extend(row for _, row in _parsed(start, separator))
+            rows.extend(row for _, row in split_rows(start, separator))
         known = {cell for row in rows for cell in row if is_known(cell)}
         # A known cell that is alone in its row says nothing for this separator.
         rows = [row for row in rows if not known or not known.isdisjoint(row)]

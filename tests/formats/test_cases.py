@@ -9,7 +9,7 @@ import pytest
 
 from fixsql._formats import read_model
 from fixsql._runtime.errors import ModelError
-from tests.formats.support import CASES, EXPECTED, fixed_points, names_of, sbml
+from tests.formats.support import CASES, EXPECTED, archive, fixed_points, names_of, sbml
 from tests.helpers import CORPUS
 
 TYPED = CORPUS.parent / "sets" / "typed"
@@ -102,7 +102,8 @@ def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
 @pytest.mark.parametrize(
     ("extensions", "text", "kind"),
     [
-        ("json txt bnet", (CASES / "analyzer.json").read_text(), "BioModelAnalyzer"),
+        ("bnet", (CASES / "analyzer.json").read_text(), "--from bma"),
+        ("bnet", "A <- !B\nB <- A", "--from mnet"),
         ("xml sbml", "<AnalysisInput><Variable><RangeFrom>0</RangeFrom>", "BioModelAnalyzer"),
         ("xml", '<Model BioCheckVersion="3"></Model>', "BioModelAnalyzer"),
         ("sif txt bnet", "Salt\t1\tand1\nLone\nHeat\t-1\tand1", "SIF"),
@@ -121,7 +122,8 @@ def test_a_mistyped_polynomial_is_not_read_as_booleannet(refusal):
         ("txt", b"\x80\x04\x95\x00", "pickle"),
         ("xls", b"\xd0\xcf\x11\xe0\x00", "Excel"),
         ("gz bnet", b"\x1f\x8b\x08\x00", "gzip"),
-        ("pdf", b"%PDF-1.4\n\x00", "PDF"),
+        ("pdf bnet", b"%PDF-1.4\n", "PDF"),
+        ("ods", archive("<x/>", "content.xml"), "OpenDocument"),
     ],
 )
 def test_a_kind_that_is_not_read_is_named(refusal, extensions, text, kind):

@@ -22,8 +22,12 @@ SAMPLES = {
     "ginml": ".ginml",
     "zginml": ".zginml",
     "cnf": ".cnf",
+    "mnet": ".mnet",
+    "bma": ".json",
     None: "",
 }
+WHOLE_FILE = "no variables|empty|zip|archive|workbook|qual|comments|^this is "
+PLACE_IN_JSON = r"^(relationship|variable) number \d|^'.*' (has|is not a list)|^in the formula of"
 INSERTS = [
     *(bytes([byte]) for byte in b"()!&|^,;:?=*+-#$@{}<>\"'_/\\ \t\r\n0129x\0\x07\x81\xff"),
     *(b"maj(", b"sumis(", b"log(", b"f1", b"-1", b"1e999", b"9" * 5000),
@@ -58,9 +62,8 @@ def test_mutated_files(read, format):
         except ModelError as error:
             assert error.file
             assert "\n" not in error.cause
-            assert error.line or re.search(
-                "no variables|empty|zip|archive|qual|comments|^this is ", error.cause
-            )
+            is_of_the_whole = re.search(WHOLE_FILE, error.cause)
+            assert error.line or is_of_the_whole or re.search(PLACE_IN_JSON, error.cause)
         else:
             assert len(network.by_name) == len(network.variables) > 0
             assert all(v.rule is None or len(v.rule) == v.max_level for v in network.variables)

@@ -97,7 +97,7 @@ def test_an_archive_is_bounded_whatever_size_it_claims(refusal, monkeypatch):
 
 
 def test_another_kind_of_archive_is_refused(refusal):
-    assert ENTRY in refusal("xlsx", archive("<sheet/>", "xl/workbook.xml")).cause
+    assert ENTRY in refusal("zip", archive("a, a", "model.bnet")).cause
 
 
 def test_nesting_at_the_limit_is_read(read):

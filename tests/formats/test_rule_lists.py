@@ -119,7 +119,6 @@ def test_comments_of_other_languages(read, separator):
     ("text", "advice"),
     [
         ("Boolean rules\nA* = B\nB* = A", "start it with '#'"),
-        ("Node\tUpdate rule\nA\t!B\nB\t!A", "start it with '#'"),
         ("A = B, B = A", "one rule to a row"),
     ],
 )

@@ -77,7 +77,7 @@ def test_random_rules_mean_what_they_do_in_python(read, seed):
         ("bnet", "a b\nc, c", 1, "'a b'"),
         ("bnet", "a, b & c\ntargets, factors\nb, b", 1, "above the header"),
         ("bnet", "a, b\ntargets, factors\nb, b", 1, "above the header"),
-        ("bnet", "Node, Rule\na, a", 1, "header"),
+        ("bnet", "Node, Rule\na, Node", 1, "header"),
         ("bnet", "a, b c", 1, "'c'"),
         ("bnet", "a, b &&& c", 1, "'&'"),
         ("bnet", "a, b)", 1, "')'"),

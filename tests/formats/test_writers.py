@@ -15,7 +15,7 @@ from fixsql._logic.sat import to_cnf
 from fixsql._runtime.errors import FixsqlError
 from tests.formats.support import CASES, fixed_points, names_of, random_network
 
-NETWORK_FORMATS = ["bnet", "aeon", "sbml", "poly"]
+NETWORK_FORMATS = ["bnet", "aeon", "sbml", "poly", "mnet"]
 AWKWARD_NAMES = ["a b", "a_b", "true", "targets", '<x y="&amp;">', "TGF\u03b2", "#1, x2: =", "x1"]
 
 
@@ -175,6 +175,13 @@ def test_polynomials_keep_their_indices(read):
 def test_levels_are_refused_where_they_do_not_fit(format):
     with pytest.raises(FixsqlError, match="'Dose'"):
         write_model(read_model(CASES / "threshold_id.sbml"), format)
+
+
+def test_levels_survive_arrows(read):
+    rng = random.Random(0)
+    for _ in range(60):
+        network = random_network(rng, max_level=3)
+        assert fixed_points(read("mnet", write_model(network, "mnet")[0])) == fixed_points(network)
 
 
 def test_targets_and_options_are_checked():

@@ -20,7 +20,7 @@ from fixsql._cli import options
 def convert(job: Job, target: str, single_equation: bool, force: bool) -> None:
     """Write a model in another format.
 
-    TARGET ends in .bnet, .aeon, .sbml, .poly or .cnf.
+    TARGET ends in .bnet, .aeon, .sbml, .mnet, .poly or .cnf.
 
     \b
     Example:

@@ -32,8 +32,11 @@ class NetworkBuilder:
         self.notes: list[str] = []
         self.start_levels: dict[str, int | None] = {}
         """Where a simulation would start; None where the file leaves that to chance."""
-        self._first_lines: dict[str, int | None] = {}
-        self._default_levels: dict[str, int] = {}
+        self.default_levels: dict[str, int] = {}
+        """Where the format holds a variable that is given no rule."""
+        self.bounds: dict[str, tuple[int, int]] = {}
+        """The range of each variable that may not take every level that its bits spell."""
+        self.first_lines: dict[str, int | None] = {}
         self._bit_count = 0
         self._reserved_gates = 0
 
@@ -57,7 +60,7 @@ class NetworkBuilder:
         self._bit_count += max_level
         self.check_variable_count(self._bit_count)
         self.bits[name] = bits
-        self._first_lines[name] = self.line
+        self.first_lines[name] = self.line
         return bits
 
     def literal(self, name: str) -> int:
@@ -72,10 +75,6 @@ class NetworkBuilder:
             raise self.error(
                 f"{quoted(name)} has two different rules, on lines {earlier.line} and {self.line}"
             )
-
-    def default_to_zero(self, name: str) -> None:
-        """Record that the format holds this variable at 0 unless it is given a rule."""
-        self._default_levels[name] = 0
 
     def record_config(self, path: str, text: str) -> None:
         name = os.path.basename(path).encode(errors="replace").decode()
@@ -110,18 +109,20 @@ class NetworkBuilder:
 
     def warn_of_stray_names(self) -> None:
         """For formats in which writing a name is enough to create a variable."""
-        unruled = {n: line for n, line in self._first_lines.items() if n not in self.ruled}
+        unruled = {n: line for n, line in self.first_lines.items() if n not in self.ruled}
         self.notes += stray_name_notes(unruled, self.ruled)
 
     def finish(self) -> Network:
         if not self.bits:
             raise ModelError("the model has no variables", self.origin.name)
         unruled = [
-            Variable(name, self.bits[name], None, None, self._default_levels.get(name), line)
-            for name, line in self._first_lines.items()
+            Variable(name, self.bits[name], None, None, self.default_levels.get(name), line)
+            for name, line in self.first_lines.items()
             if name not in self.ruled
         ]
         variables = (*self.ruled.values(), *unruled)
+        if bounds := self.bounds:
+            variables = tuple(replace(v, bounds=bounds.get(v.name)) for v in variables)
         constraints = tuple(self.constraints)
         starts = {name: level for name, level in self.start_levels.items() if level is not None}
         return Network(self.circuit, variables, constraints, self.origin, tuple(self.notes), starts)

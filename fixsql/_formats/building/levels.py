@@ -43,7 +43,7 @@ class LevelRules:
     def settled(self, name: str, deciding: list[Term], others: list[Term]) -> list[Term]:
         """As GINsim has it: where levels clash, a deciding term wins, and with none it is 0."""
         circuit = self._builder.circuit
-        if not others or not self._can_hold(self._clash(self._by_level(deciding + others))):
+        if not others or not self.can_hold(self._clash(self._by_level(deciding + others))):
             return deciding + others
         self._builder.notes.append(
             f"the rules of {quoted(name)} (line {self._builder.line}) give it two levels in some "
@@ -96,16 +96,16 @@ class LevelRules:
 
     def check_exclusive(self, name: str, terms: Sequence[Term]) -> None:
         circuit, conditions = self._builder.circuit, self._by_level(terms)
-        if not self._can_hold(self._clash(conditions)):
+        if not self.can_hold(self._clash(conditions)):
             return
         for low, high in combinations(sorted(conditions), 2):
-            if self._can_hold(circuit.and_(conditions[low], conditions[high])):
+            if self.can_hold(circuit.and_(conditions[low], conditions[high])):
                 raise self._builder.error(
                     f"the terms that give {quoted(name)} the levels {low} and {high} "
                     "can hold together"
                 )
 
-    def _can_hold(self, condition: int) -> bool:
+    def can_hold(self, condition: int) -> bool:
         """Whether it is true in some state. Bits that spell no level are no state."""
         if condition == FALSE:
             return False

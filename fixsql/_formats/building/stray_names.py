@@ -69,6 +69,11 @@ def stray_name_notes(unruled: Mapping[str, int | None], defined: Collection[str]
             others.append(name)
     for name, meant in _likely_typos(others, defined):
         found.setdefault(_likely_typos, []).append((name, f"is it a typo of {quoted(meant)}?"))
+    spellings: dict[str, str] = {}
+    for name in others:
+        if (first := spellings.setdefault(name.lower(), name)) != name:
+            advice = f"nor has {quoted(first)}, so if they are one gene, spell them alike"
+            found.setdefault("case", []).append((name, advice))
     notes = []
     for (name, advice), *alike in found.values():
         notes.append(f"{quoted(name)} (line {unruled[name]}) has no rule; {advice}")
@@ -122,7 +127,7 @@ def _joined_names(name: str, is_known: IsKnown) -> str | None:
     if not joints:
         return None
     if joints == {":"} and is_known(parts[0]) and parts[1].isdigit():
-        return f"if it is a level of {quoted(parts[0])}, use SBML-qual, which has levels"
+        return f"if it is a level of {quoted(parts[0])}, write each rule with '<-'"
     if parts[0].isdigit() and pieces[1] == ":" and is_known(name.partition(":")[2]):
         return f"before a target, {quoted(parts[0] + ':')} is a rank, so give it another name"
     if parts[0] == "1" and joints == {"-"} and is_known(name[2:]):

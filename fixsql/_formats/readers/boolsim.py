@@ -31,7 +31,7 @@ def read(builder: NetworkBuilder) -> None:
             return _CONSTANTS[token]
         if not is_word(token):
             return None
-        builder.default_to_zero(token)
+        builder.default_levels[token] = 0
         return builder.literal(token)
 
     tokenize = re.compile(r"\w+|\S").findall

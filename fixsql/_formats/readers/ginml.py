@@ -49,7 +49,7 @@ def read(builder: NetworkBuilder) -> None:
             if terms := rules.settled(name, parameters, expressions):
                 rules.define(name, terms, default=0)
             else:
-                builder.default_to_zero(name)
+                builder.default_levels[name] = 0
 
 
 def _graph(builder: NetworkBuilder) -> Element:

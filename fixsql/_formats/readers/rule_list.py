@@ -6,13 +6,22 @@ What stands between target and rule says how a file is laid out.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import BOOLEAN_WORDS
-from fixsql._formats.syntax.rules import NAME, OPERATOR_WORDS, RuleReader, is_keyword, is_name
-from fixsql._formats.syntax.text import NumberedLine, quoted, uncommented_lines
+from fixsql._formats.syntax.headers import BOOLNET_HEADER, EDGE_HEADING, Header, find_header
+from fixsql._formats.syntax.rules import (
+    BRACKETED_NAME,
+    NAME,
+    OPERATOR_WORDS,
+    RuleReader,
+    is_keyword,
+    is_name,
+    plain_rows,
+)
+from fixsql._formats.syntax.text import NumberedLine, quoted
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.errors import ModelError
 
@@ -20,26 +29,25 @@ _SAMPLED_ROWS = 50
 _FEWEST_EDGES = 3
 _SHORTEST_HEADING = 3
 _ASSIGNMENT = re.compile(r"[^,=]*+=")
-_SEMICOLON_BETWEEN_CELLS = re.compile(r'(?<=");|;(?=")')
 _PROSE = re.compile(r"(?i)(?!.*\b(?:and|or|not)\b)(?=.*\w \w)[\w\s,;:.-]++")
 _CELL_BREAK = r"\s*[,;\t]\s*"
 _HEADINGS = frozenset(
     {"target", "targets", "node", "nodes", "gene", "genes", "name", "variable", "variables"}
     | {"factor", "factors", "function", "functions", "rule", "rules", "formula", "expression"}
 )
-_EDGE_HEADING = r"(?i)(?:source|from|regulator|tf|parent)(?:[ _.]?(?:node|gene|name|id))?\s*[,;\t]"
 _EDGE_ADVICE = (
     "the rows look like a list of edges, which says who regulates a gene but not how; "
     "write one rule for each gene, such as 'Raf, Ras & !Akt', under the header 'targets, factors'"
 )
 
-_HEADER = re.compile(r"(?i)targets([\s,;]++)(?:factors|functions)(?: *+[,;\t](.*))?")
+_READ_AS_EDGES = f"each row is read as 'target, rule', but {_EDGE_ADVICE}"
 
-_WHOLE_NAME = re.compile(rf"({NAME})(?:\s*+([,:])|[^\S\t]*+(\t)(?!\s*+;))")
+_WHOLE_NAME = re.compile(rf"({BRACKETED_NAME}|{NAME})(?:\s*+([,:])|[^\S\t]*+(\t)(?!\s*+;))")
 _UP_TO_A_SEPARATOR = re.compile(r"([^,;\t]*+)(?:\s*+([,;])|(\t))")
 _UP_TO_A_COLON = re.compile(r"([^\s,;:]++)(:)")
 _DECIMAL_COMMA = re.compile(r";\s*[01],[0-9]+\Z")
 
+ARROW_LINE = r"(?m)^[^#=,\n<\u2190]*+(?:<-(?![>-])|\u2190)"
 STARRED_LINE = r"(?m)^(?![^\S\n]*+(?://|%))[^#=\n]*\*[^\S\n]*+="
 
 _RANK = re.compile(r"[0-9]+\s*:\s*")
@@ -48,75 +56,80 @@ _UNSETTLED_START = re.compile(r"(?i)random|\((?:\s*+[-+.0-9e]+\s*+,){2}\s*+[-+.0
 
 def read(builder: NetworkBuilder) -> None:
     builder.check_rows_ahead()
-    rows = _rows(builder.origin.text)
-    top: list[NumberedLine] = []
-    for number, row in islice(rows, _SAMPLED_ROWS):
-        if header := _HEADER.fullmatch(row):
-            _read_table(builder, rows, header, titles=top)
-            break
-        top.append((number, row))
-    else:
-        if top:
-            try:
-                _read_without_header(builder, top, rows)
-            except ModelError as error:
-                if error.line == top[0][0] and len(top) > 1 and _PROSE.fullmatch(top[0][1]):
-                    cause = f"{error.cause}; if this row is a title or a header, start it with '#'"
-                    raise ModelError(cause, error.file, error.line) from None
-                raise
-    builder.warn_of_stray_names()
+    rows = plain_rows(builder.origin.text)
+    top = list(islice(rows, _SAMPLED_ROWS))
+    if not top:
+        return
+    header = find_header(builder.origin.text, top)
+    titles = [row for row in top if header and row[0] < header.line]
+    below = top[len(titles) + bool(header) :]
+    is_assigned = 2 * sum(_ASSIGNMENT.match(row) is not None for _, row in below) >= len(below)
+    is_assigned = is_assigned and not (header and header.has_cells(below))
+    reader = RuleReader(builder, reserves_words=is_assigned)
+    try:
+        if is_assigned:
+            _read_assignments(builder, reader, chain(below, rows))
+        elif header:
+            _read_table(builder, reader, header.rows(builder, chain(below, rows)), header)
+        else:
+            _read_bare_table(builder, reader, top, rows)
+    except ModelError as error:
+        if error.line == top[0][0] and len(top) > 1 and _PROSE.fullmatch(top[0][1]):
+            cause = f"{error.cause}; if this row is a title or a header, start it with '#'"
+            raise ModelError(cause, error.file, error.line) from None
+        raise
+    if not header and len(top) > 1 and _READ_AS_EDGES not in builder.notes:
+        _warn_of_header(builder, top[0])
+    for builder.line, title in titles:
+        _skip_title(builder, title)
+    if header and not header.is_sure:
+        builder.notes.append(f"line {header.line} is skipped as a header: {quoted(header.text)}")
+    reader.finish()
 
 
-def has_header(text: str) -> bool:
-    return any(_HEADER.fullmatch(row) for _, row in islice(_rows(text), _SAMPLED_ROWS))
+def merit_as_rules(text: str) -> int:
+    """Of a workbook's sheet: 2 if it holds rules, and 1 if it seems meant to."""
+    top = list(islice(plain_rows(text), _SAMPLED_ROWS))
+    header = find_header(text, top)
+    signs = re.search(r"[&|!]|<-|\b(?:AND|OR|NOT)\b", text) is not None
+    is_meant = bool(header and header.is_titled) or signs
+    if re.search(ARROW_LINE, text):
+        return 2
+    try:
+        read(NetworkBuilder(Origin("", "bnet", text)))
+    except ModelError:
+        return int(is_meant)
+    return 2 if is_meant or re.search(r"(?i)\b(?:and|or|not)\b", text) else 0
 
 
-def _rows(text: str) -> Iterator[NumberedLine]:
-    """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
-    for number, line in uncommented_lines(text):
-        if '"' in line:
-            # With the quotes gone, such a semicolon would pass for part of a name.
-            if ";" in line and _SEMICOLON_BETWEEN_CELLS.search(line.rstrip(",;")):
-                pieces = line.split('"')
-                pieces[::2] = [piece.replace(";", "\t") for piece in pieces[::2]]
-                line = " ".join(pieces)
-            line = line.replace('"', " ").strip()
-        if row := line.rstrip(",; \t\xa0"):
-            yield number, row
-
-
-def _read_without_header(
-    builder: NetworkBuilder, top: list[NumberedLine], rest: Iterator[NumberedLine]
+def _read_bare_table(
+    builder: NetworkBuilder,
+    reader: RuleReader,
+    top: list[NumberedLine],
+    rest: Iterator[NumberedLine],
 ) -> None:
     builder.line, first = top[0]
-    if 2 * sum(_ASSIGNMENT.match(row) is not None for _, row in top) >= len(top):
-        _read_assignments(builder, chain(top, rest))
-    else:
-        cells = {cell.strip().lower() for cell in re.split(r"[,;\t]", first, maxsplit=2)[:2]}
-        if len(cells) == 2 and cells <= _HEADINGS:
-            raise builder.error(
-                f"{quoted(first)} could be a header or a rule; "
-                "start the table with 'targets, factors'"
-            )
-        try:
-            _read_table(builder, chain(top, rest))
-        except ModelError as error:
-            if _may_be_edges(top):
-                raise builder.error(f"{error.cause}; {_EDGE_ADVICE}") from None
-            raise
-        # A chain of single names is a fair model, where the extension promises one.
-        is_promised = builder.origin.name.lower().endswith(".bnet")
-        if (re.match(_EDGE_HEADING, first) or not is_promised) and _may_be_edges(top):
-            builder.notes.append(f"each row is read as 'target, rule', but {_EDGE_ADVICE}")
-            return
-    if len(top) > 1:
-        _warn_of_header(builder, top[0])
+    cells = {cell.strip().lower() for cell in re.split(r"[,;\t]", first, maxsplit=2)[:2]}
+    if len(cells) == 2 and cells <= _HEADINGS:
+        raise builder.error(
+            f"{quoted(first)} could be a header or a rule; start the table with 'targets, factors'"
+        )
+    try:
+        _read_table(builder, reader, chain(top, rest))
+    except ModelError as error:
+        if _may_be_edges(top):
+            raise builder.error(f"{error.cause}; {_EDGE_ADVICE}") from None
+        raise
+    # A chain of single names is a fair model, where the extension promises one.
+    is_promised = builder.origin.name.lower().endswith(".bnet")
+    if (re.match(EDGE_HEADING, first) or not is_promised) and _may_be_edges(top):
+        builder.notes.append(_READ_AS_EDGES)
 
 
 def _may_be_edges(top: list[NumberedLine]) -> bool:
     """Whether each row has single words for cells, and most join two different names."""
     rows = [row for _, row in top]
-    has_heading = re.match(_EDGE_HEADING, rows[0]) is not None
+    has_heading = re.match(EDGE_HEADING, rows[0]) is not None
     if len(rows) < _FEWEST_EDGES - has_heading or any(
         re.search(r"[&!~(=]|\|.|(?i:\b(?:and|or|not)\b)", row) for row in rows[has_heading:]
     ):
@@ -139,7 +152,7 @@ def _warn_of_header(builder: NetworkBuilder, first: NumberedLine) -> None:
         word.lower() in {*_HEADINGS, "logic", "id"} for word in words.groups()
     ):
         return
-    code = "\n".join(row for _, row in _rows(builder.origin.text))
+    code = "\n".join(row for _, row in plain_rows(builder.origin.text))
     if len(re.findall(rf"\b(?:{words[1]}|{words[2]})\b", code)) == 2:
         builder.notes.append(
             f"{quoted(row)} (line {line}) is read as a rule, but no other row has these names; "
@@ -149,17 +162,14 @@ def _warn_of_header(builder: NetworkBuilder, first: NumberedLine) -> None:
 
 def _read_table(
     builder: NetworkBuilder,
+    reader: RuleReader,
     rows: Iterable[NumberedLine],
-    header: re.Match[str] | None = None,
-    titles: Sequence[NumberedLine] = (),
+    header: Header | None = None,
 ) -> None:
-    reader = RuleReader(builder, reserves_words=False)
-    more_columns = (header and header[2]) or ""
-    has_remarks = more_columns.strip().lower() not in ("", "probabilities")
-    has_semicolons = header is not None and ";" in header[1]
+    has_semicolons = header is not None and header.separator == ";"
     has_colons = None
     for builder.line, row in rows:
-        if row[0] in "tT" and _HEADER.fullmatch(row):  # Files get concatenated.
+        if row[0] in "tT" and BOOLNET_HEADER.fullmatch(row):  # Files get concatenated.
             continue
         target, separator, rule = _split_target(builder, row, has_semicolons)
         # Among rows with commas, one with a colon is a title or a remark.
@@ -171,10 +181,10 @@ def _read_table(
                 "write every rule in one way, and start any other line with '#'"
             )
         if not has_colons and separator in rule:
-            rule = _without_other_cells(builder, target, rule, separator, has_remarks)
+            rule = _without_other_cells(builder, target, rule, separator, header)
+        if "=" in rule:  # A paper's table may repeat the target in the rule's cell.
+            rule = re.sub(rf"\A{re.escape(target)}\s*\*?\s*=\s*", "", rule)
         reader.define(target, rule)
-    for builder.line, title in titles:
-        _skip_title(builder, title)
 
 
 def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tuple[str, str, str]:
@@ -198,12 +208,12 @@ def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tu
 
 
 def _without_other_cells(
-    builder: NetworkBuilder, target: str, cells: str, separator: str, has_remarks: bool
+    builder: NetworkBuilder, target: str, cells: str, separator: str, header: Header | None
 ) -> str:
     rule, probability = _split_outside_brackets(cells, separator)
-    if has_remarks:
-        probability = probability.partition(separator)[0].strip()
-    if probability and (not has_remarks or re.fullmatch(r"[0-9.,%/]+", probability)):
+    if header and len(header.cells) > 2:
+        probability = probability.partition(separator)[0].strip() if header.probability else ""
+    if probability:
         _check_probability(builder, target, probability)
     return rule
 
@@ -250,8 +260,9 @@ def _skip_title(builder: NetworkBuilder, title: str) -> None:
     builder.notes.append(f"line {builder.line} is skipped as a title: {quoted(title)}")
 
 
-def _read_assignments(builder: NetworkBuilder, rows: Iterable[NumberedLine]) -> None:
-    reader = RuleReader(builder, reserves_words=True)
+def _read_assignments(
+    builder: NetworkBuilder, reader: RuleReader, rows: Iterable[NumberedLine]
+) -> None:
     text = builder.origin.text
     has_stars = "*" in text and re.search(STARRED_LINE, text) is not None
     for builder.line, line in rows:
@@ -298,7 +309,7 @@ def read_mapping(rules: Mapping[str, str | bool | int]) -> Network:
                 raise builder.error(f"expected a name but found {quoted(stray)}")
         except ModelError as error:
             raise ModelError(f"in the rule for {quoted(name)}: {error.cause}") from None
-    builder.warn_of_stray_names()
+    reader.finish()
     return builder.finish()
 
 

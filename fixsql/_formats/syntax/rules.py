@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.expression import BOOLEAN_WORDS, Parser, in_any_case, negate, ranked
-from fixsql._formats.syntax.text import quoted
+from fixsql._formats.syntax.text import NumberedLine, quoted, uncommented_lines
 from fixsql._runtime.errors import ModelError
 
 OPERATOR_WORDS = ("and", "or", "not")
@@ -18,12 +18,21 @@ CLOCK_WORDS = ("timeis", "timelt", "timegt")
 NAME = r"\w(?:[/;.:]*+[\w+\-\u2010-\u2013\u2212\u207a\u207b]++)*+"
 """A name may end as 'Ca2+' does, but punctuation at its end is not part of it."""
 
-_NAME = re.compile(NAME).fullmatch
+BRACKETED_NAME = (
+    rf"(?!(?i:{'|'.join(OPERATOR_WORDS + COUNTING_WORDS + CLOCK_WORDS)}|xor|f)\(){NAME}"
+    r"(?:\((?!t[-+0-9]*+\))[\w+\-\u2212,./]++\)[\w+\-]*+)++"
+)
+"""As in Sox2(+) and PI(4,5)P2. Not as in A(t+1), or after a function's word."""
+
+_NAME = re.compile(f"{BRACKETED_NAME}|{NAME}").fullmatch
+_BRACKETED = re.compile(rf"(?<![\w+\-/;.:])({BRACKETED_NAME})")
+_GLUED_BRACKET = re.compile(r"\((?<=[\w+\-]\()")
 _FRACTION = re.compile(r"[0-9]++(?:[./][0-9]++|(?:\.[0-9]++)?[eE][-+][0-9]++)").fullmatch
 _SIGNS = str.maketrans("~\xac\u2227\u2228", "!!&|")
 _SPACED = (("(", " ( "), (")", " ) "), ("&", " & "), ("|", " | "), (",", " , "), ("!", " !"))
 _WORDS_AFTER_NOT = re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)}|not)\s)")
 _AND, _OR, _NOT = map(in_any_case, OPERATOR_WORDS)
+_SEMICOLON_BETWEEN_CELLS = re.compile(r'(?<=");|;(?=")')
 _KEYWORDS = frozenset({*OPERATOR_WORDS, "random"})
 
 
@@ -37,27 +46,64 @@ def is_keyword(word: str) -> bool:
     return word.lower() in _KEYWORDS
 
 
+def plain_rows(text: str) -> Iterator[NumberedLine]:
+    """Rows without comments, quotes and empty cells at the end. No name or rule holds a quote."""
+    for number, line in uncommented_lines(text):
+        if '"' in line:
+            # With the quotes gone, such a semicolon would pass for part of a name.
+            if ";" in line and _SEMICOLON_BETWEEN_CELLS.search(line.rstrip(",;")):
+                pieces = line.split('"')
+                pieces[::2] = [piece.replace(";", "\t") for piece in pieces[::2]]
+                line = " ".join(pieces)
+            line = line.replace('"', " ").strip()
+        if row := line.rstrip(",; \t\xa0"):
+            yield number, row
+
+
 class RuleReader:
     """Tables reserve no word, since BoolNet does not: there a gene may be called OR or Random."""
 
-    def __init__(self, builder: NetworkBuilder, reserves_words: bool) -> None:
+    def __init__(
+        self,
+        builder: NetworkBuilder,
+        reserves_words: bool,
+        meaning: Callable[[str], int] | None = None,
+    ) -> None:
+        """``meaning`` gives the literal of a word, where that is more than a name."""
         self._builder = builder
+        self._meaning = meaning or builder.literal
         self._reserves_words = reserves_words
         self._has_warned_of_repeats = False
         self._with_words = self._parser(_AND, _OR, _NOT)
 
     def define(self, target: str, text: str) -> None:
+        self._builder.define(target, (self.parse(text),), text)
+
+    def parse(self, text: str) -> int:
         try:
-            rule = self._with_words.parse(text)
+            return self._with_words.parse(text)
         except ModelError as error:
             if self._reserves_words or not re.search(r"(?i)\b(?:and|or|not)\b", text):
                 raise
             # No rule can be read in both ways: only an operator stands right before a name.
             try:
-                rule = self._with_symbols.parse(text)
+                return self._with_symbols.parse(text)
             except ModelError:
                 raise error from None
-        self._builder.define(target, (rule,), text)
+
+    def finish(self) -> None:
+        """Brackets were taken as part of a name, which only a rule for it or a sign confirms."""
+        builder = self._builder
+        for name in (name for name in builder.bits if "(" in name):
+            word, inside = re.split("[()]", name)[:2]
+            if inside.strip("+-/\N{MINUS SIGN}") and (
+                name not in builder.ruled or inside in builder.bits
+            ):
+                builder.line = builder.first_lines[name]
+                raise builder.error(
+                    f"{_explain(word, '(')}; if {quoted(name)} is an input, make it its own rule"
+                )
+        builder.warn_of_stray_names()
 
     @cached_property
     def _with_symbols(self) -> Parser[int]:
@@ -97,7 +143,7 @@ class RuleReader:
             )
         if word in operators or not (name in self._builder.bits or is_name(name)):
             return None
-        return self._builder.literal(name) ^ (name != token)
+        return self._meaning(name) ^ (name != token)
 
     def _counted(self, function: str, literals: list[int]) -> Callable[[int], int]:
         """Gives the literal for 'at least so many of these hold'."""
@@ -121,6 +167,13 @@ class RuleReader:
 
 
 def _tokenize(text: str) -> list[str]:
+    if "(" not in text or not _GLUED_BRACKET.search(text):
+        return _split(text)
+    pieces = enumerate(_BRACKETED.split(text))
+    return [token for i, piece in pieces for token in ([piece] if i % 2 else _split(piece))]
+
+
+def _split(text: str) -> list[str]:
     """Spacing and splitting is several times faster than a pattern. ``!a`` stays one token."""
     if "~" in text or not text.isascii():
         text = text.translate(_SIGNS)

@@ -20,7 +20,7 @@ def require_two_levels(network: Network, extension: str) -> None:
     if names := [f"'{v.name}'" for v in network.variables if v.max_level > 1]:
         raise FixsqlError(
             f"{extension} holds only the levels 0 and 1, and this model has more for "
-            f"{listing(names)}; write .sbml or .cnf instead"
+            f"{listing(names)}; write .sbml, .mnet or .cnf instead"
         )
 
 

@@ -37,6 +37,13 @@ def _bnet_gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
     return ["(", "(", a, " & ", b ^ 1, ") | (", a ^ 1, " & ", b, ")", ")"]
 
 
+def write_mnet(network: Network, notes: list[str]) -> str:
+    """A row for each level, in rising order, since the last that holds decides."""
+    notation = Notation(("0", "1"), _bnet_gate, has_xor=False)
+    comments, rules = _rule_table(network, notation, _is_bnet_name, notes)
+    return "\n".join([*comments, *(f"{rule.target} <- {rule.formula}" for rule in rules), ""])
+
+
 def write_aeon(network: Network, notes: list[str]) -> str:
     """Regulations claim neither a sign nor an effect, so AEON has nothing to dispute."""
     require_two_levels(network, ".aeon")
@@ -74,10 +81,14 @@ def _rule_table(
     namer = Namer([variable.name for variable in network.variables], is_legal)
     if unruled := [namer[v.name] for v in network.variables if v.rule is None]:
         notes.append(f"each free input is written as its own rule: {listing(unruled)}")
-    roots = [(variable.rule or variable.bits)[0] for variable in network.variables]
+    roots = [root for variable in network.variables for root in variable.rule or variable.bits]
     formulas = Formulas(network, roots, notation)
     helpers = namer.helpers(formulas.helpers, notes)
-    names = {variable.bits[0] >> 1: namer[variable.name] for variable in network.variables}
+    names = {
+        bit >> 1: namer[variable.name] + f":{level}" * (variable.max_level > 1)
+        for variable in network.variables
+        for level, bit in enumerate(variable.bits, 1)
+    }
     names |= helpers
 
     def rule(node: int, root: int) -> _Rule:
