@@ -11,27 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from fixsql._runtime.errors import FixsqlError
 
-__all__ = [
-    "Deferred",
-    "difflib",
-    "duckdb",
-    "futures",
-    "html",
-    "json",
-    "loky",
-    "multiprocessing",
-    "networkx",
-    "pandas",
-    "parquet",
-    "polars",
-    "pyarrow",
-    "resource_tracker",
-    "shutil",
-    "sqlalchemy",
-    "subprocess",
-    "tempfile",
-    "xlsxwriter",
-]
+_FULL_NAMES = {
+    "futures": "concurrent.futures",
+    "parquet": "pyarrow.parquet",
+    "resource_tracker": "multiprocessing.resource_tracker",
+}
 
 
 class Deferred:
@@ -69,21 +53,8 @@ if TYPE_CHECKING:
     import xlsxwriter
     from pyarrow import parquet
 else:
-    difflib = Deferred("difflib")
-    duckdb = Deferred("duckdb")
-    futures = Deferred("concurrent.futures")
-    html = Deferred("html")
-    json = Deferred("json")
-    loky = Deferred("loky")
-    multiprocessing = Deferred("multiprocessing")
-    networkx = Deferred("networkx")
-    pandas = Deferred("pandas")
-    parquet = Deferred("pyarrow.parquet")
-    polars = Deferred("polars")
-    pyarrow = Deferred("pyarrow")
-    resource_tracker = Deferred("multiprocessing.resource_tracker")
-    sqlalchemy = Deferred("sqlalchemy")
-    shutil = Deferred("shutil")
-    subprocess = Deferred("subprocess")
-    tempfile = Deferred("tempfile")
-    xlsxwriter = Deferred("xlsxwriter")
+
+    def __getattr__(name):
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return Deferred(_FULL_NAMES.get(name, name))

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import contextlib
 import faulthandler
+import itertools
 import math
 import mmap
 import signal
@@ -29,6 +30,7 @@ from fixsql._runtime.libraries import subprocess
 from fixsql._runtime.settings import Settings
 
 _LOOK_SECONDS = 0.05
+_LOOKS_PER_LINE = 4
 _GRACE_SECONDS = 1.0
 """How long work has to stop by itself, and then to clean up before it is stopped again."""
 _LAST_RESORT_SECONDS = 4.0
@@ -97,7 +99,10 @@ class Watch:
         # DuckDB may fill the limit itself, and the solver's cache half as much again.
         self._most_bytes = limit and 2 * limit + _LIBRARY_BYTES
         self._was_abandoned = self._outgrew_memory = self._rings = False
+        self._next_alarm = self._deadline + _GRACE_SECONDS
         self._call: FrameType | None = None
+        self._thread: threading.Thread | None = None
+        self._ended = threading.Event()
 
     def check(self, status: str) -> None:
         if time.monotonic() > self._deadline:
@@ -110,69 +115,69 @@ class Watch:
         if self._was_abandoned:
             raise Abandoned(f"abandoned while {status}")
 
-    @contextmanager
-    def watching(
-        self, call: FrameType, interrupt: Callable[[], None], show: Callable[[bool], None] | None
-    ) -> Iterator[None]:
-        """Watch the function that is entering a ``with`` statement, in the frame ``call``.
-
-        ``show`` is told at each look whether that function is running: a generator may rest.
-        """
+    def start(
+        self,
+        call: FrameType,
+        interrupt: Callable[[], None],
+        status: Callable[[], str],
+        draw: Callable[[str], None] | None,
+    ) -> None:
+        """Watch the function that is entering a ``with`` statement, in the frame ``call``."""
         has_limits = self._settings.timeout or self._most_bytes or self._is_abandoned
+        if not has_limits and not draw:
+            return
         # A context manager's generator is not on the stack while its block runs.
         while (caller := call.f_back) and vars(contextlib) is caller.f_globals and caller.f_back:
             call = caller.f_back
-        with ExitStack() as ending:
-            if has_limits or show:
-                self._call, ended = call, threading.Event()
-                ending.callback(setattr, self, "_call", None)
-                if has_limits:
-                    ending.enter_context(self._with_alarm())
-                arguments = (ended, interrupt, show, threading.get_ident())
-                thread = threading.Thread(target=self._run, args=arguments, daemon=True)
-                thread.start()
-                ending.callback(thread.join)
-                ending.callback(ended.set)
-            yield
-
-    def _run(
-        self,
-        ended: threading.Event,
-        interrupt: Callable[[], None],
-        show: Callable[[bool], None] | None,
-        thread: int,
-    ) -> None:
-        rings = math.inf
-        while not ended.wait(_LOOK_SECONDS):
-            now = time.monotonic()
-            if now > self._deadline or self._outgrew_memory or self._was_abandoned:
-                interrupt()
-                # Memory can run out within the time that a late run is given.
-                if rings == math.inf:
-                    rings = now + (0 if self._outgrew_memory else _GRACE_SECONDS)
-                if now >= rings and _ALARM and self in _alarmed:
-                    self._rings, rings = True, now + _GRACE_SECONDS
-                    signal.pthread_kill(thread, _ALARM)
-                continue
-            self._outgrew_memory = bool(self._most_bytes and _resident_bytes() > self._most_bytes)
-            self._was_abandoned = bool(self._is_abandoned and self._is_abandoned())
-            if show:
-                show(any(f is self._call for f in _stack(sys._current_frames().get(thread))))
-
-    @contextmanager
-    def _with_alarm(self) -> Iterator[None]:
-        """There is none outside the main thread, or if the program handles the signal."""
-        if _ALARM and signal.getsignal(_ALARM) in (signal.SIG_DFL, Watch._on_alarm):
+        self._call, worker = call, threading.get_ident()
+        # There is no alarm outside the main thread, or if the program handles the signal.
+        if has_limits and _ALARM and signal.getsignal(_ALARM) in (signal.SIG_DFL, Watch._on_alarm):
             with suppress(ValueError):
                 signal.signal(_ALARM, Watch._on_alarm)
                 _alarmed.add(self)
-        try:
-            yield
-        finally:
-            _alarmed.discard(self)
-            if _ALARM and not _alarmed and signal.getsignal(_ALARM) is Watch._on_alarm:
-                with suppress(ValueError):
-                    signal.signal(_ALARM, signal.SIG_DFL)
+
+        def watch() -> None:
+            shown = ""
+            for look in itertools.count(1):
+                if self._ended.wait(_LOOK_SECONDS):
+                    break
+                self._enforce(interrupt, worker)
+                if draw and look % _LOOKS_PER_LINE == 0:
+                    seconds = time.monotonic() - self.started
+                    # A generator that rests between two rows is no work in progress.
+                    is_running = call in list(_stack(sys._current_frames().get(worker)))
+                    line = f"{seconds:.0f} s: {status()}" if is_running and seconds > 1 else ""
+                    if line != shown:
+                        draw(shown := line)
+            if draw and shown:
+                draw("")
+
+        thread = threading.Thread(target=watch, daemon=True)
+        thread.start()
+        self._thread = thread
+
+    def end(self) -> None:
+        self._call = None
+        if self._thread:
+            self._ended.set()
+            self._thread.join()
+        _alarmed.discard(self)
+        if _ALARM and not _alarmed and signal.getsignal(_ALARM) is Watch._on_alarm:
+            with suppress(ValueError):
+                signal.signal(_ALARM, signal.SIG_DFL)
+
+    def _enforce(self, interrupt: Callable[[], None], worker: int) -> None:
+        now = time.monotonic()
+        if not (now > self._deadline or self._outgrew_memory or self._was_abandoned):
+            self._outgrew_memory = bool(self._most_bytes and _resident_bytes() > self._most_bytes)
+            self._was_abandoned = bool(self._is_abandoned and self._is_abandoned())
+            # Memory can run out within the time that a late run is given.
+            self._next_alarm = now + (0 if self._outgrew_memory else _GRACE_SECONDS)
+            return
+        interrupt()
+        if sys.platform != "win32" and now >= self._next_alarm and self in _alarmed:
+            self._rings, self._next_alarm = True, now + _GRACE_SECONDS
+            signal.pthread_kill(worker, signal.SIGURG)
 
     @staticmethod
     def _on_alarm(_number: int, innermost: FrameType | None) -> None:

@@ -10,7 +10,6 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import count
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -26,10 +25,6 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 __all__ = ["Listener", "Timeout", "Workspace", "new_folder"]
-
-_QUIET_SECONDS = 1.0
-"""Work that is done by then shows no progress."""
-_REFRESH_SECONDS = 0.2
 
 
 class Listener:
@@ -90,11 +85,9 @@ class Workspace:
         self.afterwards = ExitStack()
         """Is left once the connections are closed."""
         self._watch = Watch(settings, is_abandoned)
-        self._watching = ExitStack()
         self._connections: list[DuckDBPyConnection] = []
         self._scratch: DuckDBPyConnection | None = None
         self._opening: threading.Thread | None = None
-        self._spill_numbers = count()
         self._folder: Path | None = None
         self._named: Counter[str] = Counter()
 
@@ -102,8 +95,7 @@ class Workspace:
         if self.settings.timeout and self._watch.owns_process:
             self.afterwards.enter_context(last_resort(self.settings.timeout, self.folder))
         draw = self.listener.progress_line()
-        show = self._watching.enter_context(self._showing(draw)) if draw else None
-        self._watching.enter_context(self._watch.watching(sys._getframe(1), self._interrupt, show))
+        self._watch.start(sys._getframe(1), self._interrupt, lambda: self.status, draw)
         return self
 
     def __exit__(
@@ -115,7 +107,7 @@ class Workspace:
 
     def close(self, *, interrupting: bool = False) -> None:
         """End the work early, so that no limit applies to what follows."""
-        self._watching.close()
+        self._watch.end()
         with self.afterwards:
             self._await_opening()
             if interrupting:
@@ -144,13 +136,13 @@ class Workspace:
 
     @contextmanager
     def timing_out(self) -> Iterator[None]:
-        """Raise ``Timeout`` here, not only on leaving, however the work was stopped."""
+        """Raise a limit's error here, not only on leaving, however the work was stopped."""
         try:
             yield
         except FixsqlError:
             raise
-        except (Exception, Stopped):
-            self.check()
+        except (Exception, Stopped) as error:
+            self.translate(error)
             raise
 
     @property
@@ -164,24 +156,6 @@ class Workspace:
         self.status = status
         self.check()
 
-    @contextmanager
-    def _showing(self, draw: Callable[[str], None]) -> Iterator[Callable[[bool], None]]:
-        due, shown = _QUIET_SECONDS, ""
-
-        def show(is_running: bool) -> None:
-            nonlocal due, shown
-            if self.seconds >= due:
-                due = self.seconds + _REFRESH_SECONDS
-                line = f"{self.seconds:.0f} s: {self.status}" if is_running else ""
-                if line != shown:
-                    draw(shown := line)
-
-        try:
-            yield show
-        finally:
-            if shown:
-                draw("")
-
     def new_name(self, kind: str) -> str:
         """A name such as join_3 that no other table here has."""
         self._named[kind] += 1
@@ -191,7 +165,7 @@ class Workspace:
         """A new database in memory, under this workspace's limits."""
         config: dict[str, str | bool | int | float | list[str]] = {
             "threads": self.settings.cores,
-            "temp_directory": str(self.folder / f"spill{next(self._spill_numbers)}"),
+            "temp_directory": str(self.folder / f"spill-{os.urandom(4).hex()}"),
             "autoinstall_known_extensions": False,
             "python_enable_replacements": False,
         }
