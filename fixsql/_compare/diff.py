@@ -8,10 +8,11 @@ from itertools import zip_longest
 
 from fixsql._compare.argument import quoted_rule
 from fixsql._compare.projection import projected
-from fixsql._compare.why import RestingRules, Rule, last_levels, levels_solver, state_text
+from fixsql._compare.why import RestingRules, last_levels, levels_solver, rule_of, state_text
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._logic.sat import SatSolver
 from fixsql._model.influences import copied
+from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
@@ -70,8 +71,9 @@ class Diff:
         edited = _edited_rules(self._old.model, self._new.model, self._workspace)
         yield "Rules that differ in meaning:" if edited else "No shared rule differs in meaning."
         for name in edited[:_SHOWN]:
-            for word, gene in (("was", old[name]), ("now", new[name])):
-                text = quoted_rule(gene, gene.rule_text or "(no rule)")
+            for word, model in (("was", self._old.model), ("now", self._new.model)):
+                gene = model.by_name[name]
+                text = quoted_rule(*rule_of(gene, model))
                 has_other_top = old[name].max_level != new[name].max_level
                 yield f"  {word} {text}{f', with levels up to {gene.max_level}' * has_other_top}"
         if edited[_SHOWN:]:
@@ -160,12 +162,12 @@ def _objection(
     resting = RestingRules(model, workspace)
     if isinstance(network, TrapSpaces):
         ranges |= {g.name: Range.new(g, model.circuit) for g in model.variables}
-        subspace, resting.rules = Subspace(rules, ranges), {}
+        subspace, label, resting.rules = Subspace(rules, ranges), Names(model).label, {}
         for gene in model.variables:
             own, image = ranges[gene.name], subspace.image(gene)
             resting.solver.require_all(own.order(model.circuit))
             closed = map(model.circuit.equal, own.low + own.high, image.low + image.high)
-            resting.rules[model.circuit.all_of(closed)] = Rule(gene, gene.rule_text or "")
+            resting.rules[model.circuit.all_of(closed)] = rule_of(gene, model, label)
         resting.rules.pop(TRUE, None)
     state = [
         bit ^ (k >= level)

@@ -13,7 +13,7 @@ from fixsql._logic.sat import SatSolver
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.workspace import Workspace
-from fixsql._solver.describe import formula
+from fixsql._solver.describe import Label, formula
 from fixsql._solver.simplify.factor import Factorer
 
 _TRIES = 6
@@ -38,7 +38,7 @@ class RestingRules:
         factored, label = Factorer(circuit, workspace.check).factored, Names(network).label
         for gene in network.variables:
             at_rest = map(circuit.equal, gene.bits, map(factored, gene.rule or gene.bits))
-            self.rules.setdefault(circuit.all_of(at_rest), Rule(gene, gene.rule_text or ""))
+            self.rules.setdefault(circuit.all_of(at_rest), rule_of(gene, network, label))
         for literal in network.constraints:
             self.rules.setdefault(literal, Rule(None, formula(circuit, literal, label)))
         self.rules.pop(TRUE, None)
@@ -67,6 +67,13 @@ class RestingRules:
         for literal in reached:
             reached += [x for node in support([literal]) for x in rules_of.pop(node, ())]
         return [x for x in dict.fromkeys([*reached, *self.rules]) if x in self.rules]
+
+
+def rule_of(gene: Variable, network: Network, label: Label | None = None) -> Rule:
+    if network.origin.format == "poly" and gene.rule:
+        # Its own text has x1 and x2, whatever the legend calls them.
+        return Rule(gene, formula(network.circuit, gene.rule[0], label or Names(network).label))
+    return Rule(gene, gene.rule_text or "(no rule)")
 
 
 def levels_solver(genes: Iterable[Variable], network: Network, workspace: Workspace) -> SatSolver:
