@@ -18,6 +18,7 @@ from fixsql._api.sources import Source
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.staging import staged
 from fixsql._runtime.workspace import Listener, Workspace
+from fixsql._solver.solver import Solver
 from fixsql._store.write import write_database
 
 ROOT = Path(__file__).parent.parent
@@ -60,7 +61,8 @@ def selected(model, **settings):
 
 def store(model, target, **settings):
     with selected(model, **settings) as found, staged(target, force=True) as draft:
-        write_database(draft, found.network, found.solution, found.workspace)
+        solution = Solver(found.network, found.workspace).solve()
+        write_database(draft, found.network, solution, found.workspace)
     return target
 
 

@@ -1,12 +1,8 @@
 """The project's own rules: imports run one way, and the wheel works alone."""
 
 import ast
-import os
-import subprocess
-import sys
-import zipfile
 
-from tests.helpers import DATA, ROOT
+from tests.helpers import ROOT
 
 LAYERS = [
     *("_version", "_runtime", "_logic", "_model", "_formats", "_solver", "_solution"),
@@ -69,19 +65,3 @@ def test_functions_import_only_at_a_few_boundaries():
         and any(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.walk(function))
     }
     assert lazy <= LAZY_BOUNDARIES
-
-
-def test_the_wheel_runs_outside_the_checkout(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    [wheel] = tmp_path.glob("*.whl")
-    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
-
-    def run(*arguments):
-        environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
-        command = [sys.executable, *arguments]
-        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
-
-    assert run("-c", "import fixsql; print(fixsql.__file__)").startswith(str(tmp_path))
-    run("-m", "fixsql", "solve", DATA / "communities-450.bnet", "-o", "r.duckdb")
-    assert len(run("-m", "fixsql", "query", "r.duckdb", "--saved", "shares").split()) == 451

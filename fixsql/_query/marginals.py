@@ -13,10 +13,6 @@ from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.solver import Solver
 from fixsql._workers.local import LocalPool
 
-_LISTED_ROWS = 1 << 16
-"""So few rows are read sooner than their rules are taken apart."""
-_SCANNED_BITS = 5 * 10**10
-"""Counting bits runs at billions a second, so up to here it beats a solve for each variable."""
 _PROBE_ROWS = 256
 _BITS_PER_SOLVE = 8
 """Grouping by a few bits costs little more than by one; by many, it widens every join."""
@@ -27,7 +23,7 @@ def constant_levels(selection: Selection) -> dict[str, int]:
     columns, count = selection.network.columns, selection.solution.count
     if not count:
         return {}
-    is_small = count * len(columns) <= _SCANNED_BITS // 100
+    is_small = count * len(columns) <= selection.workspace.settings.budgets.scanned_bits // 100
     bits = [(2 * node,) for node in nodes_of(columns)]
     ones, rows = _scanned(selection, bits, None if is_small else _PROBE_ROWS)
     fixed = {bit >> 1: int(n > 0) for (bit,), n in ones.items() if n in (0, rows)}
@@ -46,15 +42,15 @@ def level_counts(selection: Selection) -> dict[str, list[int]]:
     """For each column, the exact number of rows at each level. In any others it oscillates."""
     columns, count = selection.network.columns, selection.solution.count
     cubes = list(dict.fromkeys(cube for variable in columns for cube in _cubes(variable)))
-    counts = {}
-    if count > _LISTED_ROWS:
+    budgets, counts = selection.workspace.settings.budgets, {}
+    if count > budgets.listed_rows:
         counts = marginals(selection.solution, cubes, selection.workspace)
     left = [cube for cube in cubes if cube not in counts]
-    if left and count * len(columns) <= _SCANNED_BITS:
+    if left and count * len(columns) <= budgets.scanned_bits:
         counts |= _scanned(selection, left, None)[0]
     elif left:
-        nodes = tuple(cube[0] >> 1 for cube in left if len(cube) == 1)
-        counts |= {(2 * node,): n for node, n in _solve_ones(selection, nodes).items()}
+        if nodes := tuple(cube[0] >> 1 for cube in left if len(cube) == 1):
+            counts |= {(2 * node,): n for node, n in _solve_ones(selection, nodes).items()}
         for cube in (cube for cube in left if len(cube) > 1):
             solver = selection.solver
             counts[cube] = sum(solver.count(solver.network.requiring(*cube)).values())

@@ -1,4 +1,4 @@
-"""List fixed points in batches of bounded size.
+"""List solutions in batches of bounded size.
 
 DuckDB joins only the variables that decide the rest. Independent components combine by
 repeating bitmaps, and every other column is computed from those.
@@ -15,20 +15,19 @@ from numpy.typing import NDArray
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solution.ranks import MACHINE_COUNT, rows_at
-from fixsql._solver.factored import Case, Joined, Solution, Split
+from fixsql._solver.factored import Branching, Case, Joined, Solution
 from fixsql._solver.table import Table, masks, numbering
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
 
 _BATCH_BITS = 1 << 28
-_MOST_BATCH_ROWS = 1 << 20
 _NUMBERED_BATCH_ROWS = 1 << 16
 """Looking rows up by number takes bytes for each value, where listing takes bits."""
 _MOST_JOINED_TABLES = 400
 """DuckDB refuses a statement that nests 1,000 deep."""
 
-_Factor = Joined | Split | int
+_Factor = Joined | Branching | int
 """A component, or a free variable."""
 
 
@@ -36,7 +35,9 @@ class Lister:
     def __init__(self, solution: Solution, width: int, workspace: Workspace) -> None:
         self._solution = solution
         self._workspace = workspace
-        self._batch_rows = max(64, min(_MOST_BATCH_ROWS, _BATCH_BITS // max(width, 1)) // 8 * 8)
+        most = workspace.settings.budgets.batch_rows
+        self._batch_rows = max(64, min(most, _BATCH_BITS // max(width, 1)) // 8 * 8)
+        self._numbered_rows = min(most, _NUMBERED_BATCH_ROWS)
 
     def everything(self) -> Iterator[Bitmaps]:
         root = self._solution.root
@@ -51,7 +52,7 @@ class Lister:
         return self._numbered(self._solution.root, ranks)
 
     def _numbered(self, part: Case | Joined, ranks: Sequence[int]) -> Iterator[Bitmaps]:
-        step, start = min(self._batch_rows, _NUMBERED_BATCH_ROWS), 0
+        step, start = min(self._batch_rows, self._numbered_rows), 0
         while some := ranks[start : start + step]:
             self._workspace.check()
             yield rows_at(part, some, self._solution.circuit)
@@ -87,11 +88,11 @@ class Lister:
     def _factor(self, factor: _Factor) -> Iterator[Bitmaps]:
         if isinstance(factor, int):
             yield Bitmaps.pack({factor: np.array([False, True])}, 2)
-        elif isinstance(factor, Split):
+        elif isinstance(factor, Branching):
             for case in factor.cases:
                 if case.count:
                     yield from (batch.only(factor.scope) for batch in self._case(case))
-        elif factor.count > _NUMBERED_BATCH_ROWS and 1 < len(factor.links) <= _MOST_JOINED_TABLES:
+        elif factor.count > self._numbered_rows and 1 < len(factor.links) <= _MOST_JOINED_TABLES:
             yield from self._join(factor)
         else:
             yield from self._numbered(factor, range(factor.count))
@@ -114,7 +115,7 @@ class Lister:
                     clauses.append(f"JOIN t{i} ON {' AND '.join(keys)}")
             columns = ", ".join(" | ".join(parts) for parts in sources.values())
             joined = cursor.sql(f"SELECT {columns} FROM t0 {' '.join(clauses)}")
-            for batch in arrow_batches(joined, min(self._batch_rows, _NUMBERED_BATCH_ROWS)):
+            for batch in arrow_batches(joined, min(self._batch_rows, self._numbered_rows)):
                 words = dict(zip(sources, batch, strict=True))
                 table = Table.unpack(words, component.scope, position)
                 yield Bitmaps.pack(dict(zip(table.scope, table.values, strict=True)), table.rows)

@@ -14,18 +14,16 @@ from fixsql._logic.bdd import Bdds, OutOfSteps
 from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.join_tree import Messages, Tree
-from fixsql._solver.factored import Case, Joined, Solution, Split
+from fixsql._solver.factored import Branching, Case, Joined, Solution
 
-STEPS_PER_RULE = 20_000
-STEPS_PER_COUNT = 400_000
-"""About a second. A bit that takes more is left to the solver."""
-
+_RULES_PER_COUNT = 20
+"""One rule may take this share of the steps that a count may."""
 _BYTES_PER_NODE = 400
 _USUAL_MEMORY = 2 * 10**9
 
 Cube = tuple[int, ...]
 """Literals of the variables' bits, all of which are true."""
-_Part = Joined | Split | int
+_Part = Joined | Branching | int
 """A component, or a free variable."""
 
 
@@ -44,18 +42,19 @@ def marginals(solution: Solution, cubes: Iterable[Cube], workspace: Workspace) -
 class _Counter:
     def __init__(self, solution: Solution, workspace: Workspace) -> None:
         self._solution, self._workspace = solution, workspace
+        self._steps = workspace.settings.budgets.bdd_steps
         self._room = (workspace.settings.memory_bytes or _USUAL_MEMORY) // 8
         self._bdds = Bdds()
         self._messages = Messages(self._room)
         self._trees: dict[Joined, Tree] = {}
         self._meanings: dict[Case, dict[int, int | None]] = {}
         self._owners: dict[Case, dict[int, _Part]] = {}
-        self._counts: dict[tuple[Joined | Split, int], int] = {}
+        self._counts: dict[tuple[Joined | Branching, int], int] = {}
 
     def count(self, cube: Cube) -> int:
         root = self._solution.root
         self._prepare(root)
-        self._allow(STEPS_PER_COUNT)
+        self._allow(self._steps)
         function = TRUE
         for literal in cube:
             bit = self._bdds.variable(literal >> 1) ^ literal & 1
@@ -74,7 +73,7 @@ class _Counter:
         if function & 1:
             return part.count - self._in_part(part, function ^ 1)
         if (part, function) not in self._counts:
-            if isinstance(part, Split):
+            if isinstance(part, Branching):
                 count = sum(self._in_case(case, function) for case in part.cases if case.count)
             else:
                 count = self._tree(part).count(function)
@@ -101,7 +100,7 @@ class _Counter:
 
     def _turn(self, part: _Part, variables: frozenset[int]) -> tuple[bool, int]:
         """Parts of many tables come last, when the questions left for them are simplest."""
-        is_large = isinstance(part, Split) or (isinstance(part, Joined) and len(part.links) > 1)
+        is_large = isinstance(part, Branching) or (isinstance(part, Joined) and len(part.links) > 1)
         return is_large, self._bdds.tested_first(variables)
 
     def _prepare(self, case: Case) -> None:
@@ -114,7 +113,7 @@ class _Counter:
         steps_left = self._bdds.steps_left
         for node, literal in case.definitions:
             self._workspace.check()
-            self._allow(STEPS_PER_RULE)
+            self._allow(self._steps // _RULES_PER_COUNT)
             with suppress(OutOfSteps, RecursionError):
                 meanings[node] = self._bdds.of_literal(
                     literal, self._solution.circuit, lambda read: self._meaning(case, read)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from fixsql._logic.circuit import Circuit
 from fixsql._solution.bitmaps import Bitmaps
-from fixsql._solver.factored import Case, Joined, Link, Split
+from fixsql._solver.factored import Branching, Case, Joined, Link
 from fixsql._solver.table import shared_keys
 
 _Ranks = NDArray[Any]
@@ -32,7 +32,7 @@ def draw_ranks(count: int, size: int, seed: int | None) -> Sequence[int]:
     return list(drawn)
 
 
-def rows_at(part: Case | Joined | Split, ranks: Sequence[int], circuit: Circuit) -> Bitmaps:
+def rows_at(part: Case | Joined | Branching, ranks: Sequence[int], circuit: Circuit) -> Bitmaps:
     """The solutions with these numbers."""
     if isinstance(ranks, range) and part.count < MACHINE_COUNT:
         return _rows(part, np.arange(ranks.start, ranks.stop), circuit)
@@ -43,13 +43,13 @@ def _integers_for(count: int) -> type:
     return np.int64 if count < MACHINE_COUNT else object
 
 
-def _rows(part: Case | Joined | Split, ranks: _Ranks, circuit: Circuit) -> Bitmaps:
+def _rows(part: Case | Joined | Branching, ranks: _Ranks, circuit: Circuit) -> Bitmaps:
     ranks = ranks.astype(_integers_for(part.count), copy=False)
     if isinstance(part, Joined):
         if part not in _indexes:
             _indexes[part] = _Index(part.links, ranks.dtype)
         return _indexes[part].rows(ranks)
-    if isinstance(part, Split):
+    if isinstance(part, Branching):
         values = {node: np.zeros(len(ranks), dtype=bool) for node in part.scope}
         for case in part.cases:
             inside = np.flatnonzero((ranks >= 0) & (ranks < case.count))

@@ -15,7 +15,7 @@ from typing import Any
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.truth import Scope
 from fixsql._model.network import Network, Origin, Variable
-from fixsql._solver.factored import NO_SOLUTION, Case, Joined, Link, Solution, Split
+from fixsql._solver.factored import NO_SOLUTION, Branching, Case, Joined, Link, Solution
 from fixsql._solver.table import Table
 from fixsql._trap_spaces import TrapSpaces
 from fixsql._trap_spaces.subspace import Range
@@ -74,9 +74,9 @@ def dump_solution(solution: Solution, network: Network) -> str:
         components = [number[component] for component in case.components]
         return {"free": case.free, "components": components, "definitions": case.definitions}
 
-    def component(part: Joined | Split) -> dict[str, object]:
+    def component(part: Joined | Branching) -> dict[str, object]:
         common = {"count": f"{part.count:x}", "scope": part.scope}
-        if isinstance(part, Split):
+        if isinstance(part, Branching):
             return {**common, "variable": part.variable, "cases": [case(c) for c in part.cases]}
         return {**common, "links": [(name, t.scope, parent) for name, t, parent in part.links]}
 
@@ -86,19 +86,21 @@ def dump_solution(solution: Solution, network: Network) -> str:
 
 def load_solution(text: str, network: Network, read: Callable[[str, Scope], Table]) -> Solution:
     stored = json.loads(text)
-    loaded: dict[int, Joined | Split] = {}
+    loaded: dict[int, Joined | Branching] = {}
 
     def links(described: list[Any]) -> list[Link]:
         return [Link(name, read(name, tuple(scope)), parent) for name, scope, parent in described]
 
-    def component(number: int) -> Joined | Split:
+    def component(number: int) -> Joined | Branching:
         if number not in loaded:
             part = stored["components"][number]
             count, scope = int(part["count"], 16), tuple(part["scope"])
             if "links" in part:
                 loaded[number] = Joined(count, scope, partial(links, part["links"]))
             else:
-                loaded[number] = Split(count, scope, part["variable"], [*map(case, part["cases"])])
+                loaded[number] = Branching(
+                    count, scope, part["variable"], [*map(case, part["cases"])]
+                )
         return loaded[number]
 
     def case(described: dict[str, Any] | None) -> Case:

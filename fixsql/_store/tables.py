@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 
 _STREAMED_ROWS = 10**10
 """Above this a scan would never end, so the view raises an error that says what to do."""
-_SMALL_VALUES = 2_000_000
 _MOST_SMALL_COLUMNS = 10_000
 """DuckDB takes time quadratic in the columns to make a table, but not a view."""
 _INSERTED_VALUES = 1 << 26
@@ -65,7 +64,8 @@ class TableWriter:
 
     def is_small(self, solution: Solution) -> bool:
         width = len(self._network.columns)
-        return solution.count * width <= (_SMALL_VALUES if width <= _MOST_SMALL_COLUMNS else 0)
+        most = self._workspace.settings.budgets.table_values
+        return solution.count * width <= (most if width <= _MOST_SMALL_COLUMNS else 0)
 
     def table_or_view(self, solution: Solution, *, materialize: bool) -> None:
         """A table if asked for or small, otherwise a view over the factors."""
@@ -82,8 +82,6 @@ class TableWriter:
                 self._refusing_view(count)
                 return
         self.rows(Lister(solution, width, self._workspace).everything(), count)
-
-    fixed_points = table_or_view
 
     def rows(self, batches: Iterable[Bitmaps], count: int) -> None:
         variables = self._network.columns

@@ -10,7 +10,7 @@ from fixsql._logic.circuit import AND, INPUT
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
 from fixsql._runtime.templates import quote_name
-from fixsql._solver.factored import Case, Joined, Link, Solution, Split
+from fixsql._solver.factored import Branching, Case, Joined, Link, Solution
 from fixsql._solver.table import WORD_BITS
 
 _MOST_NESTING = 250
@@ -83,8 +83,8 @@ class _Builder:
         self._spend(len(columns) + sum(len(column) for layer in layers for column in layer))
         return f"SELECT {columns}\nFROM {source}"
 
-    def _component(self, component: Joined | Split, depth: int) -> str:
-        if isinstance(component, Split):
+    def _component(self, component: Joined | Branching, depth: int) -> str:
+        if isinstance(component, Branching):
             outputs = {self._names.of_node(n): Variable("", (2 * n,)) for n in component.scope}
             cases = (self.case(case, outputs, depth) for case in component.cases if case.count)
             return "\nUNION ALL\n".join(cases)

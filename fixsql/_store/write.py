@@ -69,44 +69,44 @@ def write_database(
         plain = network.plain()
         sets.append((plain, Solver(plain, workspace).solve()))
     solving_seconds = workspace.seconds
-    connection = workspace.connect()
-    # Every table takes at least a block, so small blocks keep small results small.
-    block_size = 1 << 18 if materialize else 1 << 14
-    connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
-    writers = [(TableWriter(connection, own, workspace), solved) for own, solved in sets]
-    writer = writers[0][0]
-    connection.begin()
-    # Hundreds of small statements, for which planning and threads cost more than the work.
-    connection.execute("SET enable_optimizer = false; SET threads = 1")
-    for each, solved in writers:
-        if each is writer or not (materialize or each.is_small(solved)):
-            each.factors(solved)
-    connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
-    connection.execute(render("schema"))
-    described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
-    version = max(_format_version(network), appendix.format_version if appendix else 1)
-    counts = [to_digits(solved.count) for _, solved in sets]
-    run = _run(network, materialize, workspace, solving_seconds)
-    described["run"] = [(version, counts.pop(), *run, *counts)]
-    if counts:
-        connection.execute("ALTER TABLE run ADD COLUMN trap_space_count VARCHAR")
-    described["layout"] = [(dump_network(network), dump_solution(solution, network))]
-    if appendix:
-        connection.execute(appendix.schema)
-        described |= appendix.rows
-    for table, rows in described.items():
-        workspace.report(f"storing the table {table}")
-        insert(connection, table, rows)
-        writer.checksums[table] = table_checksum(connection, table)
-    if materialize:
-        connection.commit()
-    for each, solved in writers:
-        each.table_or_view(solved, materialize=materialize)
-        insert(connection, "checksums", each.checksums.items())
-    workspace.report("finishing the database")
-    if not materialize:
-        connection.commit()
-    connection.execute("CHECKPOINT result; USE memory; DETACH result")
+    with workspace.connect() as connection:
+        # Every table takes at least a block, so small blocks keep small results small.
+        block_size = 1 << 18 if materialize else 1 << 14
+        connection.execute(render("attach", path=quote_text(str(path)), block_size=block_size))
+        writers = [(TableWriter(connection, own, workspace), solved) for own, solved in sets]
+        writer = writers[0][0]
+        connection.begin()
+        # Hundreds of small statements, for which planning and threads cost more than the work.
+        connection.execute("SET enable_optimizer = false; SET threads = 1")
+        for each, solved in writers:
+            if each is writer or not (materialize or each.is_small(solved)):
+                each.factors(solved)
+        connection.execute(f"RESET enable_optimizer; SET threads = {workspace.settings.cores}")
+        connection.execute(render("schema"))
+        described: dict[str, Iterable[StoredRow]] = {**_describe(network, solution, writer.names)}
+        version = max(_format_version(network), appendix.format_version if appendix else 1)
+        counts = [to_digits(solved.count) for _, solved in sets]
+        run = _run(network, materialize, workspace, solving_seconds)
+        described["run"] = [(version, counts.pop(), *run, *counts)]
+        if counts:
+            connection.execute("ALTER TABLE run ADD COLUMN trap_space_count VARCHAR")
+        described["layout"] = [(dump_network(network), dump_solution(solution, network))]
+        if appendix:
+            connection.execute(appendix.schema)
+            described |= appendix.rows
+        for table, rows in described.items():
+            workspace.report(f"storing the table {table}")
+            insert(connection, table, rows)
+            writer.checksums[table] = table_checksum(connection, table)
+        if materialize:
+            connection.commit()
+        for each, solved in writers:
+            each.table_or_view(solved, materialize=materialize)
+            insert(connection, "checksums", each.checksums.items())
+        workspace.report("finishing the database")
+        if not materialize:
+            connection.commit()
+        connection.execute("CHECKPOINT result; USE memory; DETACH result")
 
 
 def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[StoredRow]) -> None:

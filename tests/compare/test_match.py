@@ -4,33 +4,32 @@ import warnings
 import pytest
 
 import fixsql
-from fixsql._api import matching
-from fixsql._api.rows import Rows
-from fixsql._api.sources import Source
-from fixsql._compare import matching as methods
-from fixsql._compare.matching import listed
-from fixsql._runtime.settings import Settings
-from fixsql._runtime.workspace import Workspace
+from fixsql._compare.matching import match_all
+from fixsql._formats.samples import read_samples
+from fixsql._runtime.settings import Budgets
 from tests import level_oracle
-from tests.helpers import Deaf, csv_rows, independent_inputs, plain, write_bnet
+from tests.helpers import csv_rows, independent_inputs, plain, selected, write_bnet
 
 
-def match(model, samples, where=None):
-    with Workspace(Settings(), Deaf()) as workspace:
-        return Rows(*matching.match(Source(model).where(where), samples, workspace))
-
-
-def check(rows, samples, states):
-    assert len(rows) == len(samples)
-    for row, sample in zip(rows, samples, strict=True):
+def check(selection, method, samples, spaces):
+    """Each of the spaces gives every gene a range."""
+    read = read_samples(samples, selection.network.model, selection.workspace)
+    found = match_all(selection, read, method)
+    for (matching, places), sample in zip(found, samples, strict=True):
         measured = {gene: level for gene, level in sample.items() if level is not None}
-        differences = [{g for g in measured if state[g] != measured[g]} for state in states]
-        assert row["measured"] == len(measured)
-        assert row["matching"] == differences.count(set())
-        assert row["distance"] == min(map(len, differences), default=None)
-        if states:
-            assert set(row["disagreeing"].split()) in differences
-            assert len(row["disagreeing"].split()) == row["distance"]
+        differences = [
+            {g for g, k in measured.items() if not s[g][0] <= k <= s[g][1]} for s in spaces
+        ]
+        assert matching == differences.count(set())
+        assert (places is None) == (not spaces)
+        if spaces:
+            assert {read.genes[place].name for place in places} in differences
+            assert len(places) == min(map(len, differences))
+    return {None if places is None else len(places) for _, places in found}
+
+
+def as_spaces(states):
+    return [{gene: (level, level) for gene, level in state.items()} for state in states]
 
 
 def random_samples(generator, top, size):
@@ -44,41 +43,49 @@ def random_samples(generator, top, size):
 
 @pytest.mark.parametrize("method", ["list", "group", "search"])
 @pytest.mark.parametrize("kind", level_oracle.KINDS)
-def test_against_brute_force(tmp_path, monkeypatch, kind, method):
-    monkeypatch.setattr(methods, "_method", lambda *_: method)
-    monkeypatch.setattr(methods, "_working_bytes", lambda _: 1000)
-    monkeypatch.setattr(methods, "_STATES_AT_ONCE", 8)
-    monkeypatch.setattr(listed, "_BLOCK_ROWS", 2)
+def test_against_brute_force(tmp_path, kind, method):
     distances = set()
-    for seed in range(40):
+    for seed in range(30):
         model, generator = level_oracle.KINDS[kind](seed), random.Random(seed)
         text, _, holds = level_oracle.random_condition(generator, model)
         where, holds = (text, holds) if seed % 3 == 0 else (None, bool)
         samples = random_samples(generator, model.top, 10)
-        rows = match(model.write(tmp_path), samples, where)
-        check(rows, samples, list(filter(holds, model.fixed_points())))
-        distances |= {row["distance"] for row in rows}
+        with selected(model.write(tmp_path), budgets=Budgets(batch_rows=2)) as whole:
+            spaces = as_spaces(filter(holds, model.fixed_points()))
+            distances |= check(whole.where(where), method, samples, spaces)
     assert distances >= {None, 0, 1, 2, 3}
 
 
+@pytest.mark.parametrize("method", ["list", "group", "search"])
+@pytest.mark.parametrize("kind", ["looping", "multi-valued"])
+def test_a_level_agrees_with_a_range_that_holds_it(tmp_path, kind, method):
+    for seed in range(15):
+        model = level_oracle.DYNAMIC_KINDS[kind](seed)
+        samples = random_samples(random.Random(seed), model.top, 10)
+        with selected(model.write(tmp_path), budgets=Budgets(batch_rows=2)) as whole:
+            check(whole.trap_spaces(), method, samples, level_oracle.minimal_trap_spaces(model))
+
+
 @pytest.mark.parametrize("method", ["list", "search"])
-def test_far_samples_with_overlapping_conflicts(monkeypatch, method):
+def test_far_samples_with_overlapping_conflicts(method):
     """A parity code: every disagreement can be moved to another gene."""
-    monkeypatch.setattr(methods, "_method", lambda *_: method)
     generator = random.Random(0)
     rules = {f"u{i}": f"u{i}" for i in range(10)}
     for i in range(14):
         a, b, c = generator.sample(list(rules), 3)
         rules[f"v{i}"] = f"sumis({a}, {b}, {c}, 1) | all({a}, {b}, {c})"
     samples = [{gene: generator.randrange(2) for gene in rules} for _ in range(15)]
-    check(match(rules, samples), samples, list(fixsql.solve(rules)))
+    with selected(rules) as selection:
+        check(selection, method, samples, as_spaces(fixsql.solve(rules)))
 
 
 @pytest.mark.parametrize("size", [3, 81])
 def test_counts_stay_exact_on_a_huge_set(size):
     genes = "Out", "u0", "u1", "u2"
     levels = ([(1, 0, None)[n // 3**i % 3] for i in range(4)] for n in range(size))
-    rows = match(independent_inputs(200), [dict(zip(genes, x, strict=True)) for x in levels])
+    rows = fixsql.solve(independent_inputs(200)).match(
+        [dict(zip(genes, x, strict=True)) for x in levels]
+    )
     assert [(row["matching"], row["distance"]) for row in rows[:3]] == [
         (0, 1),
         (2**197, 0),

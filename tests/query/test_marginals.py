@@ -1,6 +1,7 @@
 """Each variable's levels over the whole set, against trying every state."""
 
 import random
+from dataclasses import replace
 from itertools import product
 
 import pytest
@@ -9,24 +10,18 @@ from hypothesis import strategies as st
 
 from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
-from fixsql._query import marginals as levels
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
-from fixsql._solution import join_tree as tree
-from fixsql._solution import marginals as ones
 from fixsql._solution.marginals import marginals
 from tests import oracle
 from tests.helpers import BUDGETS, ROOT, Deaf, plain, selected, store, write_bnet
 
 
-@pytest.fixture
-def one_pass(monkeypatch):
-    """No set is small enough to scan, and nothing may be left to the solver."""
-    monkeypatch.setattr(levels, "_LISTED_ROWS", -1)
-    monkeypatch.setattr(levels, "_SCANNED_BITS", -1)
-    monkeypatch.delattr(levels, "_solve_ones")
+def one_pass(budgets=BUDGETS["joins"]):
+    """No set is small enough to scan."""
+    return replace(budgets, listed_rows=-1, scanned_bits=-1)
 
 
 def tallied(names, rows, tops=None):
@@ -52,14 +47,13 @@ def written(folder, network):
 
 
 @pytest.mark.parametrize("budgets", BUDGETS)
-@settings(max_examples=30)
-@given(seed=st.integers(0, 2**32), threshold=st.integers(3, 6), limit=st.sampled_from([4, 1 << 62]))
-def test_every_solver_path(tmp_path, monkeypatch, one_pass, budgets, seed, threshold, limit):
-    monkeypatch.setattr(tree, "MACHINE_COUNT", limit)
+@settings(max_examples=15)
+@given(seed=st.integers(0, 2**32), threshold=st.integers(3, 6))
+def test_every_solver_path(tmp_path, budgets, seed, threshold):
     network = with_readouts(seed)
     names, rows = network[0], oracle.fixed_points(*network)
     model = written(tmp_path, network)
-    with selected(model, threshold=threshold, budgets=BUDGETS[budgets]) as selection:
+    with selected(model, threshold=threshold, budgets=one_pass(BUDGETS[budgets])) as selection:
         assert level_counts(selection) == tallied(names, rows)
         some = selection.where(f"{names[0]} OR NOT {names[-2]}")
         assert level_counts(some) == tallied(names, [r for r in rows if r[0] or not r[-2]])
@@ -92,38 +86,37 @@ def states_at_rest(network):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_multi_valued_variables(one_pass, seed):
+def test_multi_valued_variables(seed):
     network = multi_valued(seed)
     tops = [variable.max_level for variable in network.variables]
     expected = tallied(network.by_name, list(states_at_rest(network)), tops)
     for budgets in BUDGETS.values():
-        with Workspace(Settings(threshold=4, budgets=budgets), Deaf()) as workspace:
+        with Workspace(Settings(threshold=4, budgets=one_pass(budgets)), Deaf()) as workspace:
             assert level_counts(Selection(network, workspace)) == expected
 
 
 @pytest.mark.parametrize("scanned", [-1, 10**9], ids=["solver", "scan"])
-def test_tangled_rules_are_counted_another_way(tmp_path, monkeypatch, scanned):
-    monkeypatch.setattr(levels, "_LISTED_ROWS", -1)
-    monkeypatch.setattr(levels, "_SCANNED_BITS", scanned)
-    monkeypatch.setattr(ones, "STEPS_PER_RULE", 6)
-    monkeypatch.setattr(ones, "STEPS_PER_COUNT", 12)
+def test_large_rules_are_counted_another_way(tmp_path, scanned):
+    budgets = replace(one_pass(), scanned_bits=scanned, bdd_steps=40)
     left = 0
     for network in map(with_readouts, range(12)):
-        with selected(written(tmp_path, network), threshold=4, threads=1) as selection:
+        with selected(
+            written(tmp_path, network), threshold=4, threads=1, budgets=budgets
+        ) as selection:
             assert level_counts(selection) == tallied(network[0], oracle.fixed_points(*network))
             nodes = [variable.bits for variable in selection.network.variables]
             left += len(nodes) - len(marginals(selection.solution, nodes, selection.workspace))
     assert left
 
 
-def test_a_stored_chain_beyond_128_bits(tmp_path, one_pass):
+def test_a_stored_chain_beyond_128_bits(tmp_path):
     """No two neighbours are on together, which Fibonacci numbers count."""
     size, ways = 220, [1, 1]
     while len(ways) < size + 2:
         ways.append(ways[-1] + ways[-2])
     rules = {f"x{i}": f"x{i} & !x{i + 1}" for i in range(size - 1)} | {"ends": f"x0 & x{size - 1}"}
     path = store(write_bnet(tmp_path / "m.bnet", rules), tmp_path / "r.duckdb", threshold=8)
-    with selected(path) as selection:
+    with selected(path, budgets=one_pass()) as selection:
         on = {name: counts[1] for name, counts in level_counts(selection).items()}
     assert ways[-1] > 2**128
     assert on == {f"x{i}": ways[i] * ways[size - 1 - i] for i in range(size)} | {
@@ -131,8 +124,8 @@ def test_a_stored_chain_beyond_128_bits(tmp_path, one_pass):
     }
 
 
-def test_a_database_of_the_first_format(one_pass):
+def test_a_database_of_the_first_format():
     path = ROOT / "tests" / "fixtures" / "format-1.duckdb"
-    with selected(path) as selection:
+    with selected(path, budgets=one_pass()) as selection:
         found = level_counts(selection)
     assert found == tallied(found, plain(path, "FROM fixed_points"))

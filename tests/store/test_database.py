@@ -5,11 +5,13 @@ import json
 import os
 import shutil
 import subprocess
+from dataclasses import replace
 
 import duckdb
 import pytest
 
 import fixsql
+from fixsql._runtime.settings import Budgets
 from fixsql._store import view
 from tests.helpers import BUDGETS, DATA, ROOT, independent_inputs, plain, store
 
@@ -29,6 +31,7 @@ SOLVABLE_CASES = {
     for name, case in json.loads((CASES / "expected.json").read_text()).items()
     if "fixed_points" in case
 }
+AS_VIEW = Budgets(table_values=0)
 
 
 @pytest.mark.parametrize(("model", "count"), PAPER.items())
@@ -44,11 +47,11 @@ def test_the_papers_examples(tmp_path, model, count):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", SOLVABLE_CASES)
-def test_each_format_as_a_view(cli, tmp_path, monkeypatch, name):
-    monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
+def test_each_format_as_a_view(cli, tmp_path, name):
     case, path = SOLVABLE_CASES[name], tmp_path / "r.duckdb"
     options = [CASES / x if x.endswith(".cfg") else x for x in case.get("options", [])]
-    cli("solve", CASES / name, "-o", path, "--threshold", 3, *options)
+    cli("solve", CASES / name, "-o", "table.duckdb", *options)
+    store("table.duckdb", path, threshold=3, budgets=AS_VIEW)
     column = dict(plain(path, "SELECT name, column_name FROM variables"))
     columns = ", ".join(f'"{column[name]}"' for name in case["variables"])
     rows = plain(path, f"SELECT {columns} FROM fixed_points ORDER BY ALL")
@@ -104,10 +107,9 @@ def test_a_view_too_large_to_scan_points_to_query(tmp_path):
 
 
 @pytest.mark.parametrize(("depth", "kind"), [(300, "VIEW"), (3000, "BASE TABLE")])
-def test_deep_cascades_of_computed_columns(tmp_path, monkeypatch, depth, kind):
-    monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
+def test_deep_cascades_of_computed_columns(tmp_path, depth, kind):
     rules = {f"y{i}": f"y{i - 1} & a | !y{i - 1} & b" for i in range(1, depth + 1)}
-    path = store(rules, tmp_path / "r.duckdb")
+    path = store(rules, tmp_path / "r.duckdb", budgets=AS_VIEW)
     tables = "SELECT table_type FROM information_schema.tables WHERE table_name = 'fixed_points'"
     assert plain(path, tables) == [(kind,)]
     rows = plain(path, f"SELECT a, b, y0, y{depth} FROM fixed_points")
@@ -154,10 +156,11 @@ def test_format_version_1_still_opens(cli):
     reason="no DuckDB 1.2; set FIXSQL_OLD_DUCKDB_PYTHON to a Python that has it",
 )
 @pytest.mark.parametrize("model", ["tcell.poly", "cells-228.bnet", "communities-450.bnet"])
-def test_results_open_in_duckdb_1_2(tmp_path, monkeypatch, model):
+def test_results_open_in_duckdb_1_2(tmp_path, model):
+    budgets = BUDGETS["relations and splits"]
     if model.startswith("communities"):
-        monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
-    path = store(DATA / model, tmp_path / "r.duckdb", budgets=BUDGETS["relations and splits"])
+        budgets = replace(budgets, table_values=0)
+    path = store(DATA / model, tmp_path / "r.duckdb", budgets=budgets)
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True);"
         "c.execute('SET enable_progress_bar = false; FROM fixed_points LIMIT 9').fetchall();"

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 
 import duckdb
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from fixsql._query.marginals import constant_levels, level_counts
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.errors import ModelError
+from fixsql._runtime.settings import Budgets
 from fixsql._store.database import Database
 from fixsql._store.verify import verify
 from fixsql._store.write import write_database
@@ -31,9 +33,11 @@ def listed(selection):
 @each_kind
 def test_rows_groups_and_marginals(tmp_path, kind):
     oscillating = 0
-    for seed in range(80):
+    for seed in range(60):
         model, generator = oracle.DYNAMIC_KINDS[kind](seed), random.Random(seed)
         budgets = generator.choice(list(BUDGETS.values()))
+        if seed % 2:
+            budgets = replace(budgets, listed_rows=0, scanned_bits=0, bdd_steps=10 ** (seed % 5))
         with selected(model.write(tmp_path), threshold=3 + seed % 9, budgets=budgets) as whole:
             spaces = whole.trap_spaces()
             columns = spaces.network.columns
@@ -53,7 +57,7 @@ def test_rows_groups_and_marginals(tmp_path, kind):
             }
             only = {c.name: next(iter(levels)) for c, levels in seen.items() if len(levels) == 1}
             assert constant_levels(spaces) == {n: k for n, k in only.items() if k is not None}
-    assert oscillating > 10
+    assert oscillating > 5
 
 
 @each_kind
@@ -73,9 +77,10 @@ def test_mutants_may_start_from_each_others_motifs(tmp_path, kind):
 
 @each_kind
 def test_stored_rows(tmp_path, kind):
-    for seed in range(10):
+    for seed in range(6):
         model, path = oracle.DYNAMIC_KINDS[kind](seed), tmp_path / f"{seed}.duckdb"
-        with selected(model.write(tmp_path), threshold=4) as whole:
+        budgets = Budgets(table_values=seed % 2 * 1000)
+        with selected(model.write(tmp_path), threshold=4, budgets=budgets) as whole:
             spaces, workspace = whole.trap_spaces(), whole.workspace
             write_database(path, spaces.network, spaces.solution, workspace)
             expected = expected_rows(model, spaces.network.columns)

@@ -35,13 +35,13 @@ class Match(NamedTuple):
 _NO_FIXED_POINT = Match(0, None)
 
 
-def match_all(selection: Selection, samples: Samples) -> list[Match]:
+def match_all(selection: Selection, samples: Samples, method: str | None = None) -> list[Match]:
     keys = [row.tobytes() for row in samples.levels]
     distinct = dict(zip(keys, range(len(keys)), strict=True))
     levels = samples.levels[list(distinct.values())]
     genes = [selection.names.require(gene.name) for gene in samples.genes]
     bits = len(nodes_of(genes))
-    method = _method(selection, len(levels), bits)
+    method = method or _method(selection, len(levels), bits)
     if method == "search":
         found = _searched(selection, genes, levels)
     else:
@@ -82,7 +82,8 @@ def _compared(
         weights = np.array([count for count in counts.values() if count], object)
         comparison.add((keys[:, None] >> np.arange(len(nodes)) & 1).astype(bool), weights)
     else:
-        rows = max(8, min(_STATES_AT_ONCE, _working_bytes(selection) // len(nodes) // 8 * 8))
+        most = min(_STATES_AT_ONCE, workspace.settings.budgets.batch_rows)
+        rows = max(8, min(most, _working_bytes(selection) // len(nodes) // 8 * 8))
         for batch in selection.batches():
             for piece in batch.only(nodes).pieces(rows):
                 workspace.report("comparing the samples with the fixed points")

@@ -102,7 +102,7 @@ def _blocks(states: Bits, workspace: Workspace) -> Iterator[NDArray[np.intp]]:
     while pending:
         workspace.check()
         rows = pending.pop()
-        if len(rows) <= _BLOCK_ROWS:
+        if len(rows) <= min(_BLOCK_ROWS, workspace.settings.budgets.batch_rows):
             yield rows
             continue
         # Steps of the golden ratio do not fall in with the periods of a listing.
