@@ -19,7 +19,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._approximate.treewidth import has_high_treewidth, question_of, system_of
+from fixsql._approximate.treewidth import has_high_treewidth
 from fixsql._logic.truth import Equation, Scope, as_array
 from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.combine.plan import elimination_order
@@ -50,8 +50,8 @@ class ByStates:
     @classmethod
     def of(cls, solver: Solver, width: int = _TABLE_WIDTH) -> ByStates | None:
         """For a network that has a fixed point. None if its treewidth is too high."""
-        workspace, question = solver.workspace, question_of(solver)
-        core, system = system_of(solver)
+        workspace, question, core = solver.workspace, solver.question(), solver.core()
+        system = simplified(core.variables, core.equations, question)
         assert system is not None
         workspace.report("looking for constants and copies")
         scope = tuple(sorted(variable for part in system.components for variable in part.scope))

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._approximate.by_states import ByStates
 from fixsql._approximate.formula import Formula, Point, find
-from fixsql._approximate.treewidth import question_of
 from fixsql._logic.truth import holding
-from fixsql._solver.simplify.system import Core, core_of, simplified
+from fixsql._solver.simplify.system import simplified
 from fixsql._solver.solver import Solver
 
 _TABLE_WIDTH = 12
@@ -24,7 +22,7 @@ class GivenInputs:
         self.formula = Formula(solver.network)
         self.seen: set[int] = set()
         """Literals that some counted fixed point has."""
-        self._solver = solver
+        self._solver, self._core = solver, solver.core()
         self.most_listed = solver.workspace.settings.budgets.listed_per_draw
         self.restart()
 
@@ -91,16 +89,11 @@ class GivenInputs:
         """For a choice that has a fixed point."""
         core = self._core
         held = [holding(literal >> 1, ~literal & 1) for literal in choice]
-        system = simplified(core.variables, core.equations + held, question_of(self._solver))
+        system = simplified(core.variables, core.equations + held, self._solver.question())
         assert system is not None
         widest = self._solver.workspace.settings.budgets.summed_width
         plan = ByStates.of_system(system, 0, _TABLE_WIDTH, widest, self._check)
         return None if plan is None else plan.prepare(self._solver).draw(generator)
-
-    @cached_property
-    def _core(self) -> Core:
-        solver = self._solver
-        return core_of(solver.network, question_of(solver), solver.cone, solver.encoder)
 
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.

@@ -12,9 +12,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from fixsql._model.network import Network, Variable
-from fixsql._solver.question import Question, System
 from fixsql._solver.simplify.cone import ConeOfInfluence
-from fixsql._solver.simplify.system import Core, core_of, simplified
+from fixsql._solver.simplify.system import simplified
 from fixsql._solver.solver import Solver
 
 _EASY_DEGREE = 20
@@ -53,27 +52,15 @@ def is_dense(network: Network) -> bool:
 
 def is_hopeless(solver: Solver) -> bool:
     """Whether an exact answer is not worth an attempt."""
-    network = solver.network
-    core, _ = solver.cone.reduce(network, ())
-    if sum(v.is_input for v in core) < _MANY_INPUTS or not is_dense(network):
+    network, core = solver.network, solver.core()
+    if sum(v.is_input for v in core.remaining) < _MANY_INPUTS or not is_dense(network):
         return False
-    if not network.constraints and not any(map(_is_held, core)):
+    if not network.constraints and not any(map(_is_held, core.remaining)):
         return True
     # A few constants can take it apart.
-    system = system_of(solver)[1]
+    system = simplified(core.variables, core.equations, solver.question())
     parts = system.components if system else ()
     return has_high_treewidth(scope for part in parts for scope, _ in part.equations)
-
-
-def system_of(solver: Solver) -> tuple[Core, System | None]:
-    """The network after step 2."""
-    question = question_of(solver)
-    core = core_of(solver.network, question, solver.cone, solver.encoder)
-    return core, simplified(core.variables, core.equations, question)
-
-
-def question_of(solver: Solver) -> Question:
-    return Question(solver.network.circuit, solver.workspace, {}, wants_rows=False)
 
 
 def _is_held(variable: Variable) -> bool:

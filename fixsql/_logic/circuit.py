@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import reduce
-from sys import getsizeof
 from typing import Any
 
 FALSE = 0
@@ -22,7 +21,7 @@ Gate = tuple[int, int, int]
 """Kind, left literal, right literal."""
 
 _LEAF: Gate = (INPUT, 0, 0)
-_MOST_KEPT_BYTES = 1 << 22
+_MOST_KEPT_BITS = 1 << 25
 """Keeping every gate's value is twice as fast as dropping each after its last reader."""
 
 
@@ -136,6 +135,35 @@ class Circuit:
         """The input nodes that the root literals read."""
         return [node for node in self.cone(roots) if not self.gates[node][0]]
 
+    def translate(
+        self,
+        roots: Sequence[int],
+        into: Circuit,
+        inputs: Mapping[int, int],
+        rules: Mapping[int, int] = {},
+    ) -> list[int]:
+        """Build the roots in another circuit, where ``inputs`` gives each input node's literal.
+
+        An input node that it leaves out stands for its literal in ``rules``, which has no cycle.
+        """
+        gates, copies = self.gates, {0: FALSE, **inputs}
+        pending = [root >> 1 for root in roots]
+        while pending:
+            if (node := pending[-1]) in copies:
+                pending.pop()
+                continue
+            kind, left, right = gates[node]
+            if kind == INPUT:
+                left, right = rules[node], TRUE
+            if (a := copies.get(left >> 1)) is None:
+                pending.append(left >> 1)
+            elif (b := copies.get(right >> 1)) is None:
+                pending.append(right >> 1)
+            else:
+                gate = into.xor if kind == XOR else into.and_
+                copies[pending.pop()] = gate(a ^ left & 1, b ^ right & 1)
+        return [copies[root >> 1] ^ root & 1 for root in roots]
+
     def evaluate(
         self, roots: Sequence[int], inputs: Mapping[int, Any], ones: Any, cone: Sequence[int] = ()
     ) -> list[Any]:
@@ -145,7 +173,7 @@ class Circuit:
         """
         gates, cone = self.gates, cone or self.cone(roots)
         last_reader = {}
-        if len(cone) * (getattr(ones, "nbytes", 0) or getsizeof(ones)) > _MOST_KEPT_BYTES:
+        if not isinstance(ones, int) or len(cone) * ones.bit_length() > _MOST_KEPT_BITS:
             last_reader = {operand >> 1: node for node in cone for operand in gates[node][1:]}
             last_reader.update((root >> 1, 0) for root in roots)
         values = {0: ones ^ ones} if min(roots, default=FALSE) <= TRUE else {}

@@ -20,6 +20,9 @@ Equation = tuple[Scope, int]
 """Variables and table. A plain tuple, because the solver makes millions of them."""
 
 _BYTEWISE_WIDTH = 13
+_INTEGER_WIDTH = 16
+"""Up to here Python's integers beat NumPy, whose calls each cost a microsecond."""
+_ROW_WIDTH = 14
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
@@ -147,9 +150,21 @@ def tabulate(
 ) -> list[int]:
     """The tables of literals that read only the scope. ``cone`` spares finding theirs again."""
     width = len(scope)
-    return circuit.evaluate(
-        roots, dict(zip(scope, columns(width), strict=True)), all_ones(width), cone
-    )
+    if width <= _INTEGER_WIDTH:
+        return circuit.evaluate(
+            roots, dict(zip(scope, columns(width), strict=True)), all_ones(width), cone
+        )
+    # Each further variable is an axis of length 2, which a gate has only if it reads that variable.
+    axes, ones = width - _ROW_WIDTH, ~np.uint64(0)
+    inputs = [as_words(column, _ROW_WIDTH) for column in columns(_ROW_WIDTH)]
+    inputs += [np.array([0, ones], "<u8").reshape(2, *[1] * axis) for axis in range(1, axes + 1)]
+    tables = circuit.evaluate(roots, dict(zip(scope, inputs, strict=True)), ones, cone)
+    shape = *[2] * axes, len(inputs[0])
+    return [int.from_bytes(np.broadcast_to(t, shape).tobytes(), "little") for t in tables]
+
+
+def as_words(table: int, width: int) -> NDArray[np.uint64]:
+    return np.frombuffer(table.to_bytes(max(8, (1 << width) // 8), "little"), dtype="<u8")
 
 
 def as_array(table: int, states: int) -> NDArray[np.bool_]:

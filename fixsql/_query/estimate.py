@@ -45,8 +45,7 @@ class Estimator:
         self._pool = pool
         self._seed = seed
         self._pilot = Pilot(seed)
-        core, _ = self._solver.cone.reduce(self._network, ())
-        self._least, self._most = 0, 1 << len(nodes_of(core))
+        self._least, self._most = 0, 1 << len(nodes_of(self._solver.core().remaining))
         self._batches: dict[int, list[float]] = {}
 
     @collecting_rarely()

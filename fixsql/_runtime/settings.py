@@ -21,6 +21,8 @@ _UNITS |= {"ki": 2**10, "mi": 2**20, "gi": 2**30, "ti": 2**40}
 class Budgets:
     """Where one way of solving a component gives over to the next."""
 
+    tabulated_work: int = 1 << 31
+    """Gates times states. With more, a count is divided even if one subsystem could hold it."""
     subsystem_rows: float = 1 << 15
     """A subsystem stops growing at this many expected solutions; a join is cheaper from there."""
     planned_rows: float = 3e6

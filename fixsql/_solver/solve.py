@@ -4,17 +4,32 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from fixsql._runtime.errors import LimitError
 from fixsql._solver.branching.branch import Brancher, Branches
 from fixsql._solver.branching.cache import Cache
 from fixsql._solver.combine.join import TooWide
 from fixsql._solver.combine.product import add, join, multiply
+from fixsql._solver.counts import Counts, complete
 from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION
 from fixsql._solver.question import Answer, Component, Question, Solved, System
+from fixsql._solver.simplify.feedback import as_one_equation
 from fixsql._solver.simplify.system import Core, simplified
 
 _LARGE_THRESHOLDS = 7
 """With this many times T variables, planning takes long enough to hide the opening of DuckDB."""
+
+
+def count(core: Core, question: Question, cache: Cache) -> Counts:
+    """Nobody reads a count's tables, so step 2 may leave a single one that resembles no rule."""
+    if (single := as_one_equation(core, question)) is None:
+        return Steps(core, question, cache).solve()[0]
+    (scope, table), free = single
+    if table and (kept := frozenset(scope).intersection(question.bit_of)):
+        tallies, _ = join(solve_subsystems([[(scope, table)]], question.workspace), kept, question)
+    else:
+        tallies = {0: table.bit_count()} if table else {}
+    return complete(tallies, free, (), question.bit_of)
 
 
 class Steps:
@@ -29,7 +44,10 @@ class Steps:
     def solve(self) -> Answer:
         # Step 2: simplify. What is left falls into components.
         system = simplified(self._core.variables, self._core.equations, self._question)
-        return self._solve_system(system)
+        try:
+            return self._solve_system(system)
+        except RecursionError:
+            raise LimitError("the model needs too many nested splits") from None
 
     def _solve_system(self, system: System | None) -> Answer:
         if system is None:

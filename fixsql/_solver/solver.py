@@ -6,18 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fixsql._model.network import Network
-from fixsql._runtime.errors import LimitError
 from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.branching.cache import Cache
 from fixsql._solver.combine.product import with_free_subsystems
 from fixsql._solver.counts import Counts
 from fixsql._solver.factored import Solution
-from fixsql._solver.question import Answer, Question
+from fixsql._solver.question import Question
 from fixsql._solver.simplify.cone import ConeOfInfluence, definitions_of
-from fixsql._solver.simplify.system import Core, core_of
+from fixsql._solver.simplify.system import Core
 from fixsql._solver.simplify.tseitin import TseitinEncoder
-from fixsql._solver.solve import Steps
+from fixsql._solver.solve import Steps, count
 from fixsql._solver.table import numbering
 
 
@@ -40,25 +39,24 @@ class Solver:
 
     def count(self, variant: Network | None = None, by: Sequence[int] = ()) -> Counts:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
-        network = variant or self.network
-        question = Question(network.circuit, self.workspace, numbering(by), wants_rows=False)
-        _, (tallies, _) = self._answer(network, question)
-        return tallies
+        with collecting_rarely():
+            return count(self.core(variant, by), self.question(by), self.cache)
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
-        question = Question(self.network.circuit, self.workspace, {}, wants_rows=True)
-        core, (_, case) = self._answer(self.network, question)
+        question = replace(self.question(), wants_rows=True)
+        with collecting_rarely():
+            core = self.core()
+            _, case = Steps(core, question, self.cache).solve()
         root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
         return Solution(self.network.circuit, with_free_subsystems(root, question))
 
-    def _answer(self, network: Network, question: Question) -> tuple[Core, Answer]:
-        try:
-            with collecting_rarely():
-                core = core_of(network, question, self.cone, self.encoder)
-                return core, Steps(core, question, self.cache).solve()
-        except RecursionError:
-            raise LimitError("the model needs too many nested splits") from None
+    def core(self, variant: Network | None = None, by: Sequence[int] = ()) -> Core:
+        self.workspace.report("simplifying (step 2)")
+        return Core(variant or self.network, by, self.cone, self.encoder)
+
+    def question(self, by: Sequence[int] = ()) -> Question:
+        return Question(self.network.circuit, self.workspace, numbering(by), wants_rows=False)
 
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -29,7 +30,9 @@ def written(tmp_path, network):
 def test_rows_counts_and_groups(tmp_path, budgets, network, threshold, seed):
     names, expected = network[0], oracle.fixed_points(*network)
     model = written(tmp_path, network)
-    with selected(model, threshold=threshold, budgets=BUDGETS[budgets]) as selection:
+    # Only the first budgets let a count end with the feedback vertex set.
+    limits = BUDGETS[budgets] if budgets == "joins" else replace(BUDGETS[budgets], tabulated_work=0)
+    with selected(model, threshold=threshold, budgets=limits) as selection:
         variables = selection.names.require_all(names)
         assert selection.count == len(expected)
         assert sorted(rows_of(selection.batches(), variables)) == expected

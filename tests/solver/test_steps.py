@@ -2,16 +2,20 @@
 
 import random
 from collections import Counter
+from graphlib import TopologicalSorter
 from itertools import product
 
 import pytest
 
 from fixsql._logic.truth import copying, holding, scope_of
+from fixsql._model.generate import generate_rules
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.plan import Planner, Shape, elimination_order
 from fixsql._solver.divide.partition import Partition
+from fixsql._solver.simplify.feedback import as_one_equation, feedback_vertex_set
 from fixsql._solver.simplify.substitute import components, simplify
+from tests.helpers import selected
 
 EITHER = 0b1110
 
@@ -138,3 +142,31 @@ def test_an_elimination_order_has_each_variable_once_unless_it_is_too_wide():
     apart = [((10, 11), EITHER), ((11, 12), EITHER), ((20,), 0b10)]
     assert sorted(elimination_order(clique + apart, 6, bool)) == list(scope_of(clique + apart))
     assert elimination_order(clique + apart, 4, bool) is None
+
+
+def test_a_feedback_vertex_set_leaves_no_cycle():
+    for seed in range(200):
+        generator = random.Random(seed)
+        reads = {v: generator.sample(range(30), generator.randint(0, 4)) for v in range(30)}
+        chosen = feedback_vertex_set(reads, 30)
+        TopologicalSorter({v: reads[v] for v in reads if v not in chosen}).prepare()
+        assert feedback_vertex_set(reads, len(chosen)) == chosen
+        assert not chosen or feedback_vertex_set(reads, len(chosen) - 1) is None
+    assert len(feedback_vertex_set({v: [(v + 1) % 50, (v + 2) % 50] for v in range(50)}, 9)) == 2
+
+
+@pytest.mark.parametrize(("nodes", "in_degree"), [(12, 2), (40, 3), (70, 3), (24, 12)])
+def test_a_count_on_the_feedback_vertex_set_is_that_of_the_joins(nodes, in_degree):
+    total = 0
+    for seed in range(6):
+        rules = generate_rules("random", nodes, seed, in_degree)
+        rules |= {f"x{i}": f"({rules[f'x{i}']}) & u{i} | x{i} & !u{i}" for i in (1, 2, 3)}
+        rules |= {"out": "x4 & unread"}
+        with selected(rules) as whole, selected(rules, budgets=Budgets(tabulated_work=0)) as joined:
+            by = whole.names.require_all(["x5", "u1", "unread"][: seed % 4])
+            where = "x6 OR !x7" if seed % 2 else None
+            solver = whole.where(where).solver
+            assert as_one_equation(solver.core(), solver.question())
+            assert whole.where(where).groups(by) == joined.where(where).groups(by)
+            total += whole.count
+    assert total

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from fixsql._logic.truth import Equation, Scope, widen
+from fixsql._logic.truth import Equation, Scope, as_words, widen
 
 _WORD_VARIABLES = 6
 _INTEGER_VARIABLES = 15
@@ -20,7 +20,7 @@ def enumerate_solutions(equations: Sequence[Equation], scope: Scope) -> NDArray[
         table = -1
         for equation in equations:
             table &= widen(equation, scope)
-        return _set_bits(_words(table, len(scope)))
+        return _set_bits(as_words(table, len(scope)))
 
     # The first six variables select a bit and each other variable is an axis of length 2, so
     # an equation is ANDed into all the states by broadcasting over the axes that it ignores.
@@ -28,13 +28,9 @@ def enumerate_solutions(equations: Sequence[Equation], scope: Scope) -> NDArray[
     space = np.array(np.iinfo(np.uint64).max, dtype=np.uint64)
     for equation in sorted(equations, key=lambda equation: equation[0][-1]):
         own = tuple(variable for variable in equation[0] if variable > in_word[-1])
-        words = _words(widen(equation, in_word + own), _WORD_VARIABLES + len(own))
+        words = as_words(widen(equation, in_word + own), _WORD_VARIABLES + len(own))
         space = space & words.reshape([2 if axis in own else 1 for axis in reversed(axes)])
     return _set_bits(space.reshape(-1))
-
-
-def _words(table: int, width: int) -> NDArray[np.uint64]:
-    return np.frombuffer(table.to_bytes(max(8, (1 << width) // 8), "little"), dtype="<u8")
 
 
 def _set_bits(words: NDArray[np.uint64]) -> NDArray[np.int64]:

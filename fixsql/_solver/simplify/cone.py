@@ -25,9 +25,9 @@ class ConeOfInfluence:
         """The variables that remain, and those set aside, readers before what they read."""
         variables = network.variables
         owner = {bit >> 1: i for i, variable in enumerate(variables) for bit in variable.bits}
-        reads = [self._support(variable.rule or ()) for variable in variables]
+        reads = [self.support(variable.rule or ()) for variable in variables]
         readers = Counter(owner[node] for nodes in reads for node in nodes)
-        readers.update(owner[node] for node in (*self._support(network.constraints), *kept))
+        readers.update(owner[node] for node in (*self.support(network.constraints), *kept))
         downstream = [i for i in range(len(variables)) if not readers[i] and variables[i].rule]
         for i in downstream:
             for node in reads[i]:
@@ -40,7 +40,7 @@ class ConeOfInfluence:
             variables[i] for i in downstream
         ]
 
-    def _support(self, literals: tuple[int, ...]) -> list[int]:
+    def support(self, literals: tuple[int, ...]) -> list[int]:
         if literals not in self._supports:
             self._supports[literals] = self._circuit.support(literals)
         return self._supports[literals]

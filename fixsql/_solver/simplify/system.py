@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from fixsql._logic.truth import Equation, Scope, scope_of
-from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._model.network import Network, nodes_of
 from fixsql._solver.factored import Method, Path
 from fixsql._solver.question import Component, Question, System
 from fixsql._solver.simplify.cone import ConeOfInfluence
@@ -24,15 +23,28 @@ _FEW_EQUATIONS = 16
 """Each wide table becomes a subsystem of its own, so many are worse than the narrow ones."""
 
 
-@dataclass(frozen=True)
 class Core:
     """A network's equations, without the variables that nothing reads."""
 
-    variables: Scope
-    equations: list[Equation]
-    downstream: list[Variable]
-    _required: list[int]
-    _encoder: TseitinEncoder
+    def __init__(
+        self,
+        network: Network,
+        kept: Collection[int],
+        cone: ConeOfInfluence,
+        encoder: TseitinEncoder,
+    ) -> None:
+        self.network = network
+        self.cone = cone
+        self.remaining, self.downstream = cone.reduce(network, kept)
+        self._encoder = encoder
+
+    @cached_property
+    def equations(self) -> list[Equation]:
+        return self._encoder.equations(self._required)
+
+    @cached_property
+    def variables(self) -> Scope:
+        return tuple(sorted({*nodes_of(self.remaining), *scope_of(self.equations)}))
 
     @cached_property
     def literals(self) -> list[int]:
@@ -41,17 +53,10 @@ class Core:
         defining = [definitions[v] for v in self.variables if v in definitions]
         return [*map(self._encoder.factorer.factored, self._required + defining)]
 
-
-def core_of(
-    network: Network, question: Question, cone: ConeOfInfluence, encoder: TseitinEncoder
-) -> Core:
-    question.workspace.report("simplifying (step 2)")
-    remaining, downstream = cone.reduce(network, question.bit_of)
-    literals = [g for variable in remaining for g in network.equations_of(variable)]
-    literals += network.constraints
-    equations = encoder.equations(literals)
-    variables = tuple(sorted({*nodes_of(remaining), *scope_of(equations)}))
-    return Core(variables, equations, downstream, literals, encoder)
+    @cached_property
+    def _required(self) -> list[int]:
+        rules = [g for variable in self.remaining for g in self.network.equations_of(variable)]
+        return [*rules, *self.network.constraints]
 
 
 def simplified(
