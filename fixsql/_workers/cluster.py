@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from fixsql._model.network import Network
@@ -46,6 +46,7 @@ class ClusterPool:
     def __init__(self, client: distributed.Client, workspace: Workspace) -> None:
         self._client = client
         self._workspace = workspace
+        self._known_threads, self._looked = 0, -math.inf
 
     @property
     def size(self) -> int:
@@ -58,45 +59,28 @@ class ClusterPool:
         items: Sequence[Item],
         noun: str,
     ) -> Iterator[tuple[Item, Answer]]:
-        job = Job(network, self._workspace.settings)
-        threads, looked = self._threads(), time.monotonic()
-        batches = Batches(len(items), max(1, threads), self._workspace, noun)
+        job, batches = Job(network, self._workspace.settings), Batches(items, self._workspace, noun)
         # A task, not scattered data, so that the scheduler can remake it if its holders die.
         shared = self._client.submit(_same, job, key=f"fixsql-model-{job.token}")
-        running: dict[Any, Sequence[Item]] = {}
-        finished: SimpleQueue[Any] = SimpleQueue()
+
+        def submit(some: Sequence[Item]) -> Any:
+            key = f"fixsql-batch-{job.token}-{batches.remaining}"
+            return self._client.submit(_run, shared, _Task(work, some), key=key)
+
         try:
-            while batches.remaining or running:
-                while batches.remaining and len(running) < 2 * max(1, threads):
-                    span = batches.take()
-                    key = f"fixsql-batch-{job.token}-{span.start}"
-                    future = self._client.submit(_run, shared, _Task(work, items[span]), key=key)
-                    running[future] = items[span]
-                    future.add_done_callback(finished.put)
-                with suppress(Empty):
-                    future = finished.get(timeout=0.2)
-                    outcome = self._outcome(future)
-                    if outcome is None:
-                        future.add_done_callback(finished.put)
-                    else:
-                        yield from zip(running.pop(future), outcome[0], strict=True)
-                        batches.record(len(outcome[0]), outcome[1])
-                if time.monotonic() > looked + _LOOK_SECONDS:
-                    threads, looked = self._threads(), time.monotonic()
-                if threads:
-                    batches.report()
-                else:
-                    self._workspace.report("waiting for a worker to join the scheduler")
+            yield from batches.share(self._threads, submit, self._outcome)
         finally:
-            for unfinished in (*running, shared):
+            for unfinished in (*batches.running, shared):
                 unfinished.release()
 
     def _threads(self) -> int:
-        try:
+        """The scheduler is asked only now and then."""
+        with suppress(OSError):
             if self._client.status == "running":
-                return int(sum(self._client.nthreads().values()))
-        except OSError:
-            pass
+                if time.monotonic() > self._looked + _LOOK_SECONDS:
+                    self._known_threads = int(sum(self._client.nthreads().values()))
+                    self._looked = time.monotonic()
+                return self._known_threads
         raise FixsqlError("the connection to the Dask scheduler was lost")
 
     @staticmethod

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fixsql._model.network import Network
@@ -23,7 +24,6 @@ if sys.platform == "win32":
     import _winapi
 
 _TRIAL_SECONDS = 0.05
-_WORTH_PROCESSES_SECONDS = 1.5
 
 _job: Job
 
@@ -45,27 +45,23 @@ class LocalPool:
         noun: str,
     ) -> Iterator[tuple[Item, Answer]]:
         """Work here until it is clear that other processes would pay."""
-        batches = Batches(len(items), self.size, self._workspace, noun)
+        batches = Batches(items, self._workspace, noun)
         solver = Solver(network, self._workspace)
-        alone = min(self._workspace.settings.budgets.seconds_alone, _WORTH_PROCESSES_SECONDS)
+        alone = self._workspace.settings.budgets.seconds_alone
         trial_ends = time.perf_counter() + min(alone, _TRIAL_SECONDS)
         while batches.remaining:
             started = time.perf_counter()
             is_long = started > trial_ends and batches.seconds_left > alone
             if is_long and self.size > 1 and batches.remaining > 1:
-                yield from self._in_processes(network, work, items, batches)
+                yield from self._in_processes(network, work, batches)
                 return
-            [item] = items[batches.take(1)]
+            [item] = batches.take(1)
             answer = work(solver, item)
             batches.record(1, time.perf_counter() - started)
             yield item, answer
 
     def _in_processes(
-        self,
-        network: Network,
-        work: Callable[[Solver, Item], Answer],
-        items: Sequence[Item],
-        batches: Batches,
+        self, network: Network, work: Callable[[Solver, Item], Answer], batches: Batches[Item]
     ) -> Iterator[tuple[Item, Answer]]:
         settings, workers = self._workspace.settings, min(self.size, batches.remaining)
         share = settings.memory_bytes and f"{settings.memory_bytes // workers}B"
@@ -77,18 +73,9 @@ class LocalPool:
             timeout=None,
         )
         with _processes(workers, Job(network, own)) as submit:
-            running: dict[Any, Sequence[Item]] = {}
-            while batches.remaining or running:
-                while batches.remaining and len(running) <= workers:
-                    some = items[batches.take()]
-                    running[submit(_run, work, some)] = some
-                for future in futures.wait(
-                    running, timeout=0.2, return_when=futures.FIRST_COMPLETED
-                ).done:
-                    answers, seconds = future.result()
-                    yield from zip(running.pop(future), answers, strict=True)
-                    batches.record(len(answers), seconds)
-                batches.report()
+            yield from batches.share(
+                lambda: workers, partial(submit, _run, work), futures.Future.result
+            )
 
 
 @contextmanager

@@ -6,7 +6,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
+from queue import Empty, SimpleQueue
+from typing import Any, Generic, Protocol, TypeVar
 from uuid import uuid4
 
 from fixsql._model.network import Network
@@ -64,35 +65,62 @@ def run_batch(
         return [work(_worker.solver, item) for item in items], time.perf_counter() - started
 
 
-class Batches:
+class Batches(Generic[Item]):
     """Hands out items in batches sized by what items have cost so far."""
 
-    def __init__(self, total: int, workers: int, workspace: Workspace, noun: str) -> None:
-        self._total = total
-        self._workers = workers
+    def __init__(self, items: Sequence[Item], workspace: Workspace, noun: str) -> None:
+        self._items = items
         self._workspace = workspace
         self._noun = noun
         self._handed_out = self._done = 0
         self._seconds = 0.0
+        self.running: dict[Any, Sequence[Item]] = {}
+        """The futures that have not answered yet."""
 
     @property
     def remaining(self) -> int:
-        return self._total - self._handed_out
+        return len(self._items) - self._handed_out
 
     @property
     def seconds_left(self) -> float:
         return self.remaining * self._seconds / max(self._done, 1)
 
-    def take(self, most: int = _MOST_BATCH_ITEMS) -> slice:
+    def take(self, most: int) -> Sequence[Item]:
         in_time = int(_BATCH_SECONDS * self._done / self._seconds) if self._seconds else 1
-        size = max(1, min(most, in_time, 4 * self._done, self.remaining // (2 * self._workers)))
+        size = max(1, min(most, _MOST_BATCH_ITEMS, in_time, 4 * self._done))
         self._handed_out += size
-        return slice(self._handed_out - size, self._handed_out)
+        return self._items[self._handed_out - size : self._handed_out]
 
     def record(self, items: int, seconds: float) -> None:
         self._done += items
         self._seconds += seconds
-        self.report()
+        total = len(self._items)
+        self._workspace.report(f"solving {self._noun}, {self._done:,} of {total:,} done")
 
-    def report(self) -> None:
-        self._workspace.report(f"solving {self._noun}, {self._done:,} of {self._total:,} done")
+    def share(
+        self,
+        workers: Callable[[], int],
+        submit: Callable[[Sequence[Item]], Any],
+        outcome: Callable[[Any], tuple[list[Answer], float] | None],
+    ) -> Iterator[tuple[Item, Answer]]:
+        """Keep two batches with each worker. A future with no ``outcome`` is waited for again."""
+        finished: SimpleQueue[Any] = SimpleQueue()
+        while self.remaining or self.running:
+            slots = 2 * workers()
+            while self.remaining and len(self.running) < max(2, slots):
+                some = self.take(self.remaining // max(2, slots))
+                self.running[future := submit(some)] = some
+                future.add_done_callback(finished.put)
+            if slots:
+                self.record(0, 0)
+            else:
+                self._workspace.report("waiting for a worker to join the scheduler")
+            try:
+                future = finished.get(timeout=0.2)
+            except Empty:
+                continue
+            if answered := outcome(future):
+                yield from zip(self.running.pop(future), answered[0], strict=True)
+                self.record(len(answered[0]), answered[1])
+            else:
+                future.add_done_callback(finished.put)
