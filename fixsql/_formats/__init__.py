@@ -18,7 +18,6 @@ __all__ = [
     "config_paths",
     "format_of_target",
     "read_model",
-    "read_mutants",
     "read_rules",
     "read_text",
     "write_model",
@@ -141,12 +140,6 @@ def read_rules(rules: Mapping[str, str | bool | int]) -> Network:
     from fixsql._formats.readers.rule_list import read_mapping
 
     return read_mapping(rules)
-
-
-def read_mutants(path: str | os.PathLike[str]) -> tuple[dict[str, dict[str, int]], list[str]]:
-    from fixsql._formats.mutants import saved_mutants
-
-    return saved_mutants(read_bytes(os.fspath(path)), os.fspath(path))
 
 
 def format_of_target(path: str | os.PathLike[str]) -> str:

@@ -76,7 +76,10 @@ def sheets_of(content: bytes, file: str, check_time: Callable[[], None]) -> dict
     """Each sheet of a workbook as it would be saved with tabs: a line for each row."""
     with _opened(content, file) as archive:
         _check_bounds(archive.infolist(), file)
-    load = openpyxl.load_workbook
+    try:
+        load = openpyxl.load_workbook
+    except FixsqlError:
+        raise ModelError('a workbook needs openpyxl: pip install "fixsql[excel]"', file) from None
 
     def read(sheets: set[str] | None = None) -> dict[str, list[list[str]]]:
         """Formulas as they were typed or, for the named sheets, the values that were saved."""

@@ -28,7 +28,9 @@ _SURE_SIGNS = (
 _SAMPLED_CHARACTERS = 1_000_000
 _NO_RULES = "which holds no logical rules; write a rule for each gene, such as 'Raf, Ras & !Akt'"
 _MAP = "which holds no logical rules; CaSQ makes SBML-qual from a CellDesigner map"
-_ANALYZER_JSON = r'(?is)\A\{(?=.*"Variables")(?=.*"(?:Range(?:From|To)|Relationships)")'
+_ANALYZER_JSON = (
+    r'(?is)\A(?:[/#][^\n]*+\s*+)*+\{(?=.*"Variables")(?=.*"(?:Range(?:From|To)|Relationships)")'
+)
 _SIF = f"a SIF network, a list of edges, {_NO_RULES}"
 
 _XML_KINDS = (

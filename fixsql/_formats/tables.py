@@ -10,6 +10,7 @@ import io
 import os
 import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -139,11 +140,15 @@ def read_table(
             raise QueryError(f"{path}: the Parquet file is damaged ({error})") from None
         return _of_columns(path, _columns_of(table), workspace)
 
-    def fits(text: str) -> bool:
-        return any(map(is_known, set(re.split(r"[\t\n]", text))))
+    def merit(text: str) -> int:
+        """A sheet of rules names genes too, but has few numbers beside them."""
+        cells = Counter(re.split(r"[\t\n]", text))
+        known = sum(bool(is_known(cell)) for cell in cells)
+        numbers = sum(n for cell, n in cells.items() if cell.isdigit() or cell in ("True", "False"))
+        return bool(known) + (0 < known <= numbers)
 
     try:
-        saved = saved_text(content, path, fits, sheets, workspace.check)
+        saved = saved_text(content, path, merit, sheets, workspace.check)
         for note in saved.notes:
             workspace.listener.warn(f"{path}: {note}")
         return table_of(saved, is_known, workspace.check)

@@ -4,7 +4,8 @@ import zipfile
 
 import pytest
 
-from fixsql._formats import read_model, read_mutants
+from fixsql._formats import read_model
+from fixsql._formats.mutants import saved_mutants
 from fixsql._runtime.errors import ModelError
 from tests.formats.support import CASES, archive
 from tests.helpers import CORPUS, needs_corpus
@@ -18,6 +19,10 @@ MUTANTS = """
 <mutant name="edge"><regulatorChange regulator="A" target="B" value="1"/></mutant>
 <mutant name="sometimes"><change target="A" min="0" max="0" condition="B"/></mutant>
 """
+
+
+def read_mutants(path):
+    return saved_mutants(path.read_bytes(), str(path))
 
 
 @pytest.mark.parametrize(

@@ -189,6 +189,7 @@ def test_a_near_miss_keeps_its_sign(read):
         (PLAIN + "Unpublished,,,\n", "'Unpublished' is read as a sample with no values"),
         (PLAIN + "Note: two days,,,\n", "line 4 is skipped as a remark"),
         ("s1\ts2\nAkt\t1\t\np53\t0\t\n", "as R writes them"),
+        ("sample,gene,value\na,Akt,1\nA,p53,0\n", "'a' and 'A' are read as two samples"),
         ("kind,gene,value\na,Akt,1\nb,p53,0\n", "choose it with `names`"),
     ],
 )

@@ -1,5 +1,7 @@
 """Rules as papers print them: tables with any header, names with brackets, and workbooks."""
 
+import sys
+
 import pytest
 
 import fixsql
@@ -22,6 +24,8 @@ SWITCH = [[0, 1], [1, 0]]
         "Node,Rule\nA,A* = not B\nB,B = not A",
         "\tNode\tRule\n0\tA\t!B\n1\tB\t!A",
         '"No";"Node";"Rule";"Rule source"\n1;"A";"!B";"Li;\nWu"\n2;"B";"!A";""',
+        "Source,Rule,Node\nLi,!B,A\nWu,!A,B",
+        "sep=;\nNode;Rule\nA;!B\nB;!A",
         "Node\tRule\nA* = not B\nB* = not A",
         ",,\n,Node,Source,Rule,Probability\n,A,x,!B,1\n,B,y,!A,1.0",
     ],
@@ -64,6 +68,8 @@ def test_a_rule_is_not_taken_for_a_header(read, first):
         ("Node,Old rule,New rule\nA,B,!B", 1, "both 'Old rule' and 'New rule'"),
         ("No,Node,Rule\n1,A,all(A, B)", 2, "more cells"),
         ("Death, Casp Bax\nCasp, Bax", 1, "'Bax'"),
+        ("Node,Rule\nA,B\nB A and C", 3, "found 'B A and C'"),
+        ("Node,Rule,Note\nA,B,\nB,,an input", 3, "give an input its own name"),
         ("A, B\nB, f(A)", 2, "'f' is not a known function"),
         ("A, B\nB, Ca(c)", 2, "if 'Ca(c)' is an input"),
         ("A(t+1) = B", 1, "cannot be a name"),
@@ -109,6 +115,19 @@ def test_the_sheet_that_holds_rules(read, sheets):
     assert fixed_points(read("xlsx", workbook(sheets))) == SWITCH
 
 
+def test_a_footnote_is_skipped_with_a_warning(read):
+    network = read("xlsx", workbook({"S": [["Node", "Rule"], *RULES, ["* After Li and Wu, 2004"]]}))
+    assert fixed_points(network) == SWITCH
+    assert network.notes == ("line 4 is skipped as a remark: '* After Li and Wu, 2004'",)
+
+
+def test_a_missing_library_is_named_with_its_command(read, monkeypatch):
+    content = workbook({"S": RULES})
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(fixsql.FixsqlError, match=r'pip install "fixsql\[excel\]"'):
+        read("xlsx", content)
+
+
 def test_a_cell_may_be_a_number_or_a_truth(read):
     rows = [["A", True], ["B", 0], ["C", 1.0], ["D", False]]
     assert fixed_points(read("xlsx", workbook({"S": rows}))) == [[1, 0, 1, 0]]
@@ -127,6 +146,8 @@ def test_a_sheet_is_named_for_each_workbook(cli, tmp_path):
     samples = [["id", "A", "B"], ["s", 1, 0]]
     (tmp_path / "m.xlsx").write_bytes(workbook({"Rules": RULES}))
     (tmp_path / "s.xlsx").write_bytes(workbook({"Day 1": samples, "Day 2": samples[:1]}))
+    (tmp_path / "both.xlsx").write_bytes(workbook({"Rules": RULES, "Day 1": samples}))
+    assert "s,2,1,0" in cli("match", "both.xlsx", "both.xlsx").out
     cli("solve", "m.xlsx", "-o", "r.duckdb")
     cli("verify", "r.duckdb")
     assert "s,2,1,0" in cli("match", "r.duckdb", "s.xlsx", "--sheet", "Day 1").out

@@ -40,6 +40,9 @@ _EDGE_ADVICE = (
     "write one rule for each gene, such as 'Raf, Ras & !Akt', under the header 'targets, factors'"
 )
 
+_EMPTY_ADVICE = "give an input its own name as its rule, and start a heading with '#'"
+_REMARK = re.compile(r"[^\s,;&|!=]++(?: [^\s,;&|!=]++){2}[^\t&|!=]*+\s*+\Z")
+"""A table's footnote: a sentence where a target should be, with no operator."""
 _READ_AS_EDGES = f"each row is read as 'target, rule', but {_EDGE_ADVICE}"
 
 _WHOLE_NAME = re.compile(rf"({BRACKETED_NAME}|{NAME})(?:\s*+([,:])|[^\S\t]*+(\t)(?!\s*+;))")
@@ -167,9 +170,12 @@ def _read_table(
     header: Header | None = None,
 ) -> None:
     has_semicolons = header is not None and header.separator == ";"
-    has_colons = None
+    has_colons, remarks = None, []
     for builder.line, row in rows:
         if row[0] in "tT" and BOOLNET_HEADER.fullmatch(row):  # Files get concatenated.
+            continue
+        if header and has_colons is False and _REMARK.match(row):
+            remarks.append((builder.line, row.rstrip()))
             continue
         target, separator, rule = _split_target(builder, row, has_semicolons)
         # Among rows with commas, one with a colon is a title or a remark.
@@ -184,7 +190,13 @@ def _read_table(
             rule = _without_other_cells(builder, target, rule, separator, header)
         if "=" in rule:  # A paper's table may repeat the target in the rule's cell.
             rule = re.sub(rf"\A{re.escape(target)}\s*\*?\s*=\s*", "", rule)
+        if not rule:
+            raise builder.error(f"the rule is empty; {_EMPTY_ADVICE}")
         reader.define(target, rule)
+    for builder.line, remark in remarks:
+        if remark.split()[0] in builder.bits:
+            raise builder.error(f"expected 'target, rule' but found {quoted(remark)}")
+        builder.notes.append(f"line {builder.line} is skipped as a remark: {quoted(remark)}")
 
 
 def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tuple[str, str, str]:
@@ -197,7 +209,8 @@ def _split_target(builder: NetworkBuilder, row: str, has_semicolons: bool) -> tu
         if start is None or not is_name(start[1].strip()):
             start = _UP_TO_A_COLON.match(row) or start
     if start is None:
-        raise builder.error(f"expected 'target, rule' but found {quoted(row)}")
+        advice = f"; {_EMPTY_ADVICE}" if is_name(row) else ""
+        raise builder.error(f"expected 'target, rule' but found {quoted(row)}{advice}")
     target = start[1].strip()
     if not is_name(target):
         raise builder.error(

@@ -211,7 +211,12 @@ def _genes_in_rows(table: Table, genes: Genes, column: int, names: str | None = 
     header = header + [""] * (width - len(header))
     ignored = [x for r in body for x in rows[r][column : column + 1] if x and not genes.named(x)]
     if long := _long_columns(table, header, column, named, names):
-        return Layout("name", *_pivoted(table, genes, body, column, *long), ignored, notes)
+        labels, measured = _pivoted(table, genes, body, column, *long)
+        spellings: dict[str, str] = {}
+        for label in labels:
+            if (first := spellings.setdefault(label.casefold().strip(". "), label)) != label:
+                notes.append(f"{quoted(first)} and {quoted(label)} are read as two samples")
+        return Layout("name", labels, measured, ignored, notes)
     samples, remarks = [], []
     for c in range(width):
         cells = {rows[r][c] for r in named} - {""}

@@ -37,9 +37,10 @@ class Header(NamedTuple):
 
     @property
     def is_titled(self) -> bool:
-        """Whether it has a word for a target, and then one for a rule."""
+        """Whether it has words for a target and a rule. In another order, it may be a title."""
         targets, rules = self.columns(_TARGET), self.columns(f"{_RULE}|{_MAYBE_RULE}")
-        return bool(targets and rules) and targets[0] < rules[-1]
+        pairs = [(t, r, self.cells[t], self.cells[r]) for t in targets for r in rules if t != r]
+        return any(t < r or (_is_known(a) and _is_known(b)) for t, r, a, b in pairs)
 
     @property
     def probability(self) -> int | None:
@@ -55,9 +56,9 @@ class Header(NamedTuple):
         rows = ((line, row) for line, row in rows if row != self.text)
         if BOOLNET_HEADER.fullmatch(self.text) and self.probability in (None, 2):
             return rows
-        remarks = self.columns(_REMARK)
-        rules = [c for c in self.columns(_RULE) if c and c not in remarks]
-        rules = rules or [c for c in self.columns(_MAYBE_RULE) if c and c not in remarks][:1]
+        remarks = self.columns(_REMARK) + self.columns(_TARGET)[:1]
+        rules = [c for c in self.columns(_RULE) if c not in remarks]
+        rules = rules or [c for c in self.columns(_MAYBE_RULE) if c not in remarks][:1]
         if len(rules) > 1:
             builder.line = self.line
             both = " and ".join(quoted(self.cells[c]) for c in rules[:2])
@@ -68,7 +69,12 @@ class Header(NamedTuple):
         typed = text.split("\n", self.line)[self.line - 1].lstrip(' "')
         # Typed rules may hold the separator, as all(A, B) does. Saved ones have it in quotes.
         is_typed = '"' not in text or len(self.cells) == 2
-        if is_typed and rule == 1 and typed[0] not in ",;\t" and self.probability in (None, 2):
+        if (
+            is_typed
+            and (targets, rule) == ([0], 1)
+            and typed[0] not in ",;\t"
+            and self.probability in (None, 2)
+        ):
             return rows
         separator = next(x for x in (self.separator, ";", ",") if x in typed)
         return self._by_column(builder, rows, separator, targets, rule)
@@ -110,9 +116,11 @@ def find_header(text: str, top: Sequence[NumberedLine]) -> Header | None:
             more = re.split("[,;\t]", boolnet[2]) if boolnet[2] else []
             return Header(line, row, separator, ["targets", "factors", *map(str.strip, more)])
     found = None
-    for line, row in top[:-1]:
+    for line, row in top:
         header = _as_header(line, row, text) if len(row) <= _LONGEST else None
-        is_first = not any(_START_OF_A_RULE.match(x) for n, x in top if n < line)
+        is_first = line < top[-1][0] and not any(
+            _START_OF_A_RULE.match(x) for n, x in top if n < line
+        )
         if header and (header.is_titled or (is_first and not (found and found.is_titled))):
             found = found if found and found.text == row else header
         elif _START_OF_A_RULE.match(row) and (found or _SIGN.search(row) or _OPERATOR.search(row)):
@@ -123,9 +131,11 @@ def find_header(text: str, top: Sequence[NumberedLine]) -> Header | None:
 def _as_header(line: int, row: str, text: str) -> Header | None:
     plain = re.sub(r" \([^()]*\)|\(s\)", "", row).lstrip(",; ")  # As in 'Rule (& is AND)'.
     separator = next((x for x in "\t;," if x in plain), None)
-    if separator is None or _SIGN.search(plain) or re.match(EDGE_HEADING, row):
+    if separator is None or _SIGN.search(plain):
         return None
     header = Header(line, row, separator, [cell.strip() for cell in plain.split(separator)])
+    if re.match(EDGE_HEADING, row) and not header.columns(_RULE):
+        return None
     first, second, *more = header.cells
     has_operator = _OPERATOR.search(second)
     could_be_a_rule = " " not in first and (" " not in second or has_operator)

@@ -31,6 +31,7 @@ _NOT_TEXT = (
 )
 _INVISIBLE = "\ufeff\u200b\u2060\u00ad"
 _DOS_END_OF_FILE = "\x1a"
+_EXCEL_SEPARATOR = re.compile(r'"?sep=[,;|\t]"?(?=\n)')
 _FILLED_LINE = re.compile(r"\S.*")
 _LONGEST_QUOTE = 60
 
@@ -68,6 +69,8 @@ def decode(content: bytes, file: str) -> tuple[str, list[str]]:
         for invisible in _INVISIBLE:
             text = text.replace(invisible, "")
         text = normalize("NFC", text)
+    if separator := _EXCEL_SEPARATOR.match(text):
+        text = text[separator.end() :]
     return text.removesuffix(_DOS_END_OF_FILE), notes
 
 
