@@ -55,8 +55,8 @@ class Attempt(Workspace):
             self._steps = self._ends = math.inf
         return True
 
-    def connect(self) -> DuckDBPyConnection:
-        return self._outer.connect()
+    def _adopt(self, connection: DuckDBPyConnection) -> DuckDBPyConnection:
+        return self._outer._adopt(connection)
 
     def prepare_scratch(self) -> None:
         """Nothing would wait for its thread."""

@@ -2,6 +2,7 @@ import csv
 import io
 from collections import Counter
 
+import duckdb
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -10,7 +11,7 @@ import fixsql
 from fixsql import first
 from fixsql._approximate.first_rows import first_rows
 from fixsql._approximate.treewidth import is_hopeless
-from fixsql._export import export
+from fixsql._export import export_file
 from fixsql._export.request import Request
 from fixsql._query.first_rows import for_first_rows
 from fixsql._query.selection import rows_of
@@ -78,13 +79,16 @@ def test_a_model_that_is_quickly_solved_keeps_its_order():
     assert first(DATA / "tcell.poly", 20) == fixsql.solve(DATA / "tcell.poly").head(20)
 
 
-@pytest.mark.parametrize("target", ["rows.csv", "rows.parquet", "sqlite:///rows.db"])
-def test_fewer_rows_than_the_limit(tmp_path, monkeypatch, target):
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.parametrize("target", ["rows.csv", "rows.parquet"])
+def test_fewer_rows_than_the_limit(tmp_path, target):
     with selected(DATA / "tlgl.poly", budgets=NO_ATTEMPT) as selection:
         rows = for_first_rows(selection, 100)
         assert rows.size() == 100
-        assert export(rows, target, Request(limit=100), force=False, table="t", inputs=()) == 6
+        export_file(rows, tmp_path / target, Request(limit=100), force=False, inputs=())
+        assert rows.size() == 6
+    assert duckdb.connect().execute(f"SELECT count(*) FROM '{tmp_path / target}'").fetchall() == [
+        (6,)
+    ]
 
 
 @pytest.mark.parametrize("of_trap_spaces", [False, True])

@@ -9,9 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fixsql._query.selection import rows_of
-from fixsql._solution import listing
 from fixsql._solver.factored import Branching
-from fixsql._store import tables
 from tests import oracle
 from tests.helpers import BUDGETS, plain, selected, store
 
@@ -46,11 +44,11 @@ def test_rows_counts_and_groups(tmp_path, budgets, network, threshold, seed):
 @pytest.mark.parametrize("budgets", BUDGETS)
 @settings(max_examples=15)
 @given(network=oracle.networks(), threshold=thresholds, as_view=st.booleans())
-def test_stored_rows(tmp_path, monkeypatch, budgets, network, threshold, as_view):
-    monkeypatch.setattr(tables, "_SMALL_VALUES", 0 if as_view else 10**9)
+def test_stored_rows(tmp_path, budgets, network, threshold, as_view):
+    limits = replace(BUDGETS[budgets], table_values=0 if as_view else 10**9)
     names, expected = network[0], oracle.fixed_points(*network)
     model, path = written(tmp_path, network), tmp_path / "result.duckdb"
-    store(model, path, threshold=threshold, budgets=BUDGETS[budgets])
+    store(model, path, threshold=threshold, budgets=limits)
     assert plain(path, f"SELECT {', '.join(names)} FROM fixed_points ORDER BY ALL") == expected
     with selected(path) as selection:
         variables = selection.names.require_all(names)
@@ -60,10 +58,9 @@ def test_stored_rows(tmp_path, monkeypatch, budgets, network, threshold, as_view
 @pytest.mark.parametrize("budgets", ["small subsystems", "relations and splits"])
 @settings(max_examples=25)
 @given(network=oracle.networks(), batch=st.sampled_from([3, 8, 50]))
-def test_streamed_joins_in_small_batches(tmp_path, monkeypatch, budgets, network, batch):
-    monkeypatch.setattr(listing, "_NUMBERED_BATCH_ROWS", batch)
-    monkeypatch.setattr(listing, "_MOST_BATCH_ROWS", 8)
-    with selected(written(tmp_path, network), threshold=4, budgets=BUDGETS[budgets]) as selection:
+def test_streamed_joins_in_small_batches(tmp_path, budgets, network, batch):
+    limits = replace(BUDGETS[budgets], batch_rows=batch)
+    with selected(written(tmp_path, network), threshold=4, budgets=limits) as selection:
         rows = rows_of(selection.batches(), selection.names.require_all(network[0]))
         assert sorted(rows) == oracle.fixed_points(*network)
 
