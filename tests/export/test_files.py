@@ -8,21 +8,21 @@ import pyarrow.parquet
 import pytest
 
 import fixsql
-from fixsql._solution import listing
-from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, plain, write_bnet
+from fixsql._export.parquet import write_parquet
+from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, plain, selected, write_bnet
 
 CASES = ROOT / "tests" / "formats" / "cases"
 MODELS = [DATA / "drosophila.poly", CASES / "levels.ginml", CASES / "oscillator.bnet"]
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda path: path.stem)
-def test_every_reader_gets_the_stored_rows(tmp_path, monkeypatch, model):
+def test_every_reader_gets_the_stored_rows(tmp_path, model):
     result, path = fixsql.solve(model), tmp_path / "out.parquet"
     expected = plain(result.path, "FROM fixed_points ORDER BY ALL")
     # Enough row groups for Thrift's long form of a list.
-    monkeypatch.setattr(listing, "_NUMBERED_BATCH_ROWS", 5)
-    monkeypatch.setattr(listing, "_MOST_BATCH_ROWS", 8)
-    assert result.export(path) == len(expected)
+    with selected(model) as selection, open(path, "wb") as file:
+        pieces = (piece for batch in selection.batches() for piece in batch.pieces(5))
+        write_parquet(file, pieces, selection.network.columns, selection.names)
     table = pyarrow.parquet.read_table(path)
     for rows in (
         duckdb.execute(f"FROM '{path}'").fetchall(),

@@ -7,8 +7,10 @@ import pyarrow.parquet
 import pytest
 
 import fixsql
-from fixsql._solution import listing
-from tests.helpers import DATA, ROOT, independent_inputs
+from fixsql._export import export_file
+from fixsql._export.request import Request
+from fixsql._runtime.settings import Budgets
+from tests.helpers import DATA, ROOT, independent_inputs, selected
 
 LEVELS = ROOT / "tests" / "formats" / "cases" / "levels.ginml"
 
@@ -22,9 +24,9 @@ def test_levels_have_a_logical_type(tmp_path):
 
 @pytest.mark.parametrize("rows", [1, 3, 8, 21, 64])
 @pytest.mark.parametrize("model", [LEVELS, DATA / "drosophila.poly"], ids=lambda path: path.stem)
-def test_statistics_are_those_of_the_rows(tmp_path, monkeypatch, model, rows):
-    monkeypatch.setattr(listing, "_NUMBERED_BATCH_ROWS", rows)
-    fixsql.solve(model).export(tmp_path / "out.parquet", limit=130)
+def test_statistics_are_those_of_the_rows(tmp_path, model, rows):
+    with selected(model, budgets=Budgets(batch_rows=rows)) as selection:
+        export_file(selection, tmp_path / "out.parquet", Request(limit=130), force=False, inputs=[])
     file = pyarrow.parquet.ParquetFile(tmp_path / "out.parquet")
     assert file.num_row_groups == (1 if model == LEVELS else -(-130 // rows))
     for group in range(file.num_row_groups):

@@ -4,6 +4,8 @@ from itertools import combinations, product
 
 import dask.dataframe
 import duckdb
+import numpy as np
+import pyarrow.dataset
 import pyarrow.parquet
 import pytest
 from distributed import Client
@@ -148,10 +150,12 @@ def test_a_killed_worker_in_an_export(cli, cluster, tmp_path):
     model = write_bnet(tmp_path / "m.bnet", independent_inputs(25))
     process = start("export", model, "parts", "--scheduler", cluster.address)
     kill_a_worker_during(cluster, process, lambda: any(tmp_path.glob("parts/.part-*")))
-    number = " + ".join(f"(u{i}::INTEGER << {i})" for i in range(25))
-    distinct = f"bit_count(bitstring_agg({number}, 0, {2**25 - 1}))"
-    sql = f"SELECT count(*), {distinct} FROM 'parts/*.parquet'"
-    assert duckdb.execute(sql).fetchall() == [(2**25, 2**25)]
+    seen, rows = np.zeros(2**25, dtype=bool), 0
+    for batch in pyarrow.dataset.dataset(tmp_path / "parts").to_batches():
+        bits = (np.asarray(batch[f"u{i}"]).astype(np.int32) << i for i in range(25))
+        seen[sum(bits)] = True
+        rows += len(batch)
+    assert (rows, seen.sum()) == (2**25, 2**25)
     assert not list(tmp_path.glob("parts/.*"))
 
 
