@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import queue
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +14,7 @@ from numpy.typing import NDArray
 from fixsql._logic.truth import Scope
 from fixsql._model.names import Names
 from fixsql._model.network import UNSTEADY, Network
-from fixsql._runtime.libraries import pyarrow
+from fixsql._runtime.libraries import futures, pyarrow
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.text import to_digits
@@ -30,6 +33,8 @@ _STREAMED_ROWS = 10**10
 """Above this a scan would never end, so the view raises an error that says what to do."""
 _MOST_SMALL_COLUMNS = 10_000
 """DuckDB takes time quadratic in the columns to make a table, but not a view."""
+_FEW_VALUES = 1 << 23
+"""Up to here, importing Arrow costs more than storing rows on all cores saves."""
 _INSERTED_VALUES = 1 << 26
 _ROW_GROUP = 122_880
 
@@ -85,9 +90,9 @@ class TableWriter:
 
     def rows(self, batches: Iterable[Bitmaps], count: int) -> None:
         variables = self._network.columns
+        self._workspace.ways_out = ""  # They are ways around the count, which is now done.
         # Whole row groups go straight to the file; anything smaller waits in memory.
-        step = _INSERTED_VALUES // len(variables)
-        step = step // _ROW_GROUP * _ROW_GROUP or max(8, step // 8 * 8)
+        step = min(_ROW_GROUP, max(8, _INSERTED_VALUES // len(variables) // 8 * 8))
 
         def pieces() -> Iterator[_Columns]:
             written = 0
@@ -101,7 +106,8 @@ class TableWriter:
 
         has_nulls = any(variable.upper for variable in variables)
         selected = f"SELECT nullif(COLUMNS(*), {UNSTEADY})::TINYINT AS '\\0'" if has_nulls else ""
-        self._create(self._table, list(self.names.column.values()), pieces(), selected)
+        names, is_large = list(self.names.column.values()), count * len(variables) > _FEW_VALUES
+        self._create(self._table, names, pieces(), selected, is_large=is_large)
 
     def _refusing_view(self, count: int) -> None:
         advice = (
@@ -118,25 +124,51 @@ class TableWriter:
         self._connection.execute(sql)
 
     def _create(
-        self, table: str, columns: Sequence[str], batches: Iterable[_Columns], selected: str = ""
+        self,
+        table: str,
+        names: Sequence[str],
+        batches: Iterable[_Columns],
+        selected: str = "",
+        *,
+        is_large: bool = False,
     ) -> None:
-        checksum = Checksum(columns)
+        checksum = Checksum(names)
         statement = f"CREATE TABLE {table} AS {selected} FROM incoming"
-        for batch in batches:
-            self._connection.register("incoming", _scannable(columns, batch))
-            self._connection.execute(statement)
-            statement = f"INSERT INTO {table} {selected} FROM incoming"
-            checksum.add(batch)
+
+        def named(columns: _Columns) -> dict[str, NDArray[Any]]:
+            checksum.add(columns)
+            return dict(zip(names, columns, strict=True))
+
+        if is_large:
+            _stream(self._connection, statement, (pyarrow.record_batch(named(b)) for b in batches))
+        else:
+            whole = [np.concatenate(parts) for parts in zip(*batches, strict=True)]
+            self._connection.register("incoming", named(whole)).execute(statement)
+        self._connection.unregister("incoming")
         self.checksums[table] = checksum.digest
 
 
-def _scannable(names: Sequence[str], columns: _Columns) -> object:
-    """DuckDB stores Arrow batches on all cores, which repays the import once there are several."""
-    arrays = dict(zip(names, columns, strict=True))
-    if len(columns[0]) < 2 * _ROW_GROUP or len(columns[0]) * len(columns) < _INSERTED_VALUES // 2:
-        return arrays
+def _stream(connection: DuckDBPyConnection, statement: str, batches: Iterator[Any]) -> None:
+    """Run a statement that reads ``incoming`` on all cores, while this thread makes the batches.
 
-    return pyarrow.Table.from_batches(pyarrow.table(arrays).to_batches(_ROW_GROUP))
+    They are made here because only this thread hears Ctrl-C and the alarm. A statement for each
+    batch would leave the other cores idle in between.
+    """
+    first, waiting = next(batches), queue.SimpleQueue[Any]()
+    reader = pyarrow.RecordBatchReader.from_batches(first.schema, iter(waiting.get, None))
+    connection.register("incoming", reader.__arrow_c_stream__())
+    with futures.ThreadPoolExecutor(1) as thread:
+        try:
+            running = thread.submit(connection.execute, statement)
+            for batch in chain([first], batches):
+                waiting.put(batch)
+                while waiting.qsize() > 1 and not running.done():
+                    time.sleep(0.005)
+                if running.done():
+                    break
+        finally:
+            waiting.put(None)
+    running.result()
 
 
 def stored_links(part: Joined, solution: Solution) -> list[Link]:

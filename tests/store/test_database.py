@@ -118,13 +118,17 @@ def test_deep_cascades_of_computed_columns(tmp_path, depth, kind):
     assert depth > view._MOST_NESTING
 
 
-def test_materialize(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("fixsql._store.tables._ROW_GROUP", 4096)
-    monkeypatch.setattr("fixsql._store.tables._INSERTED_VALUES", 1 << 20)
-    result = fixsql.solve(independent_inputs(18), tmp_path / "r.duckdb", materialize=True)
-    assert ("fixed_points",) in plain(result.path, "SELECT table_name FROM duckdb_tables()")
-    distinct = "SELECT count(*), sum(Out) FROM (SELECT DISTINCT * FROM fixed_points)"
-    assert plain(result.path, distinct) == [(2**18, 2**16)]
+@pytest.mark.parametrize(
+    ("inputs", "table", "clock", "steady"),
+    [(17, "fixed_points", "0", 2**17), (19, "trap_spaces", "u2 & !Clock", 2**18)],
+)
+def test_materialize(cli, inputs, table, clock, steady):
+    """In one piece, and streamed."""
+    rules = {**independent_inputs(inputs), "Clock": clock}
+    result = fixsql.solve(rules, materialize=True, trap_spaces=table == "trap_spaces")
+    assert (table,) in plain(result.path, "SELECT table_name FROM duckdb_tables()")
+    distinct = f"SELECT count(*), sum(Out), count(Clock) FROM (SELECT DISTINCT * FROM {table})"
+    assert plain(result.path, distinct) == [(2**inputs, 2**inputs // 4, steady)]
     assert "FAILED" not in cli("verify", result.path).out
 
 
