@@ -1,2 +1,2 @@
--- Each column of a screen after `count`, with its condition and a JSON list of the genes in that.
+-- Each phenotype of a screen, with its condition and a JSON list of the genes in that.
 CREATE {kind} TABLE screen_phenotypes (phenotype VARCHAR, condition VARCHAR, genes VARCHAR)

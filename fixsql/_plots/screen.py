@@ -1,4 +1,4 @@
-"""The perturbations of a screen that move each phenotype, or the count, the most."""
+"""The perturbations of a screen that move each mean, each phenotype or the count the most."""
 
 from __future__ import annotations
 
@@ -8,14 +8,10 @@ from typing import NamedTuple
 
 from matplotlib.ticker import MaxNLocator
 
-from fixsql._perturb.screen.effects import (
-    NO_FIXED_POINT,
-    Effect,
-    Outcome,
-    Ranking,
-    Scale,
-)
+from fixsql._perturb.attractors import SIGNS, legend
+from fixsql._perturb.screen.effects import NO_FIXED_POINT, Outcome, Ranking, Readout, Scale
 from fixsql._perturb.screen.stored import read_screen
+from fixsql._perturb.screen.view import FEWEST_EFFECTS, MOST_EFFECTS, View, rounded, sentence
 from fixsql._plots.canvas import BLUE, INK, MUTED, VERMILION, Canvas, Style, text_width
 from fixsql._plots.mutants import draw_mutants
 from fixsql._plots.wording import amount, number, short_names, shortened
@@ -23,18 +19,15 @@ from fixsql._runtime.text import percent
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 
-MOST_BARS = 30
-
-_FEWEST_BARS = 10
-"""For each phenotype."""
-_MOST_PHENOTYPES = 8
+_MOST_PANELS = 8
 _ROW = 11.0
 _AXIS = 240.0
 _LONGEST_LABEL = 60
+_MINUS = str.maketrans("-", "\N{MINUS SIGN}")
 _DIRECTIONS = {
     1: (VERMILION, "raises it"),
     -1: (BLUE, "lowers it"),
-    0: (MUTED, "brings fixed points, none with the phenotype"),
+    0: (MUTED, "brings fixed points, and leaves it at 0"),
 }
 
 
@@ -46,72 +39,92 @@ class _Bar(NamedTuple):
 
 
 def draw_screen(canvas: Canvas, database: Database, workspace: Workspace) -> None:
-    screen = read_screen(database, workspace)
-    if screen.depth is None and screen.readouts:
-        draw_mutants(canvas, database, screen)
+    results = read_screen(database, workspace)
+    view, noun = View(results, database.network, workspace.settings), results.noun
+    if results.depth is None and results.readouts:
+        draw_mutants(canvas, database, view)
         return
     [size] = database.records("SELECT count(*) - 1 AS perturbations FROM screen")
-    scales = screen.scales()
-    subject = "share of fixed points with" if screen.readouts else "number of fixed points."
-    if screen.readouts:
-        subject += " each phenotype." if scales[1:] else f" the phenotype: {_condition(scales[0])}"
+    rankings = results.rankings(MOST_EFFECTS, FEWEST_EFFECTS)
+    shown, first = rankings[:_MOST_PANELS], rankings[0].scale.readout
+    subject = "each of these." if first else f"the number of {noun}s."
+    if first and not rankings[1:]:
+        subject = f"the {_axis(rankings[0].scale, noun)}: {_expression(first)}"
     title = f"screen of {amount(size['perturbations'], 'perturbation')}"
-    canvas.heading(database, title, f"The largest changes in the {subject}")
-    rankings = screen.rankings(MOST_BARS, min(MOST_BARS, _FEWEST_BARS))[:_MOST_PHENOTYPES]
-    labels = [effect.outcome.label for ranking in rankings for effect in ranking.largest]
-    left = max(map(text_width, ["unperturbed", *short_names(labels, _LONGEST_LABEL)])) + 10
-    drawn = {1, -1, *(effect.change.direction for r in rankings for effect in r.largest)}
+    canvas.heading(database, title, f"The largest changes in {subject}")
+    effects = [effect for ranking in shown for effect in ranking.largest]
+    labels = short_names([effect.outcome.label for effect in effects], _LONGEST_LABEL)
+    left = max(map(text_width, ["unperturbed", *labels])) + 10
+    drawn = {1, -1, *(effect.change.direction for effect in effects)}
     canvas.legend((Style(hue), text) for way, (hue, text) in _DIRECTIONS.items() if way in drawn)
-    for scale, ranking in zip(scales, rankings, strict=False):
-        if scale.readout and scales[1:]:
-            name = f"{scale.readout.name}: {_condition(scale)}"
+    marks = []
+    for ranking in shown:
+        if (readout := ranking.scale.readout) and rankings[1:]:
+            name = f"{readout.name}: {_expression(readout)}"
             canvas.text(0, canvas.bottom + 14, shortened(name, 90), bold=True)
-        _draw_panel(canvas, scale, ranking, left)
-    if len(scales) > len(rankings):
-        canvas.left_out(f"only the first {len(rankings)} of {len(scales)} phenotypes are drawn")
+        marks += _draw_panel(canvas, view, ranking, left)
+    if len(rankings) > len(shown):
+        canvas.left_out(f"only the first {len(shown)} of {len(rankings)} columns are drawn")
+    canvas.bottom += 4
     if dead := rankings[0].set_aside[NO_FIXED_POINT]:
         named = rankings[0].examples[NO_FIXED_POINT][:12]
         rest = f" and {dead - len(named):,} more" if dead > len(named) else ""
-        canvas.bottom += 4
         canvas.paragraph(f"No fixed point: {', '.join(short_names(named, _LONGEST_LABEL))}{rest}.")
+    for remark in [*legend(marks, SIGNS), *view.weighting(), *view.caveats()]:
+        canvas.paragraph(sentence(remark))
 
 
-def _condition(scale: Scale) -> str:
-    return shortened(" ".join(scale.readout.expression.split()), 200) if scale.readout else ""
+def _expression(readout: Readout) -> str:
+    return shortened(" ".join(readout.expression.split()), 200)
 
 
-def _draw_panel(canvas: Canvas, scale: Scale, ranking: Ranking, left: float) -> None:
-    def bar(effect: Effect) -> _Bar:
-        outcome, change, _ = effect
-        value = float(scale.value(outcome.counts)) if scale.readout else scale.signed(change)
-        return _Bar(outcome.label, value, change.direction, _remark(outcome, scale))
+def _axis(scale: Scale, noun: str) -> str:
+    if scale.readout is None:
+        of = "fold change in" if scale.unperturbed.counts[0] else "of"
+        return f"log₂ {of} the number of {noun}s"
+    if scale.readout.is_mean:
+        return f"mean of {shortened(scale.readout.name, 30)} over the {noun}s"
+    return f"share of {noun}s with the phenotype"
 
-    start = scale.unperturbed
-    bars = [bar(Effect(start._replace(label="unperturbed"), scale.change(start.counts), None))]
-    bars += map(bar, sorted(ranking.largest, key=lambda e: -scale.value(e.outcome.counts)))
-    if scale.readout:
+
+def _draw_panel(canvas: Canvas, view: View, ranking: Ranking, left: float) -> list[str]:
+    """Gives the marks of its rows."""
+    scale, readout, noun = ranking.scale, ranking.scale.readout, view.results.noun
+    outcomes = sorted((x.outcome for x in ranking.largest), key=lambda x: -scale.value(x.counts))
+    outcomes.insert(0, scale.unperturbed._replace(label="unperturbed"))
+    marks, bars = view.marks(readout, outcomes), []
+    for outcome, mark in zip(outcomes, marks, strict=True):
+        change = scale.change(outcome.counts)
+        value = float(scale.value(outcome.counts)) if readout else scale.signed(change)
+        remark = _remark(outcome, readout, noun) + (f" {SIGNS[mark]}" if mark else "")
+        bars.append(_Bar(outcome.label, value, change.direction, remark))
+    if readout and not readout.is_mean:
         ticks = {quarter / 4: f"{25 * quarter}%" for quarter in range(5)}
-        axis = "share of fixed points with the phenotype"
     else:
-        low, high = floor(min(bar.value for bar in bars)), ceil(max(bar.value for bar in bars))
-        values = MaxNLocator(6, integer=True).tick_values(low, max(high, low + 1))
-        ticks = {float(v): f"{round(v):,}".replace("-", "\N{MINUS SIGN}") for v in values}
-        axis = f"log₂ {'fold change in' if start.counts[0] else 'of'} the number of fixed points"
-    _draw_bars(canvas, bars, ticks, axis, left)
+        low, high = min(bar.value for bar in bars), max(bar.value for bar in bars)
+        if not readout or low == high:
+            low, high = floor(low), max(ceil(high), floor(low) + 1)
+        values = MaxNLocator(6, steps=[1, 2, 5, 10], integer=not readout).tick_values(low, high)
+        ticks = {float(value): f"{value:,g}".translate(_MINUS) for value in values}
+    _draw_bars(canvas, bars, ticks, _axis(scale, noun), left)
     canvas.bottom += 4
     if shortfall := ranking.shortfall("drawn"):
         canvas.left_out(shortfall)
     if kinds := [f"{reason} ({ranking.set_aside[reason]:,})" for reason in ranking.reasons]:
         canvas.paragraph(f"Set aside: {'; '.join(kinds)}.")
+    return marks
 
 
-def _remark(outcome: Outcome, scale: Scale) -> str:
+def _remark(outcome: Outcome, readout: Readout | None, noun: str) -> str:
     count = outcome.counts[0]
     if not count:
-        return "no fixed point"
-    if scale.readout is None:
-        return amount(count, "fixed point")
-    return f"{percent(scale.matching(outcome), count)} of {number(count)}"
+        return f"no {noun}"
+    if readout is None:
+        return amount(count, noun)
+    value = readout.value(outcome.counts)
+    if readout.is_mean:
+        return f"{rounded(value).translate(_MINUS)} (n = {number(count)})"
+    return f"{percent(value)} of {number(count)}"
 
 
 def _draw_bars(

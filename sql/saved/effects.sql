@@ -1,5 +1,9 @@
--- After screen: what changes each phenotype's share (or else the count), largest change first.
-SELECT perturbation, effects.phenotype, screen."count", effects.share, effects.change
+-- After screen: what changes each share or mean (or else the count), largest change first.
+SELECT
+    perturbation,
+    effects.phenotype,
+    screen."count",
+    effects.* EXCLUDE (perturbation, phenotype, size, set_aside)
 FROM screen_effects AS effects
 JOIN (SELECT perturbation, "count" FROM screen) AS screen USING (perturbation)
 WHERE effects.set_aside IS NULL

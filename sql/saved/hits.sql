@@ -1,5 +1,5 @@
 -- After screen: the smallest perturbations that force each phenotype, or prevent it.
--- A fixed point must remain, and the phenotype's own genes are left out.
+-- Something must remain to count, and the phenotype's own genes are left out.
 WITH
 results AS (
     -- Counts are compared as text, which is exact at any size. UNPIVOT needs a column even if
@@ -18,6 +18,7 @@ decisive AS (
         CASE WHEN matching = '0' THEN 'prevents' ELSE 'forces' END AS effect,
         coalesce(size, 0) AS size
     FROM results
+    SEMI JOIN screen_phenotypes USING (phenotype)
     LEFT JOIN (SELECT perturbation, count(*) AS size FROM screen_genes GROUP BY ALL)
         USING (perturbation)
     ANTI JOIN (FROM screen_genes JOIN own USING (gene)) USING (perturbation, phenotype)

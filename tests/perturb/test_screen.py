@@ -4,7 +4,35 @@ import pytest
 
 import fixsql
 from fixsql._model.generate import generate_rules
-from tests.helpers import DATA, ROOT, csv_rows, independent_inputs, start, wait_until, write_bnet
+from fixsql._perturb.genes import Candidates
+from fixsql._perturb.screen.design import Design
+from fixsql._perturb.screen.run import Screen, Sizes
+from fixsql._runtime.settings import Budgets
+from fixsql._workers.local import LocalPool
+from tests.helpers import (
+    DATA,
+    ROOT,
+    csv_rows,
+    independent_inputs,
+    selected,
+    start,
+    wait_until,
+    write_bnet,
+)
+
+
+@pytest.mark.parametrize("kind", ["fixed points", "trap spaces"])
+def test_worker_processes_give_the_same_rows(kind):
+    genes = ["Fas", "JAK", "S1P", "PI3K", "IL15", "PDGF"]
+    design = Design("Apoptosis", Candidates(genes), 2, means=[("m", "Fas - JAK")])
+    tables = []
+    for threads in (1, 2):
+        budgets = Budgets(seconds_alone=0)
+        with selected(DATA / "tlgl.poly", threads=threads, budgets=budgets) as selection:
+            solved = selection.trap_spaces() if kind == "trap spaces" else selection
+            screen = Screen(solved, design, sizes=Sizes(block_genes=3))
+            tables.append(list(screen.run(LocalPool(selection.workspace)).rows()))
+    assert tables[0] == tables[1]
 
 
 def test_over_expression_is_the_highest_level():

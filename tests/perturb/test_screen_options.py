@@ -42,10 +42,19 @@ def test_python_gives_the_same_table(model):
     assert [rows.columns, *([str(x) for x in row.values()] for row in rows)] == TABLE
 
 
-def test_a_terminal_shows_every_mutant(cli, tmp_path, model):
-    (tmp_path / "mutants.txt").write_text("Out=1\nA=0\n")
-    shown = cli("screen", model, "--mutants", "mutants.txt", "--where", "Out", at_terminal=True).out
-    assert [line.split()[0] for line in shown.splitlines()[2:]] == ["none", "Out=1", "A=0"]
+def test_a_terminal_shows_every_mutant(cli, tmp_path):
+    model = write_bnet(tmp_path / "m.bnet", {f"g{i}": "1" for i in range(51)})
+    mutants = [f"g{i}={level}" for i in range(51) for level in (1, 0)]
+    (tmp_path / "mutants.txt").write_text("\n".join(mutants))
+    shown = cli("screen", model, "--mutants", "mutants.txt", "--where", "g0", at_terminal=True)
+    assert [line.split()[0] for line in shown.out.splitlines()[2:]] == ["none", *mutants]
+    assert "not probabilities" in " ".join(shown.err.split())
+
+
+def test_a_phenotype_with_no_name_is_called_as_it_is_written(cli, model):
+    table = csv_rows(cli("screen", model, "--phenotype", "Out", "--phenotype", "A | B").out)
+    assert table[:2] == [["perturbation", "count", "Out", "A | B"], ["none", "4", "1", "3"]]
+    assert fixsql.screen(model, phenotypes=["Out", "A | B"]).columns == table[0]
 
 
 @pytest.mark.parametrize(
@@ -68,7 +77,7 @@ def test_bad_mutants(cli, tmp_path, model, content, said):
 @pytest.mark.parametrize(
     "options",
     [
-        *(["--phenotype", text] for text in ("Out", "=A", "x=", "A=1", "A>=1", "A==B", "A=1 & B")),
+        *(["--phenotype", text] for text in ("", "=A", "x=", "A=1", "A>=1", "A==B", "A=1 & B")),
         ["--phenotype", "Count=A"],
         ["--phenotype", "x=A", "--phenotype", "X=B"],
         ["--phenotype", "matching=A", "--where", "B"],
@@ -81,7 +90,7 @@ def test_wrong_calls(cli, model, options):
 
 
 def test_wrong_python_calls(model):
-    for wrong in ({"mutants": {"A": 0}}, {"mutants": [3]}, {"mutants": []}, {"phenotypes": ["A"]}):
+    for wrong in ({"mutants": {"A": 0}}, {"mutants": [3]}, {"mutants": []}, {"phenotypes": 3}):
         with pytest.raises(fixsql.FixsqlError):
             fixsql.screen(model, **wrong)
 

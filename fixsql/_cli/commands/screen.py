@@ -2,33 +2,20 @@
 
 from __future__ import annotations
 
-import re
 import shutil
+import textwrap
+from decimal import Decimal
 
 import click
 
 from fixsql._api.candidates import Candidates
 from fixsql._api.job import Job
 from fixsql._api.rows import Stream
-from fixsql._api.screening import Design, run_screen
+from fixsql._api.screening import Design, Section, View, named, run_screen, sentence
 from fixsql._api.sources import Condition
 from fixsql._cli import gene_options, options
-from fixsql._cli.screen_effects import effect_lines
+from fixsql._cli.printing import printable, table_lines
 from fixsql._cli.terminal import Terminal
-
-_STARTS_WITH_A_LEVEL = re.compile(r"\s*(=|\d+\s*($|[&|^,)]|->|(and|or|xor)\b))", re.IGNORECASE)
-
-
-def _phenotypes(_context: object, _option: object, given: tuple[str, ...]) -> list[tuple[str, str]]:
-    """A condition with no name, such as 'Rb>=1' or 'A=1 & B', must not be read as if it had one."""
-    named = []
-    for text in given:
-        name, _, condition = (part.strip() for part in text.partition("="))
-        is_cut = name.endswith(("<", ">", "!")) or _STARTS_WITH_A_LEVEL.match(condition)
-        if not name or not condition or is_cut:
-            raise click.BadParameter(f"'{text}' is not NAME=EXPR, such as 'death=Apoptosis & !EMT'")
-        named.append((name, condition))
-    return named
 
 
 @click.command()
@@ -39,8 +26,14 @@ def _phenotypes(_context: object, _option: object, given: tuple[str, ...]) -> li
     "phenotypes",
     metavar="NAME=EXPR",
     multiple=True,
-    callback=_phenotypes,
-    help="Count the fixed points with this phenotype in a column NAME. Repeatable.",
+    help="Count those with this phenotype in a column NAME. A gene needs no NAME. Repeatable.",
+)
+@click.option(
+    "--mean",
+    "means",
+    metavar="NAME=EXPR",
+    multiple=True,
+    help='Average a sum of genes in a column NAME, as in "growth=Pro - Anti". Repeatable.',
 )
 @gene_options.candidates("all")
 @click.option(
@@ -55,12 +48,13 @@ def _phenotypes(_context: object, _option: object, given: tuple[str, ...]) -> li
 @options.force
 @options.resume
 @options.scheduler
-@options.job(prints_rows=True)
+@options.job(prints_rows=True, trap_spaces=True)
 def screen(
     job: Job,
     terminal: Terminal,
     where: Condition | None,
-    phenotypes: list[tuple[str, str]],
+    phenotypes: tuple[str, ...],
+    means: tuple[str, ...],
     candidates: Candidates,
     depth: int,
     mutants: str | None,
@@ -80,9 +74,45 @@ def screen(
       fixsql screen tlgl.poly --where Apoptosis --genes JAK,PI3K,S1P --depth 2 -o pairs.duckdb
       fixsql query pairs.duckdb --saved hits
     """
-    design = Design(where, candidates, depth, phenotypes, mutants)
+    conditions, sums = named(phenotypes, "--phenotype"), named(means, "--mean")
+    design = Design(where, candidates, depth, conditions, mutants, sums)
     results = run_screen(job, design, scheduler, output, force=force, resume=resume)
-    if terminal.is_read_by_a_person and mutants is None:
-        terminal.print(*effect_lines(results, shutil.get_terminal_size().columns))
-    else:
+    if not terminal.is_read_by_a_person:
         terminal.print_rows(Stream(results.columns, results.rows()))
+        return
+    width = shutil.get_terminal_size().columns
+    sections = View(results, job.whole.network, job.workspace.settings).sections()
+    if mutants is None:
+        lines = (line for x in sections for line in (*_table(x, width), "", *_remarks(x, width)))
+        terminal.print(*lines, "--format csv prints every row.")
+    else:
+        terminal.print(*_table(sections[0], width))
+        for remark in sections[0].remarks:
+            terminal.note(remark)
+
+
+def _table(section: Section, width: int) -> list[str]:
+    columns, rows = section.columns, section.rows
+    # A count of many digits would push the share off the screen.
+    if max(map(len, table_lines(columns, rows, 0, None))) > width:
+        rows = [[_shortened(cell) for cell in row] for row in rows]
+    return table_lines(columns, rows, 0, width)
+
+
+def _shortened(cell: object) -> object:
+    return f"{Decimal(cell):.3e}" if isinstance(cell, int) and cell >= 10**9 else cell
+
+
+def _remarks(section: Section, width: int) -> list[str]:
+    sentences = (printable(sentence(remark)) for remark in section.remarks)
+    lines = [x for text in sentences for x in textwrap.wrap(text, width, break_on_hyphens=False)]
+    lines += ["Set aside:"] if section.set_aside else []
+    for reason, total, labels in section.set_aside:
+        line = f"  {reason} ({total:,}):"
+        for shown, label in enumerate(map(printable, labels), 1):
+            word = f" {label}{',' * (shown < total)}"
+            if len(line) + len(word) + len(" ...") * (shown < total) > width:
+                break
+            line += word
+        lines.append(f"{line} ..." if line.endswith((",", ":")) else line)
+    return [*lines, ""] if lines else []

@@ -9,16 +9,20 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
 
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
+from fixsql._perturb.attractors import Unheard
 from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.screen.finished import Weights
 from fixsql._perturb.screen.sets import Sets
 from fixsql._query.conditions import Condition, literal_of
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
+from fixsql._trap_spaces import minimal_trap_spaces
+from fixsql._trap_spaces.motifs import Motif
 
 _MARKS_AT_ONCE = 4
 """A count that is grouped by many could be too wide."""
@@ -36,6 +40,8 @@ def with_marks(
 
 
 class BatchCounter:
+    """Counts the fixed points of some cases, given by their numbers."""
+
     def __init__(
         self, network: Network, cases: Sets | Sequence[Perturbation], bits: int, marks: list[int]
     ) -> None:
@@ -47,7 +53,36 @@ class BatchCounter:
     def count(self, solver: Solver, numbers: Sequence[int]) -> list[Weights]:
         selector = self._selector[: (len(numbers) - 1).bit_length()]
         network = _with_selector(solver.network, [self._cases[n] for n in numbers], selector)
-        return _weights(solver, network, nodes_of(selector), self._marks)[: len(numbers)]
+        return self._count(solver, network, nodes_of(selector))[: len(numbers)]
+
+    def _count(self, solver: Solver, network: Network, selector: list[int]) -> list[Weights]:
+        return _weights(solver, network, selector, self._marks)
+
+
+class TrapSpaceCounter(BatchCounter):
+    """Counts their minimal trap spaces. A selector is an input, so each has one value of it.
+
+    A batch starts from the unperturbed model's stable motifs, and learns the others just once.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        cases: Sets | Sequence[Perturbation],
+        bits: int,
+        conditions: Sequence[Condition],
+        motifs: Sequence[Motif],
+    ) -> None:
+        super().__init__(network, cases, bits, [])
+        self._conditions, self._motifs = conditions, motifs
+
+    def _count(self, solver: Solver, network: Network, selector: list[int]) -> list[Weights]:
+        workspace, quiet = solver.workspace, copy(solver.workspace)
+        quiet.listener = Unheard()
+        spaces = minimal_trap_spaces(network, workspace, self._motifs)
+        marked, marks = with_marks(spaces, self._conditions, quiet)
+        own = Solver(marked, workspace)
+        return _weights(own, own.network, selector, marks)
 
 
 def _weights(solver: Solver, network: Network, by: list[int], marks: list[int]) -> list[Weights]:

@@ -31,25 +31,37 @@ class Outcome(NamedTuple):
     label: str
     held: Perturbation
     counts: tuple[int, ...]
-    """The fixed points, and then those with each phenotype."""
+    """The solutions, then those with each phenotype, then each mean's sum over them."""
 
 
 class Readout(NamedTuple):
-    """A column after ``count``."""
+    """A column after ``count``: a phenotype, or the mean of a sum of genes."""
 
     name: str
     place: int
     """Its place in an outcome's counts."""
     expression: str
     genes: Sequence[str]
+    is_mean: bool = False
+    denominator: int = 1
+    """What a mean's sums were multiplied by, to make them whole."""
+
+    def value(self, counts: Sequence[int]) -> Fraction:
+        """The share or the mean. It is 0 where nothing was counted."""
+        return Fraction(counts[self.place], self.denominator * counts[0] or 1)
+
+    def cell(self, counts: Sequence[int]) -> int | float | None:
+        if not self.is_mean:
+            return counts[self.place]
+        return float(self.value(counts)) if counts[0] else None
 
 
 class Shift(NamedTuple):
-    """In the phenotype's share of the fixed points or, with no phenotype, in their number."""
+    """In a readout's share or mean or, with no readout, in the count."""
 
     direction: int
     size: Fraction
-    """The difference of the shares, or the larger count over the smaller."""
+    """The difference, or the larger count over the smaller."""
 
 
 class Effect(NamedTuple):
@@ -59,23 +71,18 @@ class Effect(NamedTuple):
 
 
 class Scale:
-    """Measures from the unperturbed model. If that has no fixed point, none has the phenotype."""
+    """Measures from the unperturbed model. If that has no fixed point, it measures from 0."""
 
     def __init__(self, unperturbed: Outcome, readout: Readout | None) -> None:
         self.unperturbed = unperturbed
         self.readout = readout
         self.change = lru_cache(maxsize=1 << 12)(self._change)
 
-    def matching(self, outcome: Outcome) -> int:
-        return outcome.counts[self.readout.place if self.readout else 0]
-
     def value(self, counts: tuple[int, ...]) -> Fraction:
-        if self.readout is None:
-            return Fraction(counts[0])
-        return Fraction(counts[self.readout.place], counts[0] or 1)
+        return self.readout.value(counts) if self.readout else Fraction(counts[0])
 
     def signed(self, change: Shift) -> float:
-        """A difference of shares, or the logarithm to base 2 of a ratio of counts."""
+        """A difference, or the logarithm to base 2 of a ratio of counts."""
         size = change.size
         amount = float(size) if self.readout else log2(size.numerator) - log2(size.denominator)
         return change.direction * amount
@@ -106,13 +113,20 @@ class Results:
     def columns(self) -> list[str]:
         return [*OWN_COLUMNS, *(readout.name for readout in self.readouts)]
 
-    def rows(self) -> Iterator[Sequence[str | int]]:
-        return ((label, *counts) for label, _, counts in self.outcomes())
+    @property
+    def means(self) -> list[Readout]:
+        return [readout for readout in self.readouts if readout.is_mean]
+
+    def rows(self) -> Iterator[Sequence[str | int | float | None]]:
+        outcomes, readouts = self.outcomes(), self.readouts
+        if not self.means:
+            return ((label, *counts) for label, _, counts in outcomes)
+        return ((label, n[0], *(x.cell(n) for x in readouts)) for label, _, n in outcomes)
 
     def scales(self) -> list[Scale]:
-        """One for each readout or, if there is none, for the count."""
-        unperturbed = next(self.outcomes())
-        return [Scale(unperturbed, x) for x in self.readouts] or [Scale(unperturbed, None)]
+        """One for each mean and then each phenotype or, if there is neither, for the count."""
+        start, readouts = next(self.outcomes()), sorted(self.readouts, key=lambda x: not x.is_mean)
+        return [Scale(start, readout) for readout in readouts] or [Scale(start, None)]
 
     def effects(self, scale: Scale) -> Iterator[Effect]:
         """Of each perturbation, the smallest first."""

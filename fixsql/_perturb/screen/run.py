@@ -3,24 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from fixsql._formats.mutants import listed_mutants
+from fixsql._model.network import Network, nodes_of
 from fixsql._perturb.genes import Perturbation, spelled
-from fixsql._perturb.screen.batches import BatchCounter, with_marks
-from fixsql._perturb.screen.design import Design
-from fixsql._perturb.screen.effects import Outcome, Readout, Results
+from fixsql._perturb.screen.batches import BatchCounter, TrapSpaceCounter, with_marks
+from fixsql._perturb.screen.design import Design, Measures
+from fixsql._perturb.screen.effects import Outcome, Results
 from fixsql._perturb.screen.finished import Counted, Journal, Weights
 from fixsql._perturb.screen.sets import Block, Sets
 from fixsql._perturb.screen.variants import count_block
 from fixsql._perturb.screen.variants.switches import with_stand_ins
-from fixsql._query.conditions import genes_in, text_of
+from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
 from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._store.layout import fingerprint_of
+from fixsql._trap_spaces import TrapSpaces
 from fixsql._workers.pool import Pool
 
 _MOST_PERTURBATIONS = 20_000_000
@@ -52,16 +54,16 @@ class Screen:
     ) -> None:
         self.selection, self._design, self._sizes = selection, design, sizes or Sizes()
         network, workspace = selection.network, selection.workspace
-        self._rows = self._cases = _perturbations(selection, design, sheets)
-        conditions = [condition for _, condition in design.conditions]
-        self._network, self._marks = with_marks(network.copy(), conditions, workspace)
-        self._readouts = [
-            Readout(name, place, text_of(condition), genes_in(condition, network, workspace))
-            for place, (name, condition) in enumerate(design.conditions, 1)
-        ]
+        model = selection.fixed_points()
+        self._rows = self._cases = _perturbations(model, design, sheets)
+        self._measures = measures = Measures(design, network, workspace)
+        self._network, self._marks = with_marks(network.copy(), measures.conditions, workspace)
+        if isinstance(network, TrapSpaces):
+            # Each batch finds its own equations, and marks them, from the model's rules.
+            self._network, self._marks = model.network, _nodes_read(measures, model.network)
         if isinstance(self._rows, Sets):
             self._genes = [gene.name for gene in self._rows.genes]
-            # A gene that reaches neither a feedback loop nor a phenotype changes no count, so
+            # A gene that reaches neither a feedback loop nor a readout changes no count, so
             # perturbations that differ only in such genes are one case.
             core, _ = ConeOfInfluence(self._network.circuit).reduce(self._network, self._marks)
             matters = {variable.name for variable in core}
@@ -78,6 +80,9 @@ class Screen:
         chosen: list[object] = [self._genes, sets, self._marks]
         chosen += [design.candidates.only] if design.candidates.only else []
         chosen += [design.columns] if design.phenotypes else []
+        chosen += [design.means] if design.means else []
+        if isinstance(self.selection.network, TrapSpaces):
+            chosen += [self.selection.network.kind, list(map(text_of, self._measures.conditions))]
         return fingerprint_of(self._network, self.selection.workspace.settings.threshold, chosen)
 
     def run(self, pool: Pool, journal: Journal | None = None) -> Results:
@@ -95,7 +100,7 @@ class Screen:
                 counted.add(entries)
         return Results(
             self.selection.network.kind.noun,
-            self._readouts,
+            self._measures.readouts,
             partial(self._outcomes, counted),
             design.depth if design.mutants is None else None,
             None if design.where is None else text_of(design.where),
@@ -106,7 +111,7 @@ class Screen:
     def _count_blocks(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
         """Thousands of cases at once, where the joins are narrow enough."""
         cases, fewest = self._cases, self._sizes.fewest_in_block
-        if not isinstance(cases, Sets):
+        if not isinstance(cases, Sets) or isinstance(self.selection.network, TrapSpaces):
             return
 
         def is_wanted(block: Block) -> bool:
@@ -122,11 +127,21 @@ class Screen:
 
     def _count_batches(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
         """All the cases that are left."""
-        network, size = self._network.copy(), 1 << self._sizes.selector_bits
-        work = BatchCounter(network, self._cases, self._sizes.selector_bits, self._marks).count
-        missing = counted.missing()
+        network, bits, unperturbed = (
+            self._network.copy(),
+            self._sizes.selector_bits,
+            self.selection.network,
+        )
+        counter = BatchCounter(network, self._cases, bits, self._marks)
+        if isinstance(unperturbed, TrapSpaces):
+            counter = TrapSpaceCounter(
+                network, self._cases, bits, self._measures.conditions, unperturbed.motifs
+            )
+        missing, size = counted.missing(), 1 << bits
         for batches in _in_lots(missing[i : i + size] for i in range(0, len(missing), size)):
-            for numbers, counts in pool.map(network, work, batches, "batches of perturbations"):
+            for numbers, counts in pool.map(
+                network, counter.count, batches, "batches of perturbations"
+            ):
                 yield list(zip(numbers, counts, strict=True))
 
     def _outcomes(self, counted: Counted) -> Iterator[Outcome]:
@@ -136,9 +151,10 @@ class Screen:
         if isinstance(rows, Sets) and isinstance(cases, Sets):
             numbers = rows.numbers_in(cases)
         self.selection.workspace.report("listing the perturbations")
+        counts = cache(self._measures.counts)
         for held, number in zip(rows, numbers, strict=True):
             check()
-            yield Outcome(spelled(held), held, counted[number])
+            yield Outcome(spelled(held), held, counts(counted[number]))
 
 
 def _perturbations(
@@ -153,6 +169,13 @@ def _perturbations(
             "choose some genes with --genes, or lower --depth"
         )
     return sets
+
+
+def _nodes_read(measures: Measures, model: Network) -> list[int]:
+    """A name that is no gene's is an end of the range of some gene with several levels."""
+    names = {gene for readout in measures.readouts for gene in readout.genes}
+    has_ends = not names <= model.by_name.keys()
+    return nodes_of(x for x in model.variables if x.name in names or (has_ends and x.max_level > 1))
 
 
 def _in_lots(tasks: Iterator[_Task]) -> Iterator[list[_Task]]:

@@ -8,8 +8,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from types import SimpleNamespace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fixsql._formats.held import pairs_in
 from fixsql._perturb.screen.effects import Outcome, Readout, Results
@@ -68,15 +67,22 @@ def run_into(
 
 def write_screen(path: Path, unperturbed: Selection, results: Results) -> None:
     kind = integer_type(max(outcome.counts[0] for outcome in results.outcomes()))
-    columns = [f"{quote_name(column)} {kind}" for column in results.columns[1:]]
-    schema = [render("screen", columns=", ".join(["perturbation VARCHAR", *columns]))]
+    columns = [f"{quote_name(x.name)} {'DOUBLE' if x.is_mean else kind}" for x in results.readouts]
+    schema = [render("screen", columns=", ".join([f'"count" {kind}', *columns]))]
     run = results.where, _json(results.genes), results.depth, results.fingerprint
     tables: dict[str, Iterable[StoredRow]] = {"screen": results.rows(), "screen_run": [run]}
     for table in ("screen_genes", "screen_phenotypes"):
         schema.append(render(table, kind=""))
         tables[table] = _rows_of(table, results)
+    if means := results.means:
+        sums = ", ".join(f"{quote_name(mean.name)} VARCHAR" for mean in means)
+        schema.append(render("screen_means", sums=sums))
+        tables["screen_means"] = [
+            (x.name, x.expression, _json(x.genes), x.denominator) for x in means
+        ]
+        tables["screen_sums"] = ((x.label, *x.counts[-len(means) :]) for x in results.outcomes())
     network, solution, workspace = unperturbed.network, unperturbed.solution, unperturbed.workspace
-    appendix = Appendix(";\n".join(schema), tables)
+    appendix = Appendix(";\n".join(schema), tables, format_version=3 if means else 2)
     write_database(path, network, solution, workspace, appendix=appendix)
 
 
@@ -85,7 +91,8 @@ def provide_table(table: str, database: Database, workspace: Workspace) -> None:
     if table not in database.tables:
         results = read_screen(database, workspace)
         workspace.report(f"making the table {table}")
-        database.connection.execute(render(table, kind="OR REPLACE TEMP"))
+        mean = "mean DOUBLE," if results.means else ""
+        database.connection.execute(render(table, kind="OR REPLACE TEMP", mean=mean))
         insert(database.connection, table, _rows_of(table, results))
 
 
@@ -93,19 +100,23 @@ def _rows_of(table: str, results: Results) -> Iterable[StoredRow]:
     if table == "screen_genes":
         return ((label, *change) for label, held, _ in results.outcomes() for change in held)
     if table == "screen_phenotypes":
-        return ((x.name, x.expression, _json(x.genes)) for x in results.readouts)
+        return ((x.name, x.expression, _json(x.genes)) for x in results.readouts if not x.is_mean)
     return _effect_rows(results)
 
 
 def _effect_rows(results: Results) -> Iterator[StoredRow]:
+    has_means = bool(results.means)
     for scale in results.scales():
+        readout = scale.readout
         for outcome, change, reason in results.effects(scale):
-            is_alive, readout = bool(outcome.counts[0]), scale.readout
+            is_alive = bool(outcome.counts[0])
+            value = float(readout.value(outcome.counts)) if readout and is_alive else None
+            share, mean = (None, value) if readout and readout.is_mean else (value, None)
             yield (
                 outcome.label,
                 readout.name if readout else None,
                 len(outcome.held),
-                float(scale.value(outcome.counts)) if readout and is_alive else None,
+                *((share, mean) if has_means else (share,)),
                 scale.signed(change) if is_alive else None,
                 reason,
             )
@@ -127,15 +138,25 @@ def read_screen(database: Database, workspace: Workspace) -> Results:
             readouts.append(Readout(name, place, expression, json.loads(genes)))
     elif where is not None:
         readouts.append(Readout("matching", 1, where, _genes_named(where, database, workspace)))
-    outcomes = partial(_outcomes, database, workspace)
+    if "screen_means" in database.tables:
+        for row in database.records("FROM result.screen_means"):
+            name, expression, genes, denominator = row.values()
+            mean = Readout(name, len(readouts) + 1, expression, json.loads(genes), is_mean=True)
+            readouts.append(mean._replace(denominator=from_digits(denominator)))
+    outcomes = partial(_outcomes, database, readouts, workspace)
     noun, genes = database.network.kind.noun, json.loads(run["genes"])
     return Results(noun, readouts, outcomes, run["depth"], where, genes, run["fingerprint"])
 
 
-def _outcomes(database: Database, workspace: Workspace) -> Iterator[Outcome]:
+def _outcomes(
+    database: Database, readouts: list[Readout], workspace: Workspace
+) -> Iterator[Outcome]:
     """In their stored order, read beside whatever else the database is doing."""
     is_gene, cursor = database.network.model.by_name.__contains__, database.connection.cursor()
-    cursor.execute("SELECT COLUMNS(*)::VARCHAR FROM result.screen")
+    tables = (("screen_sums" if x.is_mean else "screen", quote_name(x.name)) for x in readouts)
+    own = "".join(f", {table}.{column}::VARCHAR" for table, column in tables)
+    sums = "POSITIONAL JOIN result.screen_sums" if "screen_sums" in database.tables else ""
+    cursor.execute(f'SELECT screen.perturbation, "count"::VARCHAR{own} FROM result.screen {sums}')
     while rows := cursor.fetchmany(5000):
         workspace.check()
         for label, *counts in rows:
@@ -149,10 +170,3 @@ def _genes_named(condition: str, database: Database, workspace: Workspace) -> li
         # The first release took any SQL expression.
         words, genes = set(re.findall(r"\w+", condition.lower())), database.network.by_name
         return [gene for gene in genes if gene.lower() in words or f'"{gene}"' in condition]
-
-
-def StoredScreen(database: Database, workspace: Workspace) -> Any:
-    readouts = read_screen(database, workspace).readouts
-    return SimpleNamespace(
-        phenotypes=[SimpleNamespace(name=x.name, condition=x.expression) for x in readouts]
-    )
