@@ -160,8 +160,8 @@ def test_stored_means_are_ranked_exactly(tmp_path):
 
 def test_synergies_against_their_definition(tmp_path):
     found = 0
-    for seed in range(3):
-        model, path = level_oracle.multivalued_model(seed, 5), tmp_path / f"{seed}.duckdb"
+    for seed in (1, 3, 5):
+        model, path = level_oracle.boolean_model(seed, 9), tmp_path / f"{seed}.duckdb"
         text = " + ".join(model.top).replace("+", "-", 1)
         rows = fixsql.screen(model.write(tmp_path), mean={"m": text}, depth=2, output=path)
         value = {row["perturbation"]: row["m"] for row in rows if row["count"]}
