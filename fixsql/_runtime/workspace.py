@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import warnings
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -25,6 +25,11 @@ if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection
 
 __all__ = ["Listener", "Timeout", "Workspace", "new_folder"]
+
+_idle: deque[DuckDBPyConnection] = deque(maxlen=1)
+"""An empty database that earlier joins left. Opening one takes as long as ten small joins."""
+if sys.platform != "win32":
+    os.register_at_fork(before=_idle.clear)
 
 
 class Listener:
@@ -82,11 +87,14 @@ class Workspace:
         """What is happening now, for a progress display and for the message of a timeout."""
         self.ways_out = ""
         """What to try instead of a count that does not end, as the last lines of a message."""
+        self.on_report: Callable[[], None] | None = None
+        """Is called with each report, so also while a pool waits for its workers."""
         self.afterwards = ExitStack()
         """Is left once the connections are closed."""
         self._watch = Watch(settings, is_abandoned)
         self._connections: list[DuckDBPyConnection] = []
         self._scratch: DuckDBPyConnection | None = None
+        self._reusable: DuckDBPyConnection | None = None
         self._opening: threading.Thread | None = None
         self._folder: Path | None = None
         self._named: Counter[str] = Counter()
@@ -112,8 +120,11 @@ class Workspace:
             self._await_opening()
             if interrupting:
                 self._interrupt()
-            for connection in reversed(self._connections):
-                connection.close()
+            for connection in self._connections[::-1]:
+                if connection is self._reusable and not interrupting:
+                    self._leave_idle(connection)
+                else:
+                    connection.close()
             if self._folder:
                 shutil.rmtree(self._folder, ignore_errors=True)
 
@@ -155,23 +166,28 @@ class Workspace:
     def report(self, status: str) -> None:
         self.status = status
         self.check()
+        if self.on_report:
+            self.on_report()
 
     def new_name(self, kind: str) -> str:
         """A name such as join_3 that no other table here has."""
         self._named[kind] += 1
         return f"{kind}_{self._named[kind]}"
 
-    def connect(self) -> DuckDBPyConnection:
+    def connect(self, threads: int | None = None) -> DuckDBPyConnection:
         """A new database in memory, under this workspace's limits."""
         config: dict[str, str | bool | int | float | list[str]] = {
-            "threads": self.settings.cores,
-            "temp_directory": str(self.folder / f"spill-{os.urandom(4).hex()}"),
+            "threads": threads or self.settings.cores,
+            "temp_directory": self._new_spill_folder(),
             "autoinstall_known_extensions": False,
             "python_enable_replacements": False,
         }
         if self.settings.memory_bytes:
             config["memory_limit"] = f"{self.settings.memory_bytes}B"
         return self._adopt(duckdb.connect(config=config))
+
+    def _new_spill_folder(self) -> str:
+        return str(self.folder / f"spill-{os.urandom(4).hex()}")
 
     def attach(self, path: PathLike, name: str) -> DuckDBPyConnection:
         """A new connection that reads a database file under that name.
@@ -213,7 +229,7 @@ class Workspace:
     def prepare_scratch(self) -> None:
         """Open it on another core. Importing DuckDB would hold Python's lock, and gain nothing."""
         is_worthwhile = self.settings.cores > 1 and "duckdb" in sys.modules
-        if is_worthwhile and not self._scratch and not self._opening:
+        if is_worthwhile and not (self._scratch or self._opening or _idle):
 
             def open_quietly() -> None:
                 with suppress(Exception):  # The first use tries again, and reports it.
@@ -229,17 +245,30 @@ class Workspace:
             self._opening.join()
 
     def _open_scratch(self) -> DuckDBPyConnection:
-        connection = self.connect()
-        connection.execute(
-            "SET threads = 1; SET enable_optimizer = false; SET preserve_insertion_order = false"
+        database, is_plain = None, self.settings.memory_limit is None
+        with suppress(IndexError):
+            database = self._adopt(_idle.pop()) if is_plain else None
+        database = database or self.connect(threads=1)
+        self._reusable = database if is_plain else None
+        # Working tables belong to the cursor, and go with it.
+        self._scratch = self.cursor(database).execute(
+            f"SET temp_directory = {quote_text(self._new_spill_folder())}; "
+            "SET enable_optimizer = false; SET preserve_insertion_order = false"
         )
-        self._scratch = connection
-        return connection
+        return self._scratch
+
+    def _leave_idle(self, database: DuckDBPyConnection) -> None:
+        self._connections.remove(database)
+        try:
+            _idle.append(database.execute("SET temp_directory = ''"))
+        except duckdb.Error:  # It has spilled.
+            database.close()
 
     @contextmanager
     def all_cores(self, worthwhile: bool) -> Iterator[None]:
         if worthwhile:
             self.scratch.execute(f"SET threads = {self.settings.cores}")
+            self._reusable = None  # Closing it gives the memory back.
         yield
         if worthwhile:
             self.scratch.execute("SET threads = 1")

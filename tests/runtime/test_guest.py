@@ -15,7 +15,13 @@ from fixsql._runtime.interpreter import collecting_rarely, recursing_up_to
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._workers import open_pool
-from tests.helpers import independent_inputs, wait_until
+from tests.helpers import (
+    independent_inputs,
+    wait_until,
+    wide_join_clauses,
+    wide_join_count,
+    write_cnf,
+)
 
 
 def process_state():
@@ -111,3 +117,12 @@ def test_progress_shows_only_while_our_own_code_runs():
     list(steps)
     assert drawn[-2].endswith(" s: counting")
     assert drawn[-1] == ""
+
+
+def test_the_database_that_is_kept_for_joins_holds_nothing(tmp_path):
+    model = write_cnf(tmp_path / "m.cnf", *wide_join_clauses(8))
+    for _ in range(2):
+        assert fixsql.count(model, temp_dir=tmp_path / "spill") == wide_join_count(8)
+        with Workspace(Settings()) as workspace:
+            assert workspace.scratch.execute("SHOW ALL TABLES").fetchall() == []
+    assert not list((tmp_path / "spill").iterdir())
