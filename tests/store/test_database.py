@@ -155,10 +155,13 @@ def test_format_version_1_still_opens(cli):
     assert "FAILED" not in cli("verify", path).out
 
 
-@pytest.mark.skipif(
+needs_old_duckdb = pytest.mark.skipif(
     "FIXSQL_OLD_DUCKDB_PYTHON" not in os.environ,
     reason="no DuckDB 1.2; set FIXSQL_OLD_DUCKDB_PYTHON to a Python that has it",
 )
+
+
+@needs_old_duckdb
 @pytest.mark.parametrize("model", ["tcell.poly", "cells-228.bnet", "communities-450.bnet"])
 def test_results_open_in_duckdb_1_2(tmp_path, model):
     budgets = BUDGETS["relations and splits"]
@@ -173,3 +176,16 @@ def test_results_open_in_duckdb_1_2(tmp_path, model):
     )
     command = [os.environ["FIXSQL_OLD_DUCKDB_PYTHON"], "-c", script, path]
     assert subprocess.check_output(command, text=True).split() == ["1.2.", str(PAPER[model])]
+
+
+@needs_old_duckdb
+def test_a_view_of_trap_spaces_opens_in_duckdb_1_2():
+    result = fixsql.solve({**independent_inputs(17), "Clock": "u2 & !Clock"}, trap_spaces=True)
+    assert ("trap_spaces",) in plain(result.path, "SELECT view_name FROM duckdb_views()")
+    script = (
+        "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True);"
+        "c.execute('SET enable_progress_bar = false');"
+        "print(*c.execute('SELECT count(*), count(Clock) FROM trap_spaces').fetchone())"
+    )
+    command = [os.environ["FIXSQL_OLD_DUCKDB_PYTHON"], "-c", script, result.path]
+    assert subprocess.check_output(command, text=True).split() == [str(2**17), str(2**16)]
