@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from fixsql._logic.bdd import Bdds, OutOfSteps
-from fixsql._logic.circuit import AND, FALSE, INPUT, TRUE, XOR, Circuit
+from fixsql._logic.circuit import AND, FALSE, INPUT, TRUE, XOR, Circuit, Gate
 from fixsql._model.network import Network, Variable
 from fixsql._model.roles import strong_components
 from fixsql._runtime.errors import LimitError
@@ -56,10 +56,9 @@ class Rules:
     def __init__(self, network: Network, check: Callable[[], None]) -> None:
         self.circuit = network.circuit
         self.check = check
-        self.bdds = Bdds()
         self.place = {bit >> 1: (g, k) for g in network.variables for k, bit in enumerate(g.bits)}
         """For each node, its gene and which of that gene's bits it is."""
-        self._functions: dict[int, int] = {}
+        self._bdds: dict[int, tuple[Bdds, int]] = {}
         self._cones: dict[int, list[int]] = {}
         self.regulators = {gene.name: self._regulators_of(gene) for gene in network.variables}
         factored = Factorer(self.circuit, check).factored
@@ -98,18 +97,33 @@ class Rules:
             for k, target in enumerate(gene.rule, 1)
         )
 
-    def bdd(self, literal: int) -> int:
+    def bdd(self, node: int) -> tuple[Bdds, int]:
         """Level k is read as bits 1 to k together, so that every pattern of bits is a level."""
-        bdds = self.bdds
+        if node not in self._bdds:
+            bdds = Bdds()
 
-        def at_least(node: int) -> int:
-            gene, k = self.place.get(node, (None, 0))
-            below = at_least(gene.bits[k - 1] >> 1) if gene and k else TRUE
-            return bdds.choose(below, bdds.variable(node), FALSE)
+            def at_least(node: int) -> int:
+                gene, k = self.place.get(node, (None, 0))
+                below = at_least(gene.bits[k - 1] >> 1) if gene and k else TRUE
+                return bdds.choose(below, bdds.variable(node), FALSE)
 
-        if literal >> 1 not in self._functions:
-            self._functions[literal >> 1] = bdds.of_literal(literal & ~1, self.circuit, at_least)
-        return self._functions[literal >> 1] ^ literal & 1
+            bdds.steps_left = _BDD_STEPS
+            for bit in reversed(self._depth_first(node)):
+                at_least(bit)
+            self._bdds[node] = bdds, bdds.of_literal(2 * node, self.circuit, at_least)
+        return self._bdds[node]
+
+    def _depth_first(self, root: int) -> list[int]:
+        """A gate's inputs, the later operand's first. In the file's order, BDDs of nested rules
+        were fifty times as large.
+        """
+        seen: dict[int, Gate] = {}
+        pending = [root]
+        while pending:
+            if (node := pending.pop()) not in seen:
+                seen[node] = kind, left, right = self.circuit.gates[node]
+                pending += (left >> 1, right >> 1) if kind else ()
+        return [node for node, (kind, _, _) in seen.items() if kind == INPUT]
 
 
 class Subspace:
@@ -122,7 +136,6 @@ class Subspace:
         self.ranges = ranges
         self._rules = rules
         self._circuit = circuit or rules.circuit
-        self._of_function = {FALSE: FALSE, TRUE: TRUE}
 
     def everywhere(self, literal: int) -> int:
         return self.somewhere(literal ^ 1) ^ 1
@@ -195,21 +208,21 @@ class Subspace:
         return low[k] ^ 1 if bit & 1 else high[k]
 
     def _by_bdd(self, literal: int, depth: int) -> int:
-        self._rules.bdds.steps_left = _BDD_STEPS
         try:
             with recursing_up_to(min(depth, len(self._rules.place)) + _SPARE_FRAMES):
-                return self._has_path(self._rules.bdd(literal))
+                bdds, function = self._rules.bdd(literal >> 1)
+                return self._has_path(function ^ literal & 1, bdds, {FALSE: FALSE, TRUE: TRUE})
         except OutOfSteps:
             raise LimitError(
                 "a rule or condition reads too many genes both ways to follow it over trap spaces"
             ) from None
 
-    def _has_path(self, function: int) -> int:
+    def _has_path(self, function: int, bdds: Bdds, known: dict[int, int]) -> int:
         """Whether the ranges leave a path through the BDD to true."""
-        if function not in self._of_function:
-            bdds, circuit = self._rules.bdds, self._circuit
+        if function not in known:
+            circuit = self._circuit
             node, off, on = bdds.branches(function)
-            by_off, by_on = self._has_path(off), self._has_path(on)
+            by_off, by_on = self._has_path(off, bdds, known), self._has_path(on, bdds, known)
             if node not in self._rules.place or self._rules.place[node][0].name not in self.ranges:
                 path = circuit.choose(2 * node, by_on, by_off)
             else:
@@ -219,5 +232,5 @@ class Subspace:
                 if not bdds.implies(on, off):
                     by_on = circuit.and_(self._can_be(2 * node), by_on)
                 path = circuit.or_(by_off, by_on)
-            self._of_function[function] = path
-        return self._of_function[function]
+            known[function] = path
+        return known[function]
