@@ -51,7 +51,7 @@ class ByStates:
     def of(cls, solver: Solver, width: int = _TABLE_WIDTH) -> ByStates | None:
         """For a network that has a fixed point. None if its treewidth is too high."""
         workspace, question, core = solver.workspace, solver.question(), solver.core()
-        system = simplified(core.variables, core.equations, question)
+        system = core.simplified(question)
         assert system is not None
         workspace.report("looking for constants and copies")
         scope = tuple(sorted(variable for part in system.components for variable in part.scope))

@@ -13,7 +13,6 @@ from collections.abc import Iterable
 
 from fixsql._model.network import Network, Variable
 from fixsql._solver.simplify.cone import ConeOfInfluence
-from fixsql._solver.simplify.system import simplified
 from fixsql._solver.solver import Solver
 
 _EASY_DEGREE = 20
@@ -58,7 +57,7 @@ def is_hopeless(solver: Solver) -> bool:
     if not network.constraints and not any(map(_is_held, core.remaining)):
         return True
     # A few constants can take it apart.
-    system = simplified(core.variables, core.equations, solver.question())
+    system = core.simplified(solver.question())
     parts = system.components if system else ()
     return has_high_treewidth(scope for part in parts for scope, _ in part.equations)
 

@@ -115,9 +115,6 @@ class Estimator:
 
 
 def _batch(plan: Plan, seed: int, solver: Solver, number: int) -> list[float]:
-    # A worker keeps its solver for a round, so what is slow to prepare is kept on the solver.
-    kept = vars(solver)
-    if "sampler" not in kept:
-        kept["sampler"] = Sampler(plan, solver)
-    sampler: Sampler = kept["sampler"]
+    sampler: Sampler = solver.prepared or Sampler(plan, solver)
+    solver.prepared = sampler
     return sampler.batch(seed, number)

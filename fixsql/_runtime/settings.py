@@ -55,6 +55,8 @@ class Budgets:
     """A result with more values is stored as a view."""
     batch_rows: int = 1 << 20
     """The most rows that are listed at once."""
+    cases_per_worker: int = 24
+    """A count that falls into more cases than this is shared among the workers."""
     seconds_alone: float = 1.5
     """Longer work is shared among processes, which take about half a second to start."""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from fixsql._runtime.errors import LimitError
+from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.branching.branch import Brancher, Branches
 from fixsql._solver.branching.cache import Cache
 from fixsql._solver.combine.join import TooWide
@@ -14,16 +15,22 @@ from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION
 from fixsql._solver.question import Answer, Component, Question, Solved, System
 from fixsql._solver.simplify.feedback import as_one_equation
-from fixsql._solver.simplify.system import Core, simplified
+from fixsql._solver.simplify.system import Core
 
 _LARGE_THRESHOLDS = 7
 """With this many times T variables, planning takes long enough to hide the opening of DuckDB."""
 
 
-def count(core: Core, question: Question, cache: Cache) -> Counts:
+def solve(core: Core, question: Question, cache: Cache) -> Answer:
+    # Step 2: simplify. What is left falls into components.
+    system = core.simplified(question)
+    return Steps(core, question, cache).solve(system)
+
+
+def count_as_one_subsystem(core: Core, question: Question) -> Counts | None:
     """Nobody reads a count's tables, so step 2 may leave a single one that resembles no rule."""
     if (single := as_one_equation(core, question)) is None:
-        return Steps(core, question, cache).solve()[0]
+        return None
     (scope, table), free = single
     if table and (kept := frozenset(scope).intersection(question.bit_of)):
         tallies, _ = join(solve_subsystems([[(scope, table)]], question.workspace), kept, question)
@@ -33,17 +40,15 @@ def count(core: Core, question: Question, cache: Cache) -> Counts:
 
 
 class Steps:
-    """The way from one question's equations to its answer."""
+    """From a simplified system to its answer."""
 
-    def __init__(self, core: Core, question: Question, cache: Cache) -> None:
-        self._core = core
+    def __init__(self, whole: Core | Backbone, question: Question, cache: Cache) -> None:
+        self.brancher = Brancher(whole, question)
+        self.solved_elsewhere: dict[Component, Solved | None] = {}
         self._question = question
         self._cache = cache
-        self._brancher = Brancher(core, question)
 
-    def solve(self) -> Answer:
-        # Step 2: simplify. What is left falls into components.
-        system = simplified(self._core.variables, self._core.equations, self._question)
+    def solve(self, system: System | None) -> Answer:
         try:
             return self._solve_system(system)
         except RecursionError:
@@ -58,18 +63,20 @@ class Steps:
             workspace.prepare_scratch()
         for component in system.components:
             if (solved := self._cache.get(component)) is None:
-                if (solved := self._solve_component(component)) is None:
+                if (solved := self.solve_component(component)) is None:
                     return {}, NO_SOLUTION
                 self._cache.add(component, solved)
-                self._brancher.pace.components += 1
+                self.brancher.pace.components += 1
             factors.append(solved)
             if not solved[0]:
                 break
         return multiply(system, factors, self._question)
 
-    def _solve_component(self, component: Component) -> Solved | None:
+    def solve_component(self, component: Component) -> Solved | None:
         """None if its case has no solution. Any component may be the reason, so none is cached."""
-        question, pace = self._question, self._brancher.pace
+        question, pace = self._question, self.brancher.pace
+        if component in self.solved_elsewhere:
+            return self.solved_elsewhere.pop(component)
 
         # Step 3: divide into subsystems of at most T variables, and enumerate each.
         pace.report("dividing into subsystems (step 3)")
@@ -81,15 +88,17 @@ class Steps:
                 return join(subsystems, component.kept, question)
 
         # Too wide to join: the SAT solver lists it, or it gives way to narrower cases.
-        parts = self._brancher.take_apart(component)
+        parts = self.brancher.take_apart(component)
         if isinstance(parts, Subsystem):
             return join([parts], component.kept, question)
         return None if parts is None else self._solve_branches(component, parts)
 
     def _solve_branches(self, component: Component, branches: Branches) -> Solved:
-        answers, pace = [], self._brancher.pace
-        for value, system in enumerate(branches.cases):
+        answers, pace, (method, cases, variable) = [], self.brancher.pace, branches
+        for value, system in enumerate(cases):
             answers.append(self._solve_system(system))
-            if branches.variable is not None:
-                pace.finish_case(component.path, branches.variable, value, not answers[-1][0])
-        return add(component, branches.variable, branches.method, answers, self._question)
+            if variable is not None:
+                pace.finish_case((*component.path, (variable, value)), not answers[-1][0])
+        if variable is not None:
+            pace.end_branching(component.path, variable)
+        return add(component, variable, method, answers, self._question)

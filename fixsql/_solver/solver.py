@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from fixsql._model.network import Network
 from fixsql._runtime.interpreter import collecting_rarely
@@ -16,7 +17,7 @@ from fixsql._solver.question import Question
 from fixsql._solver.simplify.cone import ConeOfInfluence, definitions_of
 from fixsql._solver.simplify.system import Core
 from fixsql._solver.simplify.tseitin import TseitinEncoder
-from fixsql._solver.solve import Steps, count
+from fixsql._solver.solve import count_as_one_subsystem, solve
 from fixsql._solver.table import numbering
 
 
@@ -36,18 +37,22 @@ class Solver:
             self.network.circuit, workspace.settings.threshold, self._check
         )
         self.cache = Cache(workspace.settings.memory_bytes)
+        self.prepared: Any = None
+        """What a pool's task was slow to make, for the next task of the same work."""
 
     def count(self, variant: Network | None = None, by: Sequence[int] = ()) -> Counts:
         """Count fixed points by the values of some bits: bit i of a key is node ``by[i]``."""
         with collecting_rarely():
-            return count(self.core(variant, by), self.question(by), self.cache)
+            core, question = self.core(variant, by), self.question(by)
+            tallies = count_as_one_subsystem(core, question)
+            return solve(core, question, self.cache)[0] if tallies is None else tallies
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
         question = replace(self.question(), wants_rows=True)
         with collecting_rarely():
             core = self.core()
-            _, case = Steps(core, question, self.cache).solve()
+            _, case = solve(core, question, self.cache)
         root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
         return Solution(self.network.circuit, with_free_subsystems(root, question))
 

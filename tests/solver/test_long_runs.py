@@ -8,10 +8,12 @@ import pytest
 import fixsql
 from fixsql._formats import read_rules
 from fixsql._model.generate import generate_rules
+from fixsql._query.cases import count_in_cases
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._solver.branching.pace import Pace
 from fixsql._solver.solver import Solver
+from fixsql._workers.local import LocalPool
 from tests.helpers import BUDGETS, selected, wide_join_clauses, wide_join_count, write_cnf
 
 
@@ -24,6 +26,29 @@ def test_a_join_large_enough_for_the_optimiser_and_all_cores(tmp_path):
         assert max(result.rows for result in part.combination.results) > 100_000
         settings = "SELECT current_setting('enable_optimizer'), current_setting('threads')"
         assert selection.workspace.scratch.execute(settings).fetchall() == [(False, 1)]
+
+
+@pytest.mark.parametrize("budgets", ["relations and splits", "splits and sat"])
+@pytest.mark.parametrize(("seconds_alone", "seeds"), [(60, range(12)), (0, range(3))])
+def test_cases_on_a_pool_add_up(budgets, seconds_alone, seeds):
+    shared = []
+
+    class Watched(LocalPool):
+        def map(self, network, work, items, noun):
+            shared.extend(items)
+            return super().map(network, work, items, noun)
+
+    limits = replace(BUDGETS[budgets], cases_per_worker=2, seconds_alone=seconds_alone)
+    for seed in seeds:
+        # Wide rules, so that cases have Tseitin variables, and inputs, so that some are not empty.
+        rules = generate_rules("random", 10, seed, in_degree=5)
+        rules |= {f"x{i}": f"({rules[f'x{i}']}) & u{i} | x{i} & !u{i}" for i in range(1, 6)}
+        with selected(rules, threshold=4, threads=2, budgets=limits) as selection:
+            by = selection.names.require_all(["x2", "u1", "x9"][: seed % 4])
+            groups = count_in_cases(selection, by, Watched(selection.workspace))
+        with selected(rules) as selection:
+            assert groups == selection.groups(by)
+    assert shared
 
 
 class Notes(Listener):
@@ -46,7 +71,7 @@ def notes_at_pace(finishing_times, timeout=None, ways_out="\nTry this.", are_emp
     for workspace.seconds in range(100):
         for depth, time in enumerate(finishing_times):
             if time == workspace.seconds:
-                pace.finish_case(tuple((v, 1) for v in range(depth)), depth, 0, are_empty)
+                pace.finish_case((*((v, 1) for v in range(depth)), (depth, 0)), are_empty)
         pace.check()
     return workspace.listener.heard
 

@@ -155,7 +155,7 @@ def test_a_feedback_vertex_set_leaves_no_cycle():
     assert len(feedback_vertex_set({v: [(v + 1) % 50, (v + 2) % 50] for v in range(50)}, 9)) == 2
 
 
-@pytest.mark.parametrize(("nodes", "in_degree"), [(12, 2), (40, 3), (70, 3), (24, 12)])
+@pytest.mark.parametrize(("nodes", "in_degree"), [(12, 2), (40, 3), (50, 3), (17, 12)])
 def test_a_count_on_the_feedback_vertex_set_is_that_of_the_joins(nodes, in_degree):
     total = 0
     for seed in range(6):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from math import log2
+from math import inf, log2
 from typing import NamedTuple
 
 from fixsql._logic.truth import holding
@@ -35,13 +35,36 @@ class Branches(NamedTuple):
 
 
 class Brancher:
-    def __init__(self, core: Core, question: Question) -> None:
+    """The SAT solver works on the whole system, and is made from its core when first needed."""
+
+    def __init__(self, whole: Core | Backbone, question: Question) -> None:
         self.pace = Pace(question.workspace)
-        self._core = core
+        self._whole = whole
         self._question = question
+        self._done_ahead: dict[Component, Branches | Subsystem | None] = {}
+
+    def branch_ahead(self, system: System, wanted: int) -> list[Component]:
+        """Take the widest components apart until that many cases need joins, and give those.
+
+        The easiest come first. It gives none if all can be joined before there are that many.
+        """
+        threshold = self._question.workspace.settings.threshold
+        leaves = list(system.components)
+        while wide := [leaf for leaf in leaves if leaf.partition.is_too_wide]:
+            widest = max(wide, key=_planned_rows)
+            cases = [leaf for leaf in leaves if leaf.path and len(leaf.scope) > threshold]
+            if len(cases) >= wanted and widest.path:
+                return sorted(cases, key=_planned_rows)
+            leaves.remove(widest)
+            parts = self._done_ahead[widest] = self.take_apart(widest)
+            for case in parts.cases if isinstance(parts, Branches) else ():
+                leaves += case.components if case else ()
+        return []
 
     def take_apart(self, component: Component) -> Branches | Subsystem | None:
         """By the cheapest means that works. None if the component's case has no solution."""
+        if component in self._done_ahead:
+            return self._done_ahead.pop(component)
         question, path = self._question, component.path
         scope, equations, is_new = component.scope, component.equations, not component.made_by
 
@@ -77,8 +100,12 @@ class Brancher:
 
     @cached_property
     def _backbone(self) -> Backbone:
-        core, question = self._core, self._question
-        backbone = Backbone(question.circuit, core.literals, core.variables, question.workspace)
+        whole, circuit, workspace = self._whole, self._question.circuit, self._question.workspace
+        backbone = (
+            Backbone(circuit, whole.literals, whole.variables, workspace)
+            if isinstance(whole, Core)
+            else whole
+        )
         backbone.sat.check = self.pace.check
         return backbone
 
@@ -98,6 +125,11 @@ class Brancher:
         if expected_bits > log2(limit + 1) + 4:
             return 0
         return min(limit, _QUICK_SAT_SOLUTIONS) if component.path else limit
+
+
+def _planned_rows(component: Component) -> float:
+    """One that SAT has not seen yet goes first, and is not planned to its end."""
+    return component.partition.rows() if component.made_by else inf
 
 
 def _expected_bits(component: Component) -> float:

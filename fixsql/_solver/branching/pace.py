@@ -25,12 +25,15 @@ class Pace:
         self._next_look = workspace.seconds + first_verdict / 2
         self._last_look: tuple[float, float] | None = None
 
-    def finish_case(self, parent: Path, variable: int, value: int, is_empty: bool) -> None:
-        """The second case ends the branching, which then counts as part of its own case."""
-        if value:
-            self._finished.pop((*parent, (variable, 0)), None)
-        else:
-            self._finished[*parent, (variable, 0)] = is_empty
+    def finish_case(self, path: Path, is_empty: bool) -> None:
+        self._finished[path] = is_empty
+
+    def end_branching(self, path: Path, variable: int) -> None:
+        for value in (0, 1):
+            self._finished.pop((*path, (variable, value)), None)
+
+    def keep_quiet(self) -> None:
+        self._next_look = float("inf")
 
     def report(self, doing: str) -> None:
         status = f"{doing}, with {self.components:,} components solved"

@@ -53,6 +53,9 @@ class Core:
         defining = [definitions[v] for v in self.variables if v in definitions]
         return [*map(self._encoder.factorer.factored, self._required + defining)]
 
+    def simplified(self, question: Question) -> System | None:
+        return simplified(self.variables, self.equations, question)
+
     @cached_property
     def _required(self) -> list[int]:
         rules = [g for variable in self.remaining for g in self.network.equations_of(variable)]
