@@ -16,7 +16,7 @@ from fixsql._api.sources import Condition, Snapshot
 from fixsql._export.request import Request
 from fixsql._model.network import FIXED_POINTS, UNSTEADY
 from fixsql._model.roles import inputs_of
-from fixsql._query.inputs_and_outputs import InputsAndOutputs, has_dynamics
+from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.libraries import pandas, pyarrow
@@ -333,8 +333,6 @@ class FixedPoints(Frames):
             selection = job.selection
             rows = list(rows_of(selection.batches(limit=SHOWN_ROWS), selection.network.columns))
             noun, remark = selection.network.kind.noun, InputsAndOutputs(job.whole).cycling_remark()
-            if not job.whole.count and has_dynamics(job.whole.network):
-                remark = "the model only cycles; --trap-spaces shows what oscillates"
             shown = html_table(self.variables, rows, selection.count, noun, job.null)
         return f"{shown}<p>Note: {in_python(remark)}.</p>" if remark else shown
 

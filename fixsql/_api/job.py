@@ -33,6 +33,10 @@ SUGGESTED_ROWS = 1000
 class Caller(Listener, ABC):
     """Python or the command line: it hears the notes, and has its own way to write a call."""
 
+    def in_own_words(self, message: str) -> str:
+        """For a message that reaches the user inside a result. Messages are written with flags."""
+        return message
+
     @abstractmethod
     def spell(self, alternative: Alternative, source: Source) -> str:
         """Another operation on the same set, for the user to copy."""

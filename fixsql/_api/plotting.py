@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from fixsql._api.job import Job
 from fixsql._plots import draw, format_of
 from fixsql._plots.subject import COLOURS, KINDS, Picture
 from fixsql._query.conditions import text_of
+from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._store.database import Database
@@ -27,14 +29,31 @@ def plot(job: Job, target: PathLike | None, picture: Picture, *, force: bool) ->
     with job.staged(target, force=force) as draft:
         selection = job.selection
         selection.names.require_all(picture.columns or ())
-        database = _as_database(selection)
-        figure, notes = draw(database, workspace, kind, draft, picture_format, condition, picture)
+        database = as_database(selection)
+        figure, notes = draw(
+            database,
+            workspace,
+            kind,
+            draft,
+            picture_format,
+            condition,
+            picture,
+            partial(_caveat, job),
+        )
     for remark in notes:
         job.caller.note(remark)
     return figure
 
 
-def _as_database(selection: Selection) -> Database:
+def _caveat(job: Job) -> str | None:
+    # A condition may be all that makes the model solvable, so the whole is never solved for this.
+    if job.source.conditions and not job.whole.stored:
+        return None
+    remark = InputsAndOutputs(job.whole).cycling_remark()
+    return remark and job.caller.in_own_words(remark)
+
+
+def as_database(selection: Selection) -> Database:
     if selection.stored:
         return selection.stored
     workspace = selection.workspace

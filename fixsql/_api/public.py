@@ -202,6 +202,9 @@ class _Python(Caller):
     def warn(self, message: str) -> None:
         super().warn(in_python(message))
 
+    def in_own_words(self, message: str) -> str:
+        return in_python(message)
+
     def spell(self, alternative: Alternative, source: Source) -> str:
         model = repr(os.fspath(source.paths[0])) if source.paths else "model"
         where = source.conditions[0] if len(source.conditions) == 1 else source.conditions or None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -46,8 +47,13 @@ def draw(
     format: str,
     condition: str | None = None,
     picture: Picture | None = None,
+    caveat: Callable[[], str | None] = lambda: None,
 ) -> Drawing:
-    """Write to ``path``, whatever its extension. ``condition`` is what filtered the database."""
+    """Write to ``path``, whatever its extension.
+
+    ``condition`` is what filtered the database. ``caveat`` gives what its states leave unsaid.
+    The "states" of a stored screen or search are that search, and its "rows" are the states.
+    """
     _require_library(format)
     workspace.report(f"drawing the {kind}")
     subject = Subject(database, workspace, picture or Picture(), condition)
@@ -59,12 +65,13 @@ def draw(
     from fixsql._plots.canvas import open_canvas
 
     # Choosing variables, as filtering does, asks for the fixed points themselves.
-    appended = database.tables if subject.picture.columns is None else set()
+    appended = database.tables if kind == "states" and subject.picture.columns is None else set()
     with open_canvas(condition, subject.picture.title) as canvas:
         if kind == "graph":
             from fixsql._plots.graph import draw_graph
 
             draw_graph(canvas, subject)
+            canvas.left_out(caveat())
         elif kind == "plan":
             from fixsql._plots.plan import draw_plan
 
@@ -81,6 +88,7 @@ def draw(
             from fixsql._plots.states import draw_states
 
             draw_states(canvas, subject)
+            canvas.left_out(caveat())
         workspace.report("writing the picture")
         figure = canvas.finish()
         if path:

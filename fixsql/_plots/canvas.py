@@ -22,6 +22,7 @@ from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
 
 from fixsql._plots.looks import (
+    AMBER,
     BLUE,
     FAINT,
     INK,
@@ -139,6 +140,9 @@ class Canvas:
             Polygon(corners, fc=style.fill, ec=style.outline, lw=style.weight, zorder=1)
         )
         self._cover(corners)
+        if style.band:
+            length = max(2, style.band * (width - 6))
+            self.polygons([outline_of("box", x + 3, y + height - 1.6, length, 2.8)], AMBER)
 
     def polygons(self, polygons: Sequence[Sequence[Point]], colour: str) -> None:
         self._axes.add_collection(PolyCollection(polygons, fc=colour, lw=0, zorder=1))
@@ -177,10 +181,11 @@ class Canvas:
         for line in wrap(text.split(" "), max(self.right, LEAST_WIDTH)):
             self.text(0, self.bottom + 0.6 * LINE_HEIGHT, " ".join(line), colour=colour)
 
-    def left_out(self, remark: str) -> None:
+    def left_out(self, remark: str | None) -> None:
         """Say it in the picture, which travels alone, and to the user."""
-        self.notes.append(remark)
-        self.paragraph(f"{remark[0].upper()}{remark[1:]}.")
+        if remark:
+            self.notes.append(remark)
+            self.paragraph(f"{remark[0].upper()}{remark[1:]}.")
 
     def name_list(self, title: str, names: Sequence[str], most_lines: int) -> int:
         """List as many names as fit, and give the number that did not."""

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fixsql._plots.looks import FAINT, INK, MUTED, Shape, Style
+from fixsql._model.network import UNSTEADY
+from fixsql._plots.looks import AMBER, FAINT, INK, MUTED, Shape, Style
 from fixsql._plots.subject import MEANINGS, Role, Subject, roles, subsystem_number
 from fixsql._plots.wording import amount, number
 
@@ -24,6 +25,7 @@ _SUBSYSTEM_SHAPES: tuple[Shape, ...] = ("pill", "box", "hexagon")
 _SHARED_WEIGHT = 1.4
 _BLUES = np.array([(232, 241, 250), (158, 202, 230), (52, 128, 190)])
 _ALWAYS = "#0b3d7a"
+_OSCILLATING = Style(AMBER, "#8a6800")
 _MOST_LEGEND_LEVELS = 10
 
 
@@ -38,40 +40,50 @@ class Colouring(NamedTuple):
 
 
 def colouring_of(subject: Subject, default: str = "shares") -> Colouring:
-    picture, total = subject.picture, subject.database.count
+    picture, total, noun = subject.picture, subject.database.count, subject.noun
     if picture.state:
-        meaning = f"Colours show fixed point {number(picture.state)} of {number(total)}."
+        meaning = f"Colours show {noun} {number(picture.state)} of {number(total)}."
         return _by_level(subject, subject.state(picture.state), meaning)
     if (picture.colour or default) == "subsystems":
         return _by_subsystem(roles(subject.database))
     if not total:
-        plain = dict.fromkeys(subject.network.by_name, Style("#ffffff", MUTED))
-        return Colouring(plain, "There is no fixed point to colour it by.", [])
+        plain = dict.fromkeys(subject.model.by_name, Style("#ffffff", MUTED))
+        return Colouring(plain, f"There is no {noun} to colour it by.", [])
     if total == 1:
-        return _by_level(subject, subject.state(1), "Colours show the only fixed point.")
-    on = {name: total - counts[0] for name, counts in subject.counts.items()}
-    marks = {0: "never on", 1: "1%", 25: "25%", 50: "50%", 75: "75%", 99: "99%", 100: "always on"}
+        return _by_level(subject, subject.state(1), f"Colours show the only {noun}.")
+    marks = {0: "on in none", 1: "1%", 25: "25%", 50: "50%", 75: "75%", 99: "99%", 100: "on in all"}
+    legends = [[(_shade(percent, 100), text) for percent, text in marks.items()]]
+    if subject.oscillates:
+        half = _shade(0, 2)._replace(band=0.5)
+        legends.append([(half, "oscillates in this share"), (_OSCILLATING, "oscillates in all")])
+    styles = {}
+    for name, (_, *on, oscillating) in subject.counts.items():
+        steady = _shade(sum(on), total)
+        if oscillating:
+            steady = steady._replace(band=max(oscillating / total, 0.01))
+        styles[name] = _OSCILLATING if oscillating == total else steady
     return Colouring(
-        {name: _shade(count, total) for name, count in on.items()},
-        f"Colours show the share of the {amount(total, 'fixed point')} in which each is on.",
-        [[(_shade(percent, 100), text) for percent, text in marks.items()]],
-        frozenset(name for name, count in on.items() if not count),
+        styles,
+        f"Colours show the share of the {amount(total, noun)} in which each is on.",
+        legends,
+        frozenset(name for name, counts in subject.counts.items() if counts[0] == total),
     )
 
 
-def level_legend(highest: int) -> list[tuple[int, str]]:
-    if highest == 1:
-        return [(0, "off"), (1, "on")]
+def level_legend(highest: int, oscillates: bool) -> list[tuple[int, str]]:
     named = {*range(0, highest, ceil(highest / _MOST_LEGEND_LEVELS)), highest}
-    return [(level, f"level {level}") for level in sorted(named)]
+    levels = [(k, f"level {k}" if highest > 1 else ("off", "on")[k]) for k in sorted(named)]
+    return [*levels, (UNSTEADY, "oscillates")] if oscillates else levels
 
 
 def _by_level(subject: Subject, levels: Mapping[str, int], meaning: str) -> Colouring:
     highest = max(variable.max_level for variable in subject.variables)
+    styles = [*(_shade(level, highest) for level in range(highest + 1)), _OSCILLATING]
+    shown = {v.name: levels[v.name] for v in subject.variables}
     return Colouring(
-        {v.name: _shade(levels[v.name], highest) for v in subject.variables},
+        {name: styles[level] for name, level in shown.items()},
         meaning,
-        [[(_shade(level, highest), text) for level, text in level_legend(highest)]],
+        [[(styles[k], text) for k, text in level_legend(highest, UNSTEADY in shown.values())]],
         frozenset(name for name, level in levels.items() if not level),
     )
 

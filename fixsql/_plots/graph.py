@@ -67,7 +67,7 @@ def draw_graph(canvas: Canvas, subject: Subject) -> None:
     colouring = colouring_of(subject)
     asked = [variable.name for variable in subject.variables]
     # An input's rule may be the input itself, which is no regulation.
-    all_edges = influences(subject.network, subject.workspace)
+    all_edges = influences(subject.model, subject.workspace)
     all_edges = _among(asked, [edge for edge in all_edges if edge.target not in subject.inputs])
     names = _best_connected(asked, all_edges)
     index = {name: position for position, name in enumerate(names)}
@@ -88,8 +88,8 @@ def draw_graph(canvas: Canvas, subject: Subject) -> None:
 
     canvas.right = max(x)
     size = f"{amount(len(asked), 'variable')} and {amount(len(all_edges), 'edge')}"
-    if len(asked) < len(subject.network.variables):
-        size += f", chosen from {len(subject.network.variables):,} variables"
+    if len(asked) < len(subject.genes):
+        size += f", chosen from {len(subject.genes):,} variables"
     canvas.heading(subject.database, "dependency graph", f"{size}. {colouring.meaning}")
     sizes = [(w, 4.5 + _LINE * max(1, len(label))) for w, label in zip(widths, labels, strict=True)]
     at = spots(lanes, x, sizes, canvas.bottom + 10)
@@ -106,7 +106,7 @@ def draw_graph(canvas: Canvas, subject: Subject) -> None:
     for i, name in enumerate(names):
         style = colouring.styles[name]
         if name in marks:
-            style = _MARKS[marks[name]]._replace(fill=style.fill, ink=style.ink)
+            style = _MARKS[marks[name]]._replace(fill=style.fill, ink=style.ink, band=style.band)
         elif not colouring.uses_shapes:
             style = style._replace(shape="pill")
         _draw_box(canvas, at[i], labels[i], style)
@@ -117,7 +117,7 @@ def draw_graph(canvas: Canvas, subject: Subject) -> None:
         canvas.left_out(f"only the {len(names):,} best-connected variables are drawn; {whole}")
     if not labels[0]:
         canvas.left_out("the names do not fit and are left out; choose some with --columns")
-    for remark in filter(None, [colouring.left_out, *subject.undrawn_equations()]):
+    for remark in (colouring.left_out, *subject.undrawn_equations()):
         canvas.left_out(remark)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from fixsql._model.network import FIXED_POINTS
 from fixsql._plots.colouring import SIGN_COLOURS, colouring_of
 from fixsql._plots.influences import Influence, influences
 from fixsql._plots.subject import Subject, roles
@@ -31,10 +32,13 @@ def write_graph(subject: Subject, path: Path, format: str) -> list[str]:
             "fillcolor": styles[name].fill,
         }
         if total:
-            nodes[name]["share"] = (total - subject.counts[name][0]) / total
+            _, *on, oscillating = subject.counts[name]
+            nodes[name]["share"] = sum(on) / total
+            if subject.database.network.kind != FIXED_POINTS:
+                nodes[name]["oscillating"] = oscillating / total
         if format == "dot" and styles[name].ink == "white":
             nodes[name]["fontcolor"] = "white"
-    edges = influences(subject.network, subject.workspace)
+    edges = influences(subject.model, subject.workspace)
     edges = [edge for edge in edges if edge.source in nodes and edge.target in nodes]
     write = _write_dot if format == "dot" else _write_graphml
     write(path, nodes, edges, subject.picture.title)

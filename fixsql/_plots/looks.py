@@ -15,6 +15,8 @@ FAINT = "#bbbbbb"
 # From Okabe and Ito's palette for colour-blind readers.
 BLUE = "#0072b2"
 VERMILION = "#d55e00"
+AMBER = "#f5b800"
+"""Oscillation, wherever it is drawn."""
 
 _MOST_RADIUS = 6.0
 
@@ -25,6 +27,8 @@ class Style(NamedTuple):
     weight: float = 0.5
     shape: Shape = "box"
     ink: str = INK
+    band: float = 0
+    """The part of its width that an amber band underlines."""
 
 
 class Stroke(NamedTuple):

@@ -9,9 +9,10 @@ from functools import partial
 
 from fixsql._logic.circuit import TRUE
 from fixsql._model.names import Names
+from fixsql._model.network import nodes_of
 from fixsql._plots.canvas import INK, LEAST_WIDTH, MUTED, Canvas, Style, text_width
 from fixsql._plots.colouring import ROLE_FILLS
-from fixsql._plots.subject import MEANINGS, Role, roles, subsystem_number
+from fixsql._plots.subject import MEANINGS, Role, genes_of, roles, subsystem_number
 from fixsql._plots.wording import amount, number, shortened
 from fixsql._solver.factored import Branching, Case, Joined
 from fixsql._store.database import Database
@@ -75,8 +76,8 @@ def draw_plan(canvas: Canvas, database: Database) -> None:
 def _draw_fates(canvas: Canvas, database: Database, role_of: Mapping[str, Role]) -> None:
     constant = {node for node, literal in database.solution.root.definitions if literal <= TRUE}
     fates = Counter(
-        "constant" if all(bit >> 1 in constant for bit in v.bits) else role_of[v.name].kind
-        for v in database.network.variables
+        "constant" if constant.issuperset(nodes_of([v])) else role_of[v.name].kind
+        for v in genes_of(database.network)
     )
     x, y, entries = 0.0, canvas.bottom + 8, []
     for fate, (meaning, style) in _FATES.items():
@@ -138,7 +139,7 @@ def _explain(canvas: Canvas, database: Database, steps: Sequence[Step]) -> None:
     if "join" in kinds:
         remarks.append(
             "A join groups its rows by the variables that later joins need, so the last of a "
-            "component has one row. Kept rows are those that are part of a fixed point."
+            "component has one row. Kept rows are those that are part of a solution."
         )
     elif database.count and not any(step.is_folded for step in steps):
         remarks.append("Simplification leaves nothing to join.")
@@ -204,7 +205,7 @@ class _Steps:
             children = self._factors(self._database.solution.root)
         else:
             children = [self._table(t) for tables in self._last_tables.values() for t in tables]
-        lines = [number(count), "fixed point" if count == 1 else "fixed points"]
+        lines = [number(count), self._database.network.kind.noun + "s" * (count != 1)]
         return Step("result", lines, children.copy if children else None)
 
     def _factors(self, case: Case) -> list[Step]:

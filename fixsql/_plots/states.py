@@ -12,14 +12,18 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from numpy.typing import NDArray
 
-from fixsql._model.network import Variable
+from fixsql._model.network import UNSTEADY, Variable
 from fixsql._plots.canvas import LEAST_WIDTH, LONGEST_NAME, Canvas, text_width, wrap
 from fixsql._plots.colouring import level_legend
-from fixsql._plots.looks import FAINT, MUTED, Point, Style, outline_of
-from fixsql._plots.subject import MOST_NUMBERED, Subject
+from fixsql._plots.looks import AMBER, FAINT, MUTED, Point, Style, outline_of
+from fixsql._plots.subject import Subject
 from fixsql._plots.wording import amount, short_names
 from fixsql._runtime.text import percent
 
+_MOST_COLUMNS = 200
+"""Up to this many states have a column each."""
+_MOST_NUMBERED = 40
+"""Numbers are rows of an export, and follow no order here, so a column needs room for its own."""
 _MOST_CONSTANT_LINES = 16
 _MOST_CONSTANT_ENDS = 30
 """Inputs and outputs get a row even if they never change, unless there are more than this."""
@@ -55,36 +59,38 @@ class _Section(NamedTuple):
 
 
 def draw_states(canvas: Canvas, subject: Subject) -> None:
-    database, variables = subject.database, subject.variables
-    if not database.count:
-        size = amount(len(subject.network.variables), "variable")
+    database, variables, noun = subject.database, subject.variables, subject.noun
+    total = database.count
+    if not total:
+        size = amount(len(subject.genes), "variable")
         cause = "every rule and the condition" if subject.condition else "every rule"
-        canvas.heading(database, "no fixed point", f"No state of the {size} satisfies {cause}.")
+        canvas.heading(database, f"no {noun}", f"No state of the {size} satisfies {cause}.")
         canvas.name_list("Variables", [v.name for v in variables], _MOST_CONSTANT_LINES)
         return
     counts = {variable.name: subject.counts[variable.name] for variable in variables}
-    constants = {n: c.index(database.count) for n, c in counts.items() if database.count in c}
+    constants = {n: c.index(total) for n, c in counts.items() if total in c[:UNSTEADY]}
     sections = _sections(subject, constants)
     differing = len(variables) - len(constants)
     chosen = "variable" if subject.picture.columns is None else "chosen variable"
-    subtitle = (
-        f"Of {amount(len(variables), chosen)}, {differing:,} "
-        f"differ{'s' if differing == 1 else ''} between fixed points."
-    )
+    one = "s" * (differing == 1)
+    vary = f"differ{one} between {noun}s" + f" or oscillate{one}" * subject.oscillates
+    subtitle = f"Of {amount(len(variables), chosen)}, {differing:,} {vary}."
     if differing == len(variables) > 1:
-        subtitle = f"All {amount(differing, chosen)} differ between fixed points."
-    title = amount(database.count, "fixed point")
-    if database.count == 1 or not sections:
-        canvas.heading(database, title, "The level of each variable.")
-    elif database.count <= MOST_NUMBERED:
-        canvas.heading(database, title, f"{subtitle} Each column is one fixed point.")
+        subtitle = f"All {amount(differing, chosen)} {vary}."
+    if total == 1 or not sections:
+        subtitle = "The level of each variable."
+    elif total <= _MOST_COLUMNS:
+        numbered = ", numbered as the rows of an export" * (total <= _MOST_NUMBERED)
+        subtitle += f" Each column is one {noun}{numbered}."
     else:
-        bars = "Bars show the share of fixed points in which each is on."
-        canvas.heading(database, title, f"{subtitle} {bars}")
-    if sections and database.count <= MOST_NUMBERED:
-        _draw_matrix(canvas, sections, subject.numbered)
-    elif sections:
-        _draw_shares(canvas, sections, counts)
+        subtitle += f" Bars show the share of {noun}s in which each is on."
+    canvas.heading(database, amount(total, noun), subtitle)
+    if sections:
+        colours = _draw_level_legend(canvas, sections, subject.oscillates)
+        if total <= _MOST_COLUMNS:
+            _draw_matrix(canvas, sections, colours, *subject.sorted_states())
+        else:
+            _draw_shares(canvas, sections, colours, counts)
     drawn = {variable.name for section in sections for variable in section.variables}
     _list_constants(canvas, {n: level for n, level in constants.items() if n not in drawn})
 
@@ -115,17 +121,23 @@ def _list_constants(canvas: Canvas, constants: Mapping[str, int]) -> None:
         canvas.notes.append(f"{unnamed:,} of the {len(constants):,} constant variables are unnamed")
 
 
-def _draw_matrix(canvas: Canvas, sections: Sequence[_Section], levels: _Levels) -> None:
-    points = len(next(iter(levels.values())))
+def _draw_matrix(
+    canvas: Canvas,
+    sections: Sequence[_Section],
+    colours: list[str],
+    numbers: list[int],
+    levels: _Levels,
+) -> None:
+    points = len(numbers)
     cell = min(16, max(12, 120 / points), 400 / points)
     names_at = cell * points + 5
     names_width = max(_LEAST_NAMES_WIDTH, LEAST_WIDTH - names_at)
-    labels, colours = _labels_of(sections), _draw_level_legend(canvas, sections)
+    labels = _labels_of(sections)
     cells: list[list[list[Point]]] = [[] for _ in colours]
     borders: list[list[Point]] = []
     unnamed = 0
     for section in sections:
-        y = _draw_head(canvas, section.title, points, cell, names_at)
+        y = _draw_head(canvas, section.title, numbers, cell, names_at)
         rows = _rows(section, levels)
         unnamed += sum(map(len, rows[_MOST_ROWS:]))
         for names in rows[:_MOST_ROWS]:
@@ -154,15 +166,15 @@ def _draw_matrix(canvas: Canvas, sections: Sequence[_Section], levels: _Levels) 
         canvas.left_out(f"{unnamed:,} variables do not fit; choose some with --columns")
 
 
-def _draw_head(canvas: Canvas, title: str, points: int, cell: float, names_at: float) -> float:
-    """The section's title and the fixed points' numbers. Gives the top of its first row."""
+def _draw_head(
+    canvas: Canvas, title: str, numbers: list[int], cell: float, names_at: float
+) -> float:
+    """The section's title and the states' numbers. Gives the top of its first row."""
     y = canvas.bottom + 11
     if title:
         canvas.text(names_at, y, title, bold=True)
-    step = next(step for step in (1, 2, 5, 10, 20) if step * cell >= 10 + 8 * (step > 1))
-    for column in range(step, points + 1, step):
-        if (column - 0.5) * cell + 2 * len(str(column)) < names_at:
-            canvas.text((column - 0.5) * cell, y + 0.5, str(column), "center", size=6, colour=MUTED)
+    for column, number in enumerate(numbers if len(numbers) <= _MOST_NUMBERED else ()):
+        canvas.text((column + 0.5) * cell, y + 0.5, str(number), "center", size=6, colour=MUTED)
     return y + 6
 
 
@@ -184,9 +196,12 @@ def _rows(section: _Section, levels: _Levels) -> list[list[str]]:
 
 
 def _draw_shares(
-    canvas: Canvas, sections: Sequence[_Section], counts: Mapping[str, list[int]]
+    canvas: Canvas,
+    sections: Sequence[_Section],
+    colours: list[str],
+    counts: Mapping[str, list[int]],
 ) -> None:
-    labels, colours = _labels_of(sections), _draw_level_legend(canvas, sections)
+    labels = _labels_of(sections)
     shown = [_shown(section, counts) for section in sections]
     columns, edges = _panels([names for names, _ in shown], labels)
     pieces: list[list[list[Point]]] = [[] for _ in colours]
@@ -200,8 +215,8 @@ def _draw_shares(
         for x, names in zip(edges, panels, strict=False):
             for row, name in enumerate(names):
                 y, total, start = top + row * _ROW, sum(counts[name]), x
-                for level, count in reversed(list(enumerate(counts[name]))):
-                    if count:
+                for level in (*range(len(counts[name]) - 2, 0, -1), UNSTEADY, 0):
+                    if count := counts[name][level]:
                         length = _BAR * (count / total)
                         pieces[level].append(outline_of("box", start, y, length, _ROW - 2))
                         start += length
@@ -222,7 +237,7 @@ def _draw_shares(
 
 
 def _share(counts: Sequence[int]) -> str:
-    return percent(sum(counts[1:]), sum(counts))
+    return percent(sum(counts[1:UNSTEADY]), sum(counts))
 
 
 def _shown(section: _Section, counts: Mapping[str, list[int]]) -> tuple[list[str], list[str]]:
@@ -230,10 +245,13 @@ def _shown(section: _Section, counts: Mapping[str, list[int]]) -> tuple[list[str
     names = [variable.name for variable in section.variables]
     if len(names) <= _MOST_BARS and section.keeps_order and not section.title:
         return names, []
-    even = [name for name in names if len(counts[name]) == 2 and _share(counts[name]) == "50%"]
+    even = [name for name in names if counts[name][2:] == [0] and _share(counts[name]) == "50%"]
     even = even if len(even) > _MOST_EVEN_BARS and not section.keeps_order else []
     listed = set(even)
-    names = sorted((name for name in names if name not in listed), key=lambda n: counts[n][0])
+    names = sorted(
+        (name for name in names if name not in listed),
+        key=lambda n: (counts[n][0] + counts[n][UNSTEADY], counts[n][0]),
+    )
     places = np.linspace(0, len(names) - 1, min(len(names), _MOST_BARS))
     return [names[round(place)] for place in places], even
 
@@ -271,10 +289,12 @@ def _labels_of(sections: Sequence[_Section]) -> dict[str, str]:
     }
 
 
-def _draw_level_legend(canvas: Canvas, sections: Sequence[_Section]) -> list[str]:
+def _draw_level_legend(canvas: Canvas, sections: Sequence[_Section], oscillates: bool) -> list[str]:
     """Gives each level's colour. Darker is higher, which survives any colour vision."""
     highest = max(variable.max_level for section in sections for variable in section.variables)
     shades = np.linspace(0.45, 1, highest) if highest > 1 else [0.8]
-    colours = ["#e6e6e6", *(to_hex(colormaps["Blues"](shade)) for shade in shades)]
-    canvas.legend((Style(colours[level], FAINT), text) for level, text in level_legend(highest))
+    colours = ["#e6e6e6", *(to_hex(colormaps["Blues"](shade)) for shade in shades), AMBER]
+    canvas.legend(
+        (Style(colours[level], FAINT), text) for level, text in level_legend(highest, oscillates)
+    )
     return colours

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._model.names import Names
-from fixsql._model.network import Variable
-from fixsql._model.roles import inputs_of, outputs_of
+from fixsql._model.network import UNSTEADY, Network, Variable, nodes_of
 from fixsql._plots.wording import amount
+from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError, FixsqlError, QueryError
@@ -29,8 +29,6 @@ KINDS = ("states", "graph", "plan")
 COLOURS = ("shares", "subsystems")
 GRAPH_FORMATS = ("dot", "graphml")
 
-MOST_NUMBERED = 200
-"""The states picture has a column for each fixed point, up to this many."""
 
 MEANINGS = {
     "subsystem": "in a subsystem",
@@ -56,7 +54,7 @@ class Picture:
         if self.colour not in (None, *COLOURS):
             raise CallError(f"--colour is {' or '.join(COLOURS)}, not '{self.colour}'")
         if self.state is not None and (not isinstance(self.state, int) or self.state < 1):
-            raise CallError(f"--state is a fixed point's number, from 1, not {self.state!r}")
+            raise CallError(f"--state is a state's number, from 1, not {self.state!r}")
         if self.colour and self.state:
             raise CallError("--state and --colour both colour the graph; give one of them")
         if (self.colour or self.state) and self.kind not in (None, "graph"):
@@ -78,48 +76,52 @@ class Subject:
         self.database, self.workspace, self.picture = database, workspace, picture
         self.condition = condition
         """What filtered the database. It is the network's last constraint."""
-        self.network = database.network
+        self.model, self.noun = database.network.model, database.network.kind.noun
         self._selection = Selection.of_database(database, workspace)
-        self.variables = list(self.network.variables)
+        self.genes = genes_of(database.network)
+        self.variables = self.genes
         if picture.columns is not None:
-            self.variables = self._selection.names.require_all(picture.columns)
-
-    @cached_property
-    def inputs(self) -> dict[str, Variable]:
-        return {variable.name: variable for variable in inputs_of(self.network)}
-
-    @cached_property
-    def outputs(self) -> dict[str, Variable]:
-        return {variable.name: variable for variable in outputs_of(self.network)}
+            chosen = Names(self.model).require_all(picture.columns)
+            self.variables = [self._selection.names.require(gene.name) for gene in chosen]
+        ends = InputsAndOutputs(self._selection)
+        self.inputs = {variable.name: variable for variable in ends.inputs}
+        self.outputs = {variable.name: variable for variable in ends.outputs}
 
     @cached_property
     def counts(self) -> dict[str, list[int]]:
-        return level_counts(self._selection)
+        """How many states have each level and last, at ``UNSTEADY``, how many oscillate."""
+        steady = level_counts(self._selection)
+        return {name: [*own, self.database.count - sum(own)] for name, own in steady.items()}
 
     @cached_property
-    def numbered(self) -> dict[str, NDArray[np.int8]]:
-        """Each variable's level in every fixed point, sorted by inputs, outputs and the rest."""
-        points = Bitmaps.concatenate(list(self._selection.batches()))
-        variables = self.inputs | self.outputs | self.network.by_name
-        levels = np.array([points.levels(variable) for variable in variables.values()])
-        order = sorted(range(points.rows), key=lambda point: levels[:, point].tobytes())
-        return dict(zip(variables, levels[:, order], strict=True))
+    def oscillates(self) -> bool:
+        return any(v.upper and self.counts[v.name][UNSTEADY] for v in self.variables)
+
+    def sorted_states(self) -> tuple[list[int], dict[str, NDArray[np.int8]]]:
+        """The states by their inputs, outputs and the rest: their numbers, and all their levels."""
+        states = Bitmaps.concatenate(list(self._selection.batches()))
+        variables = self.inputs | self.outputs | {gene.name: gene for gene in self.genes}
+        levels = np.array([states.levels(variable) for variable in variables.values()])
+        order = sorted(range(states.rows), key=lambda state: levels[:, state].tobytes())
+        return [state + 1 for state in order], dict(zip(variables, levels[:, order], strict=True))
 
     def state(self, number: int) -> dict[str, int]:
-        """As the states picture numbers them or, if they are too many for it, as a limit does."""
-        count = self.database.count
+        """A state's number is its row in an export, from 1."""
+        count, solution = self.database.count, self._selection.solution
         if number > count:
-            raise QueryError(f"there is no state {number} among {amount(count, 'fixed point')}")
-        if count <= MOST_NUMBERED:
-            return {name: int(levels[number - 1]) for name, levels in self.numbered.items()}
-        solution = self._selection.solution
-        point = rows_at(solution.root, [number - 1], solution.circuit)
-        return {v.name: int(point.levels(v)[0]) for v in self.network.variables}
+            raise QueryError(f"there is no state {number} among {amount(count, self.noun)}")
+        state = rows_at(solution.root, [number - 1], solution.circuit)
+        return {gene.name: int(state.levels(gene)[0]) for gene in self.genes}
 
     def undrawn_equations(self) -> list[str]:
         """A note if some equations have no target, and so no direction."""
-        count = len(self.network.constraints) - (self.condition is not None)
+        count = len(self.model.constraints[: None if self.condition is None else -1])
         return [f"equations that are no variable's rule ({count:,}) give no edges"] if count else []
+
+
+def genes_of(network: Network) -> list[Variable]:
+    """The columns of the model's own variables."""
+    return list(network.columns[: len(network.model.variables)])
 
 
 class Role(NamedTuple):
@@ -136,9 +138,9 @@ def subsystem_number(table: str) -> int:
 def roles(database: Database) -> dict[str, Role]:
     """Membership is read from the tables' columns, which exist even with no fixed point."""
     network, solution = database.network, database.solution
-    names = Names(network)
-    owner = {names.of_node(bit >> 1): v.name for v in network.variables for bit in v.bits}
-    tables: dict[str, set[str]] = {name: set() for name in network.by_name}
+    names, genes = Names(network), genes_of(network)
+    owner = {names.of_node(node): gene.name for gene in genes for node in nodes_of([gene])}
+    tables: dict[str, set[str]] = {gene.name: set() for gene in genes}
     for table, column in database.connection.execute(
         "SELECT table_name, column_name FROM duckdb_columns() SEMI JOIN subsystems "
         "USING (table_name) WHERE database_name = current_database()"
@@ -150,8 +152,8 @@ def roles(database: Database) -> dict[str, Role]:
     split_on = {split.variable for split in splits}
     free = {*solution.root.free, *(n for s in splits for case in s.cases for n in case.free)}
     found = {}
-    for variable in network.variables:
-        nodes = {bit >> 1 for bit in variable.bits}
+    for variable in genes:
+        nodes = set(nodes_of([variable]))
         if nodes & split_on:
             kind = "split"
         elif tables[variable.name]:

@@ -51,6 +51,8 @@ class InputsAndOutputs:
 
     def cycling_remark(self) -> str | None:
         """What fixed points alone would hide from a reader."""
+        if not self._selection.count and has_dynamics(self._selection.network):
+            return "the model only cycles; --trap-spaces shows what oscillates"
         if not self.cycling:
             return None
         return (

@@ -2,13 +2,16 @@ import random
 import re
 import subprocess
 import sys
-from itertools import count, product
+from itertools import count, islice, product
 from xml.etree import ElementTree
 
 import duckdb
 import pytest
 
+import fixsql
 from fixsql import _plots as plots
+from fixsql._plots.looks import AMBER
+from tests.helpers import DATA, csv_rows, independent_inputs
 from fixsql._formats import read_model
 from fixsql._logic.circuit import Circuit
 from fixsql._model.network import Network, Origin, Variable
@@ -32,6 +35,7 @@ PATHWAY = (
     "Brake, !Kinase\nGrowth, Relay & On\nKinase, Signal | !Brake\nNever, Brake & Relay\n"
     "On, 1\nRelay, Kinase\nSignal, Signal\n"
 )
+LOOP = "S, S\nA, S & !B\nB, A\n"
 AWKWARD = ['say "hi"', "<b>&amp;", "$x^2$", "back\\", "=SUM(A1)", "it's;--"]
 
 
@@ -197,11 +201,11 @@ def test_images_have_their_format_and_ignore_the_users_settings(solve, draw):
 
 
 def matrix_in(svg):
-    """Rows of 0 and 1, read from the cells that the picture fills."""
+    """Rows of 0, 1 and 2 for oscillation, read from the cells that the picture fills."""
     root = ElementTree.fromstring(svg)
-    off, on = (g for g in root.iter(f"{SVG}g") if g.get("id", "").startswith("PolyCollection"))
+    levels = (g for g in root.iter(f"{SVG}g") if g.get("id", "").startswith("PolyCollection"))
     runs = []
-    for level, group in enumerate((off, on)):
+    for level, group in enumerate(levels):
         for path in group.iter(f"{SVG}path"):
             left, top, right = map(float, re.findall(r"[\d.]+", path.get("d"))[:3])
             runs.append((top, left, right, level))
@@ -252,7 +256,7 @@ def test_the_graph_runs_from_inputs_to_outputs(solve, draw):
     svg, notes = draw(solve(PATHWAY), "graph")
     y = {t.text: float(t.get("y")) for t in ElementTree.fromstring(svg).iter(f"{SVG}text")}
     assert y["Signal"] < y["Kinase"] < y["Relay"] < y["Growth"] == y["Never"]
-    assert {"always on", "free input", "output", "feedback"} <= set(y)
+    assert {"on in all", "free input", "output", "feedback"} <= set(y)
     assert not notes
 
 
@@ -264,11 +268,65 @@ def test_the_graph_is_coloured_by_shares_or_by_the_numbered_state(solve, draw):
     assert fills["Never"] > fills["Brake"] > fills["Growth"] > fills["On"], "darker is more"
     assert all(fill.encode() in draw(database, "graph")[0] for fill in set(fills.values()))
     names = ["Signal", "Growth", "Never", "Kinase", "Brake"]
-    for number, column in enumerate(zip(*matrix_in(draw(database, "states")[0]), strict=True), 1):
+    svg, _ = draw(database, "states")
+    numbers = [int(text) for text in texts(svg) if text.isdigit()][:3]
+    for number, column in zip(numbers, zip(*matrix_in(svg), strict=True), strict=True):
         state = fills_in(draw(database, "graph", "graphml", state=number)[0])
         assert tuple(int(state[name] == fills["On"]) for name in names) == column
     with pytest.raises(FixsqlError, match="no state 4 among 3 fixed points"):
         draw(database, "graph", state=4)
+
+
+@pytest.mark.parametrize("where", [[], ["--where", "Apoptosis | !PDGF"]])
+def test_a_states_number_is_its_row_in_an_export(cli, tmp_path, where):
+    names, *rows = csv_rows(cli("export", DATA / "tlgl.poly", "-", *where).out)
+    cli("plot", DATA / "tlgl.poly", "p.svg", "--columns", ",".join(names), *where)
+    svg = (tmp_path / "p.svg").read_bytes()
+    numbers = [int(text) for text in texts(svg) if text.isdigit()][: len(rows)]
+    assert sorted(numbers) == list(range(1, len(rows) + 1))
+    drawn = [[str(level) for level in column] for column in zip(*matrix_in(svg), strict=True)]
+    assert drawn == [rows[number - 1] for number in numbers]
+
+
+@pytest.mark.parametrize("model", ["tcell.poly", "segments.bnet", "communities-450.bnet"])
+def test_the_graph_of_a_numbered_state_is_that_row(model, tmp_path):
+    result = fixsql.solve(DATA / model)
+    number = min(1234, result.count() - 1)
+    result.plot(tmp_path / "p.graphml", state=number)
+    fills = fills_in((tmp_path / "p.graphml").read_bytes())
+    assert {name: int(fill != "#ffffff") for name, fill in fills.items()} == next(
+        islice(result, number - 1, None)
+    )
+
+
+def test_inputs_that_only_cycle_are_mentioned(cli, tmp_path):
+    (tmp_path / "m.bnet").write_text(LOOP)
+    for kind in ("states", "graph"):
+        assert "--trap-spaces" in cli("plot", "m.bnet", "p.svg", "--kind", kind, "--force").err
+        drawn = " ".join(texts((tmp_path / "p.svg").read_bytes()))
+        assert "1 of the 2 combinations of inputs only cycles" in drawn
+
+
+def test_oscillation_has_its_own_colour(tmp_path):
+    (tmp_path / "m.bnet").write_text(LOOP + "Clock, !Clock\n")
+    result = fixsql.solve(tmp_path / "m.bnet", trap_spaces=True)
+
+    def drawn(target, subject=result, **asked):
+        subject.plot(tmp_path / target, force=True, **asked)
+        return (tmp_path / target).read_bytes()
+
+    svg = drawn("p.svg", columns=["S", "A", "Clock"])
+    assert matrix_in(svg) == [[0, 1], [0, 2], [2, 2]]
+    assert "oscillates" in texts(svg) and "only cycle" not in " ".join(texts(svg))
+    graph = drawn("p.graphml", colour="shares")
+    assert fills_in(graph, "oscillating") == {"S": 0, "A": 0.5, "B": 0.5, "Clock": 1}
+    assert fills_in(graph, "share") == {"S": 0.5, "A": 0, "B": 0, "Clock": 0}
+    assert [name for name, fill in fills_in(graph).items() if fill == AMBER] == ["Clock"]
+    state = fills_in(drawn("p.graphml", where="S", state=1))
+    assert [name for name, fill in state.items() if fill == AMBER] == ["A", "B", "Clock"]
+    assert "minimal trap spaces" in texts(drawn("p.svg", kind="plan"))
+    many = fixsql.solve(independent_inputs(8) | {"A": "u0 & !A"}, trap_spaces=True)
+    assert AMBER.encode() in drawn("p.svg", many)
 
 
 def test_a_state_of_a_large_set_is_a_fixed_point(solve, draw):
