@@ -12,6 +12,7 @@ from fixsql._runtime.errors import FixsqlError, LimitError, ModelError, QueryErr
 from fixsql._version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from fixsql._api.comparing import check, diff, why
     from fixsql._api.converting import convert, generate
     from fixsql._api.counting import count
     from fixsql._api.estimating import estimate
@@ -29,8 +30,10 @@ _MODULE_OF = {
     "FixedPoints": "fixed_points",
     "Result": "results",
     "Rows": "rows",
+    "check": "comparing",
     "convert": "converting",
     "count": "counting",
+    "diff": "comparing",
     "estimate": "estimating",
     "example": "examples",
     "explain": "explaining",
@@ -40,6 +43,7 @@ _MODULE_OF = {
     "open": "results",
     "screen": "screening",
     "solve": "results",
+    "why": "comparing",
 }
 
 __all__ = [
@@ -51,8 +55,10 @@ __all__ = [
     "Result",
     "Rows",
     "__version__",
+    "check",
     "convert",
     "count",
+    "diff",
     "estimate",
     "example",
     "explain",
@@ -62,6 +68,7 @@ __all__ = [
     "open",
     "screen",
     "solve",
+    "why",
 ]
 
 if not TYPE_CHECKING:

@@ -67,9 +67,14 @@ class Job:
         return self.source.database(self.workspace)
 
     @property
+    def has_trap_spaces(self) -> bool:
+        """By the option, or because the database holds them."""
+        return self.whole.network.kind != FIXED_POINTS
+
+    @property
     def null(self) -> str:
         """How a table for people shows NULL, in rows of the set's own columns."""
-        return "" if self.whole.network.kind == FIXED_POINTS else "*"
+        return "*" if self.has_trap_spaces else ""
 
     def on(self, model: Model) -> Job:
         """The same question about another model or database."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from typing import Unpack
+from typing import Unpack, overload
 
 from fixsql._api import querying, solving, verifying
 from fixsql._api.engines import engine_on, table_in
@@ -35,16 +35,35 @@ class Result(FixedPoints, Stored):
         '.duckdb'
     """
 
+    @overload
+    def query(self, sql: str | None = None, *, saved: str | None = None) -> Rows: ...
+    @overload
+    def query(
+        self,
+        sql: str | None = None,
+        *,
+        saved: str | None = None,
+        output: PathLike,
+        force: bool = False,
+    ) -> None: ...
     @public
-    def query(self, sql: str | None = None, *, saved: str | None = None) -> Rows:
+    def query(
+        self,
+        sql: str | None = None,
+        *,
+        saved: str | None = None,
+        output: PathLike | None = None,
+        force: bool = False,
+    ) -> Rows | None:
         """Run SQL, read-only. Counts, averages and groups are exact at any size.
 
         Args:
             sql: A statement, usually on the table ``fixed_points``.
             saved: The name of a saved query to run instead, such as "shares".
+            output: A .csv, .tsv, .parquet or .xlsx file to write the answer to.
 
         Returns:
-            The answer's rows.
+            The answer's rows, or None if they are written to an ``output``.
 
         Raises:
             QueryError: The statement failed, or would write.
@@ -56,7 +75,10 @@ class Result(FixedPoints, Stored):
             {'n': 2}
         """
         with self._job() as job:
-            return Rows(*querying.query(job.source, sql, saved, job.workspace))
+            if output is None:
+                return Rows(*querying.answer(job, sql, saved), job.null)
+            querying.save_answer(job, sql, saved, output, force=force)
+        return None
 
     @public
     def verify(self, *, max_rows: int = verifying.CHECKED_ROWS) -> verifying.Verification:

@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from fixsql._api.job import Job
-from fixsql._api.sources import Source
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
-from fixsql._runtime.workspace import Workspace
 from fixsql._store.write import write_database
 
 
@@ -20,9 +18,3 @@ def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> S
         pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
         job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
     return selection
-
-
-def store(source: Source, target: PathLike, workspace: Workspace, *, force: bool) -> None:
-    selection = source.open(workspace)
-    with staged(target, force=force) as draft:
-        write_database(draft, selection.network, selection.solution, workspace)

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections import UserDict
 from copy import copy
 from importlib import import_module
-from pkgutil import iter_modules
 from typing import Any
 
 import click
 
-from fixsql._cli import commands
 from fixsql._runtime.interpreter import collecting_rarely
 
-SUMMARIES = {
+_SUMMARIES = {
     "example": "Copy a model to try fixsql on into this folder.",
     "solve": "Solve a model to a DuckDB database.",
     "show": "Say what a result database holds.",
@@ -24,13 +22,15 @@ SUMMARIES = {
     "screen": "Knock out and over-express genes, and count.",
     "intervene": "Find the minimal sets of genes that force a phenotype.",
     "match": "Compare measured samples with the fixed points.",
+    "why": "Say which rules leave no fixed point of some kind.",
+    "diff": "Count the states that an edit keeps, loses and gains.",
+    "check": "Test a model against a table of known mutants.",
     "explain": "Show the method's four steps on a model.",
     "verify": "Check the stored rows against the stored rules.",
     "convert": "Write a model in another format.",
     "generate": "Make a random or community-like network.",
 }
 """What ``fixsql --help`` lists, in the order of a first use."""
-SUMMARIES |= {x.name: "" for x in iter_modules(commands.__path__) if x.name not in SUMMARIES}
 
 
 class _Commands(UserDict[str, Any]):
@@ -42,11 +42,11 @@ class _Commands(UserDict[str, Any]):
 
 class Group(click.Group):
     def __init__(self, **attributes: Any) -> None:
-        super().__init__(commands=_Commands(SUMMARIES), **attributes)
+        super().__init__(commands=_Commands(_SUMMARIES), **attributes)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl(list(SUMMARIES.items()))
+            formatter.write_dl(list(_SUMMARIES.items()))
 
     def resolve_command(
         self, ctx: click.Context, args: list[str]

@@ -86,11 +86,7 @@ _row_format = click.option(
     help="How to print rows. Default: table at a terminal, csv in a pipe.",
 )
 
-reading = model_options.reading
-limits = bundle("settings", Settings, _resources)
-settings = bundle("settings", Settings, _threshold, _resources)
 terminal = bundle("terminal", Terminal, _quiet)
-row_terminal = bundle("terminal", Terminal, _row_format, _quiet)
 force = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 resume = click.option("--resume", is_flag=True, help="Continue an interrupted run.")
@@ -129,9 +125,9 @@ def job(
         return together(
             *([where(filtered)] if filtered else []),
             *([_trap_spaces] if trap_spaces else []),
-            *([reading] if reads == "model" else []),
-            settings if solves else limits,
-            row_terminal if prints_rows else terminal,
+            *([model_options.reading] if reads == "model" else []),
+            bundle("settings", Settings, *([_threshold] if solves else []), _resources),
+            bundle("terminal", Terminal, *([_row_format] if prints_rows else []), _quiet),
         )(call)
 
     return apply

@@ -19,7 +19,6 @@ from fixsql._cli.printing import Mark, chosen_format, print_rows, wrapped
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.text import shell_word
-from fixsql._runtime.workspace import Workspace
 
 _SAME_SET = (
     "--where",
@@ -80,11 +79,6 @@ class Terminal(Caller):
     @property
     def is_read_by_a_person(self) -> bool:
         return sys.stdout.isatty() and self.row_format in (None, "table")
-
-    @contextmanager
-    def working(self, settings: Settings) -> Iterator[Workspace]:
-        with self.job(Source({}), settings) as job:
-            yield job.workspace
 
     @contextmanager
     def job(self, source: Source, settings: Settings) -> Iterator[Job]:

@@ -7,9 +7,9 @@ from collections.abc import Collection, Sequence
 from math import sqrt
 from typing import NamedTuple
 
+from fixsql._model.influences import Influence, influences
 from fixsql._plots.canvas import Canvas, text_width
 from fixsql._plots.colouring import SIGN_COLOURS, Colouring, colouring_of
-from fixsql._plots.influences import Influence, influences
 from fixsql._plots.layout.layers import Graph, layers_of, packed_layers
 from fixsql._plots.layout.placement import (
     PORT_GAP,

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from fixsql._model.influences import Influence, influences
 from fixsql._model.network import FIXED_POINTS
 from fixsql._plots.colouring import SIGN_COLOURS, colouring_of
-from fixsql._plots.influences import Influence, influences
 from fixsql._plots.subject import Subject, roles
 from fixsql._plots.wording import printable
 from fixsql._runtime.libraries import networkx

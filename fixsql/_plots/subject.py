@@ -30,6 +30,9 @@ COLOURS = ("shares", "subsystems")
 GRAPH_FORMATS = ("dot", "graphml")
 
 
+_MOST_SKIPPED = 10**8
+"""A later state is taken by its rank, which is another order but needs no listing."""
+
 MEANINGS = {
     "subsystem": "in a subsystem",
     "split": "split into cases",
@@ -110,8 +113,14 @@ class Subject:
         count, solution = self.database.count, self._selection.solution
         if number > count:
             raise QueryError(f"there is no state {number} among {amount(count, self.noun)}")
-        state = rows_at(solution.root, [number - 1], solution.circuit)
-        return {gene.name: int(state.levels(gene)[0]) for gene in self.genes}
+        row = number - 1
+        if number > _MOST_SKIPPED:
+            batch, row = rows_at(solution.root, [row], solution.circuit), 0
+        else:
+            batches = self._selection.batches()
+            while row >= (batch := next(batches)).rows:
+                row -= batch.rows
+        return {gene.name: int(batch.levels(gene)[row]) for gene in self.genes}
 
     def undrawn_equations(self) -> list[str]:
         """A note if some equations have no target, and so no direction."""

@@ -74,6 +74,13 @@ def test_with_no_fixed_point_the_option_is_named_unless_it_would_be_refused(cli,
     assert "--trap-spaces" in cli("show", "loop.duckdb").err
 
 
+def test_a_count_of_none_points_to_why(cli, model):
+    asked = "count", model, "--where", "Stress AND NOT Drug", "--set", "Growth=0", "--threshold", 9
+    assert "why" not in cli(*asked).err
+    suggested = cli(*asked, at_terminal=True).err.splitlines()[-1]
+    assert {row[0] for row in csv_rows(cli(*shlex.split(suggested)[1:]).out)[1:]} == {"p53", "Mdm2"}
+
+
 def test_a_notebook_says_which_inputs_only_cycle():
     shown = fixsql.solve(STRESS).filter("Drug")._repr_html_()
     assert "1 of the 4 combinations of inputs only cycles" in shown

@@ -43,6 +43,11 @@ def test_each_commands_example_needs_only_an_empty_folder(cli, tmp_path, command
         cli(*shlex.split(line)[1:])
 
 
+def test_every_command_is_listed():
+    files = (ROOT / "fixsql" / "_cli" / "commands").glob("[!_]*.py")
+    assert {file.stem for file in files} == set(group.commands)
+
+
 def test_the_list_of_commands_loads_none_of_them():
     code = "import sys; from fixsql._cli import main; main(['--help']); print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)

@@ -10,13 +10,12 @@ import pytest
 
 import fixsql
 from fixsql import _plots as plots
-from fixsql._plots.looks import AMBER
-from tests.helpers import DATA, csv_rows, independent_inputs
 from fixsql._formats import read_model
 from fixsql._logic.circuit import Circuit
+from fixsql._model import influences as influences_module
+from fixsql._model.influences import influences
 from fixsql._model.network import Network, Origin, Variable
-from fixsql._plots import influences as influences_module
-from fixsql._plots.influences import influences
+from fixsql._plots.looks import AMBER
 from fixsql._plots.subject import Picture
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
@@ -24,6 +23,7 @@ from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
 from fixsql._store.write import write_database
+from tests.helpers import DATA, csv_rows, independent_inputs
 
 networkx = pytest.importorskip("networkx")
 matplotlib = pytest.importorskip("matplotlib")

@@ -9,7 +9,7 @@ import click
 from fixsql._api.counting import count_all, count_by
 from fixsql._api.job import Job
 from fixsql._cli import options
-from fixsql._cli.terminal import Terminal
+from fixsql._cli.terminal import Terminal, command_on
 from fixsql._runtime.libraries import Deferred
 
 if TYPE_CHECKING:
@@ -58,4 +58,9 @@ def count(
         if by:
             terminal.print_rows(count_by(job, by, scheduler), job.null)
         else:
-            terminal.print(str(count_all(job, scheduler)))
+            total = count_all(job, scheduler)
+            terminal.print(str(total))
+            if not total and terminal.is_read_by_a_person and not job.has_trap_spaces:
+                terminal.note(
+                    f"to see which rules are the cause:\n  {command_on(job.source, 'why')}"
+                )
