@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from fixsql._api.exporting import first
     from fixsql._api.fixed_points import FixedPoints
     from fixsql._api.intervening import intervene
+    from fixsql._api.reporting import report
     from fixsql._api.results import Result, open, solve
     from fixsql._api.rows import Rows
     from fixsql._api.screening import screen
@@ -41,6 +42,7 @@ _MODULE_OF = {
     "generate": "converting",
     "intervene": "intervening",
     "open": "results",
+    "report": "reporting",
     "screen": "screening",
     "solve": "results",
     "why": "comparing",
@@ -66,6 +68,7 @@ __all__ = [
     "generate",
     "intervene",
     "open",
+    "report",
     "screen",
     "solve",
     "why",

@@ -82,9 +82,9 @@ class Overview:
             f"format version {database.run['format_version']}",
         ]
         yield "Stored", ", ".join(parts)
-        yield from self._appended()
+        yield from self.appended()
 
-    def _appended(self) -> Iterator[Fact]:
+    def appended(self) -> Iterator[Fact]:
         """What screen, intervene or match stored beside the rows."""
         database = self._database
 

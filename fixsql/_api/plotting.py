@@ -38,14 +38,14 @@ def plot(job: Job, target: PathLike | None, picture: Picture, *, force: bool) ->
             picture_format,
             condition,
             picture,
-            partial(_caveat, job),
+            partial(caveat_of, job),
         )
     for remark in notes:
         job.caller.note(remark)
     return figure
 
 
-def _caveat(job: Job) -> str | None:
+def caveat_of(job: Job) -> str | None:
     # A condition may be all that makes the model solvable, so the whole is never solved for this.
     if job.source.conditions and not job.whole.stored:
         return None

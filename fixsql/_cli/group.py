@@ -19,6 +19,7 @@ _SUMMARIES = {
     "query": "Run SQL on a result database, read-only.",
     "export": "Write fixed points to a file or another database.",
     "plot": "Draw a model, a result, a screen or interventions.",
+    "report": "Write one web page for a colleague.",
     "screen": "Knock out and over-express genes, and count.",
     "intervene": "Find the minimal sets of genes that force a phenotype.",
     "match": "Compare measured samples with the fixed points.",

@@ -20,6 +20,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
+from PIL import Image
 
 from fixsql._plots.looks import (
     AMBER,
@@ -90,6 +91,14 @@ class _NotebookFigure(Figure):
         image = BytesIO()
         self.savefig(image, format="png", dpi=_dpi(self, _NOTEBOOK_DPI))
         return image.getvalue()
+
+
+def small_png(figure: Figure) -> bytes:
+    """For a web page: at most 2,400 pixels along a side, in few colours."""
+    whole, small = BytesIO(), BytesIO()
+    figure.savefig(whole, format="png", dpi=min(_DPI, 2400 / max(figure.get_size_inches())))
+    Image.open(whole).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(small, "png")
+    return small.getvalue()
 
 
 def _dpi(figure: Figure, wanted: float) -> float:

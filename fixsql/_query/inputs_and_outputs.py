@@ -42,24 +42,28 @@ class InputsAndOutputs:
         return self._by(self.outputs, slice(len(self.inputs), None))
 
     @cached_property
-    def cycling(self) -> int:
-        """How many combinations of the inputs are known to have no fixed point, if some have."""
+    def cycling(self) -> int | None:
+        """How many combinations of the inputs have no fixed point, where some have one."""
         if not self.inputs or not has_dynamics(self._selection.network):
             return 0
         by_inputs = self._by(self.inputs, slice(len(self.inputs)))
+        if by_inputs is None:
+            return None
         return self.combinations - len(by_inputs) if by_inputs else 0
 
     def cycling_remark(self) -> str | None:
         """What fixed points alone would hide from a reader."""
+        option = "--trap-spaces shows what oscillates"
         if not self._selection.count and has_dynamics(self._selection.network):
-            return "the model only cycles; --trap-spaces shows what oscillates"
-        if not self.cycling:
+            return f"the model only cycles; {option}"
+        if self.cycling == 0:
             return None
-        return (
-            f"{to_digits(self.cycling)} of the {to_digits(self.combinations)} combinations of "
-            f"inputs only cycle{'s' * (self.cycling == 1)}, with no fixed point, and a variable "
-            "that is never on here may be on there; --trap-spaces shows what oscillates"
-        )
+        some = "some combinations of inputs may only cycle"
+        if self.cycling:
+            share = f"{to_digits(self.cycling)} of the {to_digits(self.combinations)}"
+            some = f"{share} combinations of inputs only cycle{'s' * (self.cycling == 1)}"
+        hidden = "a variable that is never on here may be on there"
+        return f"{some}, with no fixed point, and {hidden}; {option}"
 
     def _by(self, variables: Sequence[Variable], part: slice) -> list[Group] | None:
         if self.by_both is None:
