@@ -12,6 +12,7 @@ from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition
 from fixsql._query.cases import count_in_cases
 from fixsql._query.inputs_and_outputs import has_dynamics
+from fixsql._query.selection import Group
 from fixsql._workers import Cluster, open_pool
 
 NO_FIXED_POINTS = "There are no fixed points, so the network has only cyclic attractors."
@@ -51,13 +52,11 @@ def count_all(job: Job, cluster: Cluster = None) -> int:
 def count_by(job: Job, by: Sequence[str], cluster: Cluster = None) -> Stream:
     selection = job.selection
     variables = selection.names.require_all(by) if by else []
-    if cluster is not None:
+    if selection.stored and not by and cluster is None:
+        groups: list[Group] = [((), selection.count)] if selection.count else []
+    else:
         with open_pool(cluster, job.workspace) as pool:
             groups = count_in_cases(selection, variables, pool)
-    elif by:
-        groups = selection.groups(variables)
-    else:
-        groups = [((), selection.count)] if selection.count else []
     if not groups:
         note_no_fixed_points(job)
     columns = [*(variable.name for variable in variables), "count"]
