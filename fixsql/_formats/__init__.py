@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module
 
-from fixsql._formats.building.builder import NetworkBuilder
+from fixsql._formats.building.builder import Limits, NetworkBuilder
 from fixsql._formats.files import ZIP_SIGNATURES, config_paths, read_bytes
 from fixsql._formats.syntax.text import decode, quoted
 from fixsql._model.network import Network, Origin
@@ -109,6 +109,7 @@ def read_text(
     notes: list[str],
     configs: Sequence[str] = (),
     check_time: Callable[[], None] = lambda: None,
+    limits: Limits | None = None,
 ) -> Network:
     if not text or text.isspace():
         raise ModelError("the file is empty", file)
@@ -117,7 +118,7 @@ def read_text(
             from fixsql._formats.recognise import format_of_text
 
             format = format_of_text(text, file, notes)
-        builder = NetworkBuilder(Origin(file, format, text), check_time)
+        builder = NetworkBuilder(Origin(file, format, text), check_time, limits)
         builder.notes += notes
         reader = import_module(f"{__name__}.readers.{_READERS.get(format, format)}")
         if format == "maboss":

@@ -10,13 +10,13 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
-from fixsql._formats import limits
 from fixsql._formats.files import check_size, read_limited
 from fixsql._runtime.errors import FixsqlError, ModelError
 from fixsql._runtime.libraries import Deferred
 
 openpyxl = Deferred("openpyxl")
 
+_MOST_CELLS = 10_000_000
 _FOLDER = "GINsim-data/"
 """Older archives keep their entries at the top, and call the model 'ginml'."""
 _MODEL_ENTRIES = ("regulatoryGraph.ginml", "ginml")
@@ -140,10 +140,8 @@ def _as_text(rows: list[list[str]], file: str) -> str:
 
 
 def _check_cells(cells: int, file: str) -> None:
-    if cells > limits.MAX_CELLS:
-        raise ModelError(
-            f"the workbook has more than the limit of {limits.MAX_CELLS:,} cells", file
-        )
+    if cells > _MOST_CELLS:
+        raise ModelError(f"the workbook has more than the limit of {_MOST_CELLS:,} cells", file)
 
 
 def _check_bounds(entries: list[zipfile.ZipInfo], file: str) -> None:

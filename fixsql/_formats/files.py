@@ -6,12 +6,13 @@ import os
 import sys
 from typing import IO
 
-from fixsql._formats import limits
 from fixsql._runtime.errors import ModelError
 
 STANDARD_INPUT = "-"
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 
+_MOST_FILE_BYTES = 128 * 2**20
+"""Holds for a file, for standard input and for what an archive unpacks to."""
 _CHUNK_BYTES = 4 * 2**20
 
 
@@ -55,6 +56,6 @@ def read_limited(stream: IO[bytes], file: str) -> bytes:
 
 
 def check_size(size: int, file: str, verb: str = "is larger") -> None:
-    if size > limits.MAX_FILE_BYTES:
-        limit = limits.MAX_FILE_BYTES // 2**20
+    if size > _MOST_FILE_BYTES:
+        limit = _MOST_FILE_BYTES // 2**20
         raise ModelError(f"the file {verb} than the limit of {limit} MiB", file)

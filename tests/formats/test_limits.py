@@ -7,7 +7,8 @@ import zipfile
 
 import pytest
 
-from fixsql._formats import limits, read_model
+from fixsql._formats import read_model, read_text
+from fixsql._formats.building.builder import Limits
 from fixsql._runtime.errors import ModelError
 from tests.formats.support import CASES, ENTRY, archive, fixed_points, ginml
 
@@ -40,37 +41,36 @@ def test_refused_in_little_memory(refusal, extension, text):
 
 
 @pytest.mark.parametrize(
-    ("limit", "extension", "text"),
+    ("limit", "format", "text"),
     [
-        ("MAX_VARIABLES", "bnet", "".join(f"g{i}, &\n" for i in range(51))),
-        ("MAX_VARIABLES", "bnet", "a, " + "|".join(f"g{i}" for i in range(50))),
-        ("MAX_VARIABLES", "poly", "+".join(f"x{i}" for i in range(51)) + " = 1"),
-        ("MAX_VARIABLES", "ginml", ginml('<node id="A" maxvalue="51"/>')),
-        ("MAX_GATES", "aeon", "$a: " + "^".join(f"g{i}" for i in range(30))),
-        ("MAX_VARIABLES", "txt", "".join(f"g{i}: &\n" for i in range(51))),
-        ("MAX_VARIABLES", "txt", "".join(f"g{i} = &\n" for i in range(51))),
-        ("MAX_NAME_CHARACTERS", "cnet", ".v 1\n.l 1 " + "n" * 51),
-        ("MAX_GATES", "cnet", f".v 30\n.n 1 30 {' '.join(map(str, range(1, 31)))}\n{'1' * 30} 1"),
-        ("MAX_GATES", "bnd", "a: " + "+".join(f"g{i}" for i in range(9)) + " > 4"),
-        ("MAX_GATES", "cnf", "p cnf 2 20\n" + "1 2 0\n" * 20),
-        ("MAX_RULE_CHARACTERS", "bnet", "a, a" + " & a" * 20),
-        ("MAX_NESTING", "bnet", "a, " + "!" * 600 + "a"),
-        ("MAX_NESTING", "ginml", ginml("<annotation>" * 51 + "</annotation>" * 51)),
-        ("MAX_NAME_CHARACTERS", "ginml", ginml(f'<a xmlns="{"n" * 51}"/>')),
-        ("MAX_XML_ELEMENTS", "ginml", ginml("<a/>" * 51)),
-        ("MAX_FILE_BYTES", "zginml", archive(" " * 51)),
+        ("variables", "bnet", "".join(f"g{i}, &\n" for i in range(51))),
+        ("variables", "bnet", "a, " + "|".join(f"g{i}" for i in range(50))),
+        ("variables", "poly", "+".join(f"x{i}" for i in range(51)) + " = 1"),
+        ("variables", "ginml", ginml('<node id="A" maxvalue="51"/>')),
+        ("gates", "aeon", "$a: " + "^".join(f"g{i}" for i in range(30))),
+        ("variables", "booleannet", "".join(f"g{i}: &\n" for i in range(51))),
+        ("variables", "booleannet", "".join(f"g{i} = &\n" for i in range(51))),
+        ("name_characters", "cnet", ".v 1\n.l 1 " + "n" * 51),
+        ("gates", "cnet", f".v 30\n.n 1 30 {' '.join(map(str, range(1, 31)))}\n{'1' * 30} 1"),
+        ("gates", "maboss", "a: " + "+".join(f"g{i}" for i in range(9)) + " > 4"),
+        ("gates", "cnf", "p cnf 2 20\n" + "1 2 0\n" * 20),
+        ("rule_characters", "bnet", "a, a" + " & a" * 20),
+        ("nesting", "bnet", "a, " + "!" * 600 + "a"),
+        ("nesting", "ginml", ginml("<annotation>" * 51 + "</annotation>" * 51)),
+        ("name_characters", "ginml", ginml(f'<a xmlns="{"n" * 51}"/>')),
+        ("xml_elements", "ginml", ginml("<a/>" * 51)),
     ],
     ids=lambda value: str(value)[:20],
 )
-def test_each_limit_is_enforced(refusal, monkeypatch, limit, extension, text):
-    monkeypatch.setattr(limits, limit, 50)
-    assert "limit" in refusal(extension, text).cause
+def test_each_limit_is_enforced(limit, format, text):
+    with pytest.raises(ModelError, match="limit"):
+        read_text(text, "model", format, [], limits=Limits(**{limit: 50}))
 
 
 def test_a_large_file_is_refused_unread(tmp_path):
     path = tmp_path / "large.bnet"
     with path.open("wb") as sparse:
-        sparse.truncate(limits.MAX_FILE_BYTES + 1)
+        sparse.truncate(2**27 + 1)
     with pytest.raises(ModelError, match="128 MiB"):
         read_model(path)
 
@@ -80,19 +80,20 @@ def test_endless_standard_input_is_refused(monkeypatch):
         def read(self, size):
             return b"\n" * size
 
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**23)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Endless()))
     with pytest.raises(ModelError, match="limit"):
         read_model("-")
 
 
-def test_an_archive_is_bounded_whatever_size_it_claims(refusal, monkeypatch):
-    size = 2**22
-    honest = archive(" " * size)
-    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 2**20)
-    assert "limit" in refusal("zginml", honest).cause
-    understated = honest.replace(size.to_bytes(4, "little"), (100).to_bytes(4, "little"))
-    assert "cannot be unpacked" in refusal("zginml", understated).cause
+def test_an_archive_is_bounded_whatever_size_it_claims(refusal):
+    def claiming(size, entry=ENTRY):
+        return archive(" " * 70_000, entry).replace(
+            *(x.to_bytes(4, "little") for x in (70_000, size))
+        )
+
+    for entry in (ENTRY, "xl/workbook.xml"):
+        assert "more than the limit of 128 MiB" in refusal("zip", claiming(2**27 + 1, entry)).cause
+    assert "cannot be unpacked" in refusal("zginml", claiming(100)).cause
     assert "deflate" in refusal("zginml", archive(" ", method=zipfile.ZIP_BZIP2)).cause
 
 
@@ -101,7 +102,7 @@ def test_another_kind_of_archive_is_refused(refusal):
 
 
 def test_nesting_at_the_limit_is_read(read):
-    depth = limits.MAX_NESTING
+    depth = Limits().nesting
     network = read("bnet", "a, " + "!(" * depth + "b" + ")" * depth)
     assert fixed_points(network) == [[0, 0], [1, 1]]
 

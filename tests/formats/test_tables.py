@@ -5,7 +5,6 @@ import zipfile
 import pytest
 
 import fixsql
-from fixsql._formats import limits
 from fixsql._formats.held import held_levels, pairs_in
 from fixsql._formats.mutants import listed_mutants
 from fixsql._formats.samples import read_samples
@@ -144,9 +143,7 @@ def test_a_formula_counts_as_its_saved_value(model, tmp_path):
     assert found.levels.tolist() == [[1, 0]]
 
 
-@pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_CELLS"])
-def test_a_workbook_is_bounded(model, saved, monkeypatch, limit):
-    path = saved({"S": [["expect"], *[["A"] * 100] * 101]})
-    monkeypatch.setattr(limits, limit, 10_000)
-    with pytest.raises(fixsql.QueryError, match="more than the limit"):
+def test_far_cells_do_not_make_a_huge_table(model, saved):
+    path = saved({"S": [{"XFD": "expect"}, *[["A"]] * 700]})
+    with pytest.raises(fixsql.QueryError, match="more than the limit of 10,000,000 cells"):
         read_records(path, "expect", model.workspace)

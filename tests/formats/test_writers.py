@@ -10,7 +10,6 @@ from pysat.formula import CNF
 from pysat.solvers import Solver
 
 from fixsql._formats import WRITE_FORMATS, format_of_target, read_model, read_rules, write_model
-from fixsql._formats.writers import formulas
 from fixsql._logic.sat import to_cnf
 from fixsql._runtime.errors import FixsqlError
 from tests.formats.support import CASES, fixed_points, names_of, random_network
@@ -34,6 +33,16 @@ def sat_fixed_points(network, names):
     return solutions(cnf.clauses, cnf.variable_count, len(names))
 
 
+def with_long_formulas(network):
+    """The same rules, of which the first is spelled 2^15 times over."""
+    circuit, (first, *others) = network.circuit, network.variables
+    literal, *higher = first.rule or first.bits
+    bit = network.variables[-1].bits[0]
+    for _ in range(15):
+        literal = circuit.or_(circuit.and_(literal, bit), circuit.and_(literal, bit ^ 1))
+    return replace(network, variables=(replace(first, rule=(literal, *higher)), *others))
+
+
 def aeon_count(format, text):
     network = getattr(biodivine_aeon.BooleanNetwork, f"from_{format}")(text)
     graph = biodivine_aeon.AsynchronousGraph(network.infer_valid_graph())
@@ -52,13 +61,12 @@ def sbml_errors(text):
     [*((format, 1, False) for format in NETWORK_FORMATS), ("poly", 1, True), ("sbml", 3, False)],
 )
 @pytest.mark.parametrize("force_helpers", [False, True])
-def test_round_trip(read, monkeypatch, format, max_level, single_equation, force_helpers):
-    if force_helpers:
-        monkeypatch.setattr(formulas, "_DEEPEST", 2)
+def test_round_trip(read, format, max_level, single_equation, force_helpers):
     rng = random.Random(1)
     with_helpers = 0
-    for _ in range(80):
+    for _ in range(20 if force_helpers else 80):
         network = random_network(rng, max_level)
+        network = with_long_formulas(network) if force_helpers else network
         text, notes = write_model(network, format, single_equation=single_equation)
         copy, names = read(format, text), names_of(network)
         found = fixed_points(copy, names) if max_level > 1 else sat_fixed_points(copy, names)

@@ -6,8 +6,8 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
-from fixsql._formats import limits
 from fixsql._formats.building.stray_names import stray_name_notes
 from fixsql._formats.syntax.text import quoted
 from fixsql._logic.circuit import Circuit
@@ -18,10 +18,30 @@ _CONTROL_CHARACTER = r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]
 _ROW_START = r"(?m)^\$?(?!(?i:targets)\b)(\w++)[ \t]*+[,;:*&=-]"
 
 
+class Limits(NamedTuple):
+    """How large a model may be. docs/formats.md states the same figures."""
+
+    rule_characters: int = 20_000_000
+    name_characters: int = 1_000
+    nesting: int = 100_000
+    variables: int = 1_000_000
+    """A variable with levels 0 to k counts k times."""
+    level: int = 127
+    """The largest TINYINT."""
+    gates: int = 4_000_000
+    xml_elements: int = 5_000_000
+
+
 class NetworkBuilder:
     """A reader keeps ``line`` at the place it is reading; names and errors are located by it."""
 
-    def __init__(self, origin: Origin, check_time: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self,
+        origin: Origin,
+        check_time: Callable[[], None] = lambda: None,
+        limits: Limits | None = None,
+    ) -> None:
+        self.limits = limits or Limits()
         self.origin = origin
         self.check_time = check_time
         self.circuit = Circuit()
@@ -51,11 +71,11 @@ class NetworkBuilder:
         self._check_name(name)
         if max_level == 1:
             bits = (self.circuit.new_input(),)
-        elif max_level <= limits.MAX_LEVEL:
+        elif max_level <= self.limits.level:
             bits = tuple(self.circuit.new_input() for _ in range(max_level))
         else:
             raise self.error(
-                f"{quoted(name)} has levels up to {max_level}; the limit is {limits.MAX_LEVEL}"
+                f"{quoted(name)} has levels up to {max_level}; the limit is {self.limits.level}"
             )
         self._bit_count += max_level
         self.check_variable_count(self._bit_count)
@@ -81,16 +101,16 @@ class NetworkBuilder:
         self.origin = replace(self.origin, configs=(*self.origin.configs, (name, text)))
 
     def check_variable_count(self, count: int) -> None:
-        if count > limits.MAX_VARIABLES:
+        if count > self.limits.variables:
             raise self.error(
                 f"the model has at least {count} variables, counting one for each level above 0; "
-                f"the limit is {limits.MAX_VARIABLES:,}"
+                f"the limit is {self.limits.variables:,}"
             )
 
     def check_rows_ahead(self) -> None:
         """Where rows start with a name, refuse too many of them before any rule is built."""
         text = self.origin.text
-        if text.count("\n") >= limits.MAX_VARIABLES:
+        if text.count("\n") >= self.limits.variables:
             names = set()
             for row in re.finditer(_ROW_START, text):
                 names.add(row[1])
@@ -103,7 +123,7 @@ class NetworkBuilder:
         """
         self.check_time()
         self._reserved_gates += coming_gates
-        most = limits.MAX_GATES
+        most = self.limits.gates
         if self._reserved_gates > most or len(self.circuit.gates) + coming_gates > most:
             raise self.error(f"the rules need more than the limit of {most:,} gates")
 
@@ -128,10 +148,10 @@ class NetworkBuilder:
         return Network(self.circuit, variables, constraints, self.origin, tuple(self.notes), starts)
 
     def _check_name(self, name: str) -> None:
-        if len(name) > limits.MAX_NAME_CHARACTERS:
+        if len(name) > self.limits.name_characters:
             raise self.error(
                 f"the name {quoted(name)} is longer than the limit of "
-                f"{limits.MAX_NAME_CHARACTERS:,} characters"
+                f"{self.limits.name_characters:,} characters"
             )
         if not name or name != name.strip():
             raise self.error(f"the name {quoted(name)} is blank at one end")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import filled_lines, quoted, whole_number
 
@@ -47,7 +46,7 @@ def _words_by_line(builder: NetworkBuilder) -> Iterator[list[str]]:
         if line[0] != "c":
             builder.line = number
             # Past this many words the line is refused anyway, so the rest need not be split.
-            yield line.split(maxsplit=limits.MAX_GATES)
+            yield line.split(maxsplit=builder.limits.gates)
 
 
 def _header(builder: NetworkBuilder, words: list[str]) -> tuple[int, int]:

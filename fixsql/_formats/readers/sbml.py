@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder, has_control_character
 from fixsql._formats.building.levels import LevelRules, Term
 from fixsql._formats.syntax.mathml import MathReader, Threshold
@@ -95,7 +94,7 @@ def _species_by_id(builder: NetworkBuilder, elements: list[Element]) -> dict[str
         )
     names = {element.get("name") for element in elements}
     use_names = len(names) == len(elements) and all(
-        0 < len(name) <= limits.MAX_NAME_CHARACTERS and not has_control_character(name)
+        0 < len(name) <= builder.limits.name_characters and not has_control_character(name)
         for name in names
     )
     species: dict[str, _Species] = {}

@@ -13,7 +13,6 @@ from itertools import accumulate, islice, product, repeat
 from operator import length_hint
 from typing import Any, Generic, TypeVar
 
-from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._logic.circuit import FALSE, TRUE
@@ -61,10 +60,8 @@ class Parser(Generic[Value]):
             self._values.pop(word, None)
 
     def tokens(self, text: str) -> list[str]:
-        if len(text) > limits.MAX_RULE_CHARACTERS:
-            raise self.builder.error(
-                f"the rule is longer than the limit of {limits.MAX_RULE_CHARACTERS:,} characters"
-            )
+        if len(text) > (most := self.builder.limits.rule_characters):
+            raise self.builder.error(f"the rule is longer than the limit of {most:,} characters")
         return self.tokenize(text)
 
     def parse_tokens(self, tokens: list[str]) -> Value:
@@ -74,7 +71,7 @@ class Parser(Generic[Value]):
         ``outer`` holds the others. An operator's action is its function. At the opening rank
         the action is the opening token, and ``left`` a call's arguments or a choice's condition.
         """
-        if len(tokens) > limits.MAX_NESTING:
+        if len(tokens) > self.builder.limits.nesting:
             self._check_nesting(tokens)
         known, infix, prefix = self._values.get, self.infix.get, self.prefix
         outer: list[tuple[int, Any, Any]] = []
@@ -133,7 +130,7 @@ class Parser(Generic[Value]):
                     else:
                         raise self._unexpected(tokens, length_hint(stream), "an operator")
             self.builder.check_size()
-            if len(outer) > 10 * limits.MAX_NESTING:
+            if len(outer) > 10 * self.builder.limits.nesting:
                 raise self._too_deep()
         if value is None:
             cause = f"the rule stops after {quoted(tokens[-1])}" if tokens else "the rule is empty"
@@ -190,14 +187,14 @@ class Parser(Generic[Value]):
         return self.builder.error(f"expected {expected} {place}, but found {quoted(token)}")
 
     def _check_nesting(self, tokens: list[str]) -> None:
-        if tokens.count("(") > limits.MAX_NESTING:
+        if tokens.count("(") > self.builder.limits.nesting:
             depths = accumulate(map(_DEPTH_CHANGE.get, tokens, repeat(0)))
-            if limits.MAX_NESTING + 1 in depths:
+            if self.builder.limits.nesting + 1 in depths:
                 raise self._too_deep()
 
     def _too_deep(self) -> Exception:
         return self.builder.error(
-            f"the rule is nested deeper than the limit of {limits.MAX_NESTING:,} levels"
+            f"the rule is nested deeper than the limit of {self.builder.limits.nesting:,} levels"
         )
 
 

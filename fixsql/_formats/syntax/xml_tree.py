@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import NoReturn
 from xml.parsers import expat
 
-from fixsql._formats import limits
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.text import quoted, whole_number
 
@@ -63,7 +62,7 @@ def level_attribute(
 def parse_xml(builder: NetworkBuilder) -> Element:
     """The root element, without notes, annotations and drawings."""
     text = builder.origin.text
-    most = limits.MAX_XML_ELEMENTS
+    most = builder.limits.xml_elements
     if len(text) > most and text.count("<") - text.count("</") > most:
         raise builder.error(f"there are more XML elements than the limit of {most:,}")
     document = text.lstrip()
@@ -102,9 +101,9 @@ class _TreeBuilder:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         ancestors = self.open
-        if len(ancestors) + self.skipped_depth > limits.MAX_NESTING:
+        if len(ancestors) + self.skipped_depth > self.builder.limits.nesting:
             self._refuse(
-                f"the XML is nested deeper than the limit of {limits.MAX_NESTING:,} levels"
+                f"the XML is nested deeper than the limit of {self.builder.limits.nesting:,} levels"
             )
         if self.skipped_depth:
             self.skipped_depth += 1
@@ -134,7 +133,7 @@ class _TreeBuilder:
 
     def _check_namespace(self, prefix: str | None, namespace: str | None) -> None:
         """Expat copies a namespace into every name that uses it."""
-        if namespace and len(namespace) > limits.MAX_NAME_CHARACTERS:
+        if namespace and len(namespace) > self.builder.limits.name_characters:
             self._refuse(f"the namespace {quoted(namespace)} is longer than the limit for a name")
 
     def _refuse_definitions(self, *doctype: object) -> NoReturn:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from fixsql._formats import limits
+from fixsql._formats.building.builder import Limits
 from fixsql._logic.circuit import AND, INPUT, TRUE, XOR
 from fixsql._model.network import Network
 
@@ -16,7 +16,7 @@ Piece = str | int
 _FREE_OPERANDS = 20_000
 _OPERANDS_PER_GATE = 20
 _LONGEST_REPEATED = 16
-_DEEPEST = limits.MAX_NESTING // 4
+_DEEPEST = Limits().nesting // 4
 
 
 @dataclass(frozen=True)
