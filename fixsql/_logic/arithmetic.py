@@ -51,9 +51,7 @@ class Arithmetic:
 
     def apply(self, function: Callable[..., Any], *operands: Values, gaps: bool = False) -> Values:
         """A function of one operand or two. It is given None only if it takes ``gaps``."""
-        a, b = (*operands, constant(0))[:2]
-        if len(a.numbers) * len(b.numbers) > self.most_pairs:
-            raise TooManyValues
+        a, b = self._pair(operands)
         # The table has a row for each value of the operand with fewer.
         is_turned = len(b.numbers) < len(a.numbers)
         rows, columns = (b, a) if is_turned else (a, b)
@@ -72,8 +70,12 @@ class Arithmetic:
 
     def holds(self, test: Callable[..., Any], *operands: Values) -> int:
         """The literal that the one or two operands have values, and that these pass the test."""
-        outcome = self.apply(lambda *xs: None not in xs and bool(test(*xs)), *operands, gaps=True)
-        return outcome.reached[0 if outcome.numbers[0] else 1]
+        a, b = self._pair(operands)
+        table = [0] * len(b.numbers)
+        for (i, x), (j, y) in product(enumerate(a.numbers), enumerate(b.numbers)):
+            if x is not None and y is not None and test(*(x, y)[: len(operands)]):
+                table[j] |= 1 << i
+        return self._cover(table, b, a)
 
     def lacks_value(self, values: Values) -> int:
         return values.reached[-2 if values.numbers[-1] is None else -1]
@@ -91,6 +93,12 @@ class Arithmetic:
     def cases(self, values: Values) -> dict[Number | None, int]:
         """For each value, in rising order, the literal that the expression has exactly it."""
         return {x: self._between(values, i, i + 1) for i, x in enumerate(values.numbers)}
+
+    def _pair(self, operands: Sequence[Values]) -> tuple[Values, Values]:
+        a, b = operands if len(operands) > 1 else (operands[0], constant(0))
+        if len(a.numbers) * len(b.numbers) > self.most_pairs:
+            raise TooManyValues
+        return a, b
 
     def _cover(self, table: Sequence[int], rows: Values, columns: Values) -> int:
         """The literal for the marked cells of a table, whose rows are sets of bits.
@@ -123,6 +131,8 @@ def _rising(numbers: Iterable[Number | None]) -> list[Number | None]:
 def _possible(numbers: Sequence[Number | None], reached: Sequence[int]) -> Values:
     """Without the values that are plainly never taken."""
     later = (*reached[1:], FALSE)
+    if len({TRUE, *later}) > len(later):
+        return Values(tuple(numbers), (TRUE, *later))
     kept = [i for i, literal in enumerate(reached) if literal not in (later[i], FALSE)]
     return Values(tuple(numbers[i] for i in kept), (TRUE, *(reached[i] for i in kept[1:]), FALSE))
 

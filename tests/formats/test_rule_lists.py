@@ -72,6 +72,11 @@ def test_where_the_target_ends(read, text, rules):
     assert {v.name: v.rule_text for v in network.variables if v.rule} == rules
 
 
+@pytest.mark.parametrize("rule", ["!ALL(a, 1)", "!sumgt (a, 0)", "!not !a", "!(!Not a)", "~maj(a)"])
+def test_a_word_may_follow_a_negation(read, rule):
+    assert fixed_points(read("bnet", f"a, a\nb, {rule}")) == [[0, 1], [1, 0]]
+
+
 def test_a_table_may_call_a_gene_by_an_operators_word(read):
     network = read("bnet", "OR, !NOT & Random\nNOT, !OR\nRandom, OR_2 or not OR_2\nOR_2, 0")
     assert names_of(network) == ["OR", "NOT", "Random", "OR_2"]

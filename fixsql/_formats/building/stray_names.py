@@ -153,12 +153,11 @@ def _likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterato
     plains = {name: _plain(name) for name in unruled}
     shared = set(map(_digits, unruled))
     by_spelling = {_plain(name): name for name in defined if _digits(name) in shared}
-    # A typo within a word keeps the last letter, and nearly keeps the length.
-    outlines = {(plain[-1:], len(plain) + k) for plain in plains.values() for k in (-1, 0, 1)}
+    outlines = {x for plain in plains.values() for k in (-1, 0, 1) for x in _outlines(plain, k)}
     by_edit = {
         edit: name
         for plain, name in by_spelling.items()
-        if (plain[-1:], len(plain)) in outlines
+        if not outlines.isdisjoint(_outlines(plain, 0))
         for edit in _edits(name)
     }
     shared.intersection_update(map(_digits, by_spelling))
@@ -176,6 +175,11 @@ def _likely_typos(unruled: Collection[str], defined: Collection[str]) -> Iterato
         ]
         if meant := next(filter(None, matches), None):
             yield name, meant
+
+
+def _outlines(plain: str, more: int) -> tuple[object, object]:
+    """A typo within a word nearly keeps the length, the last letter, and one of the ends."""
+    return (plain[-2:], len(plain) + more), (plain[:3], plain[-1:], len(plain) + more)
 
 
 def _digits(name: str) -> bytes:

@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.files import STANDARD_INPUT, config_paths, read_bytes
@@ -38,8 +38,7 @@ _COMMENT_OR_STRING = re.compile(
 _STATEMENT = re.compile(r"\s*+([^{};]*+)([{};]|\Z)")
 
 
-@dataclass(frozen=True)
-class _Attribute:
+class _Attribute(NamedTuple):
     line: int | None
     text: str
 
@@ -209,7 +208,9 @@ def _attributes(
                 raise builder.error(f"{quoted(key[1:])} must be written in lower case")
             attribute = _Attribute(builder.line, " ".join(assignment[2].split()))
             earlier = attributes.setdefault(key, attribute)
-            if earlier.text.replace(" ", "") != attribute.text.replace(" ", ""):
+            if earlier != attribute and earlier.text.replace(" ", "") != attribute.text.replace(
+                " ", ""
+            ):
                 raise builder.error(
                     f"{quoted(node)} has two different values for {quoted(key[1:])}, "
                     f"on lines {earlier.line} and {builder.line}"

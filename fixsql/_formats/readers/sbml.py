@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from fixsql._formats.building.builder import NetworkBuilder, has_control_character
 from fixsql._formats.building.levels import LevelRules, Term
-from fixsql._formats.syntax.mathml import MathReader, Threshold
+from fixsql._formats.syntax.mathml import Comparisons, MathReader, Threshold
 from fixsql._formats.syntax.text import quoted, whole_number
 from fixsql._formats.syntax.xml_tree import Element, level_attribute, parse_xml
 from fixsql._runtime.text import listed
@@ -60,9 +60,10 @@ def read(builder: NetworkBuilder) -> None:
             is_unambiguous = all_thresholds.get(identifier, threshold) == threshold
             all_thresholds[identifier] = threshold if is_unambiguous else None
     unknown: list[str] = []
+    comparisons: Comparisons = {}
     for transition in transitions:
         if transition.default is not None:
-            terms = _terms(builder, transition, species, all_thresholds)
+            terms = _terms(builder, transition, species, all_thresholds, comparisons)
             builder.line = transition.element.line
             for output in transition.outputs:
                 rules.define(output.name, terms, transition.default)
@@ -175,11 +176,12 @@ def _terms(
     transition: _Transition,
     species: dict[str, _Species],
     all_thresholds: dict[str, Threshold | None],
+    comparisons: Comparisons,
 ) -> list[Term]:
     def look_up(identifier: str) -> str | Threshold | None:
         if identifier in species:
             return species[identifier].name
         return transition.thresholds.get(identifier, all_thresholds.get(identifier))
 
-    math = MathReader(builder, look_up, transition.outputs[0].name)
+    math = MathReader(builder, look_up, transition.outputs[0].name, comparisons)
     return [Term(level, *math.condition(term)) for level, term in transition.terms]

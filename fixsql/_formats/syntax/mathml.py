@@ -20,6 +20,8 @@ NAMESPACE = "http://www.w3.org/1998/Math/MathML"
 
 Quantity = str | int
 """A variable's name, standing for its level, or a number."""
+Comparisons = dict[tuple[Quantity, ...], tuple[int, str]]
+"""Those already built in a file, each as a literal and as text."""
 
 _CONNECTIVES = {"and": " & ", "or": " | ", "xor": " xor ", "not": "", "implies": " => "}
 _CONNECTIVES["equivalent"] = " <=> "
@@ -56,7 +58,7 @@ class MathReader:
     look_up: Callable[[str], str | Threshold | None]
     target: str
     """The species to name in errors."""
-    _comparisons: dict[tuple[Quantity, ...], tuple[int, str]] = field(default_factory=dict)
+    comparisons: Comparisons
 
     def condition(self, term: Element) -> tuple[int, str]:
         maths = [child for child in term.children if child.tag == "math"]
@@ -135,9 +137,9 @@ class MathReader:
         else:
             sides = [self._quantity(operand) for operand in operands]
         key = (relation, *sides)
-        if key not in self._comparisons:
-            self._comparisons[key] = self._comparison(relation, sides)
-        return self._comparisons[key]
+        if key not in self.comparisons:
+            self.comparisons[key] = self._comparison(relation, sides)
+        return self.comparisons[key]
 
     def _comparison(self, relation: str, sides: list[Quantity]) -> tuple[int, str]:
         bits, (symbol, test) = self.builder.bits, _RELATIONS[relation]

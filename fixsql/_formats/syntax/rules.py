@@ -30,7 +30,6 @@ _GLUED_BRACKET = re.compile(r"\((?<=[\w+\-]\()")
 _FRACTION = re.compile(r"[0-9]++(?:[./][0-9]++|(?:\.[0-9]++)?[eE][-+][0-9]++)").fullmatch
 _SIGNS = str.maketrans("~\xac\u2227\u2228", "!!&|")
 _SPACED = (("(", " ( "), (")", " ) "), ("&", " & "), ("|", " | "), (",", " , "), ("!", " !"))
-_WORDS_AFTER_NOT = re.compile(rf"!(?=(?i:{'|'.join(COUNTING_WORDS)}|not)\s)")
 _AND, _OR, _NOT = map(in_any_case, OPERATOR_WORDS)
 _SEMICOLON_BETWEEN_CELLS = re.compile(r'(?<=");|;(?=")')
 _KEYWORDS = frozenset({*OPERATOR_WORDS, "random"})
@@ -118,17 +117,21 @@ class RuleReader:
             infix=ranked(
                 dict.fromkeys(["&", *and_], circuit.and_), dict.fromkeys(["|", *or_], circuit.or_)
             ),
-            prefix=dict.fromkeys(["!", *not_], negate),
-            calls={
-                "all": circuit.all_of,
-                "any": circuit.any_of,
-                "maj": lambda literals: self._counted("maj", literals)(len(literals) // 2 + 1),
-            },
-            counting_calls={
-                "sumgt": lambda literals, bound: self._counted("sumgt", literals)(bound + 1),
-                "sumlt": lambda literals, bound: self._counted("sumlt", literals)(bound) ^ 1,
-                "sumis": self._exactly,
-            },
+            prefix=dict.fromkeys(["!", *not_], negate) | {f"!{word}": int for word in not_},
+            calls=_with_negations(
+                {
+                    "all": circuit.all_of,
+                    "any": circuit.any_of,
+                    "maj": lambda literals: self._counted("maj", literals)(len(literals) // 2 + 1),
+                }
+            ),
+            counting_calls=_with_negations(
+                {
+                    "sumgt": lambda literals, bound: self._counted("sumgt", literals)(bound + 1),
+                    "sumlt": lambda literals, bound: self._counted("sumlt", literals)(bound) ^ 1,
+                    "sumis": self._exactly,
+                }
+            ),
             explain=_explain,
         )
 
@@ -166,6 +169,11 @@ class RuleReader:
         return self._builder.circuit.and_(at_least(count), at_least(count + 1) ^ 1)
 
 
+def _with_negations(calls: dict[str, Callable[..., int]]) -> dict[str, Callable[..., int]]:
+    """``!all`` is one token, as ``!a`` is."""
+    return calls | {f"!{word}": lambda *given, f=f: f(*given) ^ 1 for word, f in calls.items()}
+
+
 def _tokenize(text: str) -> list[str]:
     if "(" not in text or not _GLUED_BRACKET.search(text):
         return _split(text)
@@ -180,8 +188,6 @@ def _split(text: str) -> list[str]:
     text = text.replace("&&", "&").replace("||", "|")
     for symbol, spaced in _SPACED:
         text = text.replace(symbol, spaced)
-    if "!" in text:
-        text = _WORDS_AFTER_NOT.sub("! ", text)
     return text.split()
 
 
