@@ -92,11 +92,16 @@ class Overview:
             return f"{counted(_size(database, table), 'row')} in the table {table}"
 
         if "screen_run" in database.tables:
-            named = ", ".join(
-                p.expression if p.name == "matching" else f"{p.name} = {p.expression}"
-                for p in read_screen(database, self.selection.workspace).readouts
-            )
-            yield "Screen", size("screen") + (f", phenotype {named}" if named else "")
+            parts = [size("screen")]
+            readouts = read_screen(database, self.selection.workspace).readouts
+            for label, are_means in (("phenotype", False), ("mean", True)):
+                named = [
+                    x.expression if x.name == "matching" else f"{x.name} = {x.expression}"
+                    for x in readouts
+                    if x.is_mean == are_means
+                ]
+                parts += [f"{label} {', '.join(named)}"] if named else []
+            yield "Screen", ", ".join(parts)
         if "intervention_run" in database.tables:
             [run] = database.records("FROM intervention_run")
             yield "Interventions", f"{size('interventions')}, phenotype {run['phenotype']}"

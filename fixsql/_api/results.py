@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from typing import Unpack, overload
+from typing import TYPE_CHECKING, Unpack, overload
 
 from fixsql._api import querying, solving, verifying
 from fixsql._api.engines import engine_on, table_in
@@ -19,9 +19,14 @@ from fixsql._api.public import (
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Snapshot
-from fixsql._runtime.libraries import sqlalchemy
+from fixsql._runtime.libraries import Deferred, sqlalchemy
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import new_folder
+
+if TYPE_CHECKING:
+    from fixsql._api import screening
+else:
+    screening = Deferred("fixsql._api.screening")
 
 
 class Result(FixedPoints, Stored):
@@ -76,7 +81,8 @@ class Result(FixedPoints, Stored):
         """
         with self._job() as job:
             if output is None:
-                return Rows(*querying.answer(job, sql, saved), job.null)
+                rows = querying.answer(job, sql, saved)
+                return screening.HitRows(job, rows) if saved == "hits" else Rows(*rows, job.null)
             querying.save_answer(job, sql, saved, output, force=force)
         return None
 

@@ -97,7 +97,7 @@ def small_png(figure: Figure) -> bytes:
     """For a web page: at most 2,400 pixels along a side, in few colours."""
     whole, small = BytesIO(), BytesIO()
     figure.savefig(whole, format="png", dpi=min(_DPI, 2400 / max(figure.get_size_inches())))
-    Image.open(whole).convert("RGB").quantize(64, Image.Quantize.FASTOCTREE).save(small, "png")
+    Image.open(whole).convert("RGB").quantize(128).save(small, "png")
     return small.getvalue()
 
 

@@ -90,7 +90,7 @@ def test_a_stored_screen_sorts_huge_counts_exactly_and_the_states_are_a_sample(o
     rows = fixsql.screen(rules, "!Rare | Out", genes=["Out", "Rare"], output=path)
     page = opened(path)
     screen = section(page, "perturbation")
-    screen.get_by_text("matching", exact=True).click()
+    screen.locator("th").nth(2).click()
     expected = sorted(row["matching"] for row in rows)
     assert len(set(expected)) > len(set(map(float, expected)))
     assert [int(row[2]) for row in shown(screen)[1:]] == expected
