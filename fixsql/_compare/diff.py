@@ -11,7 +11,6 @@ from fixsql._compare.projection import projected
 from fixsql._compare.why import RestingRules, last_levels, levels_solver, rule_of, state_text
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._logic.sat import SatSolver
-from fixsql._model.influences import copied
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._query.selection import Selection
@@ -136,7 +135,7 @@ def _edited_rules(old: Network, new: Network, workspace: Workspace) -> list[str]
         pairs = (zip(v.bits, both.by_name[v.name].bits, strict=False) for v in network.variables)
         inputs = {own >> 1: bit for bits in pairs for own, bit in bits}
         own = {v.name: v.rule or v.bits for v in network.variables}
-        rules.append({x: copied(network.circuit, own[x], both.circuit, inputs) for x in own})
+        rules.append({x: network.circuit.translate(own[x], both.circuit, inputs) for x in own})
     before, after = rules
 
     def differs(name: str) -> bool:

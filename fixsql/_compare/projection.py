@@ -13,7 +13,6 @@ from dataclasses import replace
 
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._logic.sat import SatSolver
-from fixsql._model.influences import copied
 from fixsql._model.network import Network, Variable, nodes_of
 from fixsql._model.roles import strong_components
 from fixsql._runtime.workspace import Workspace
@@ -39,7 +38,7 @@ def projected(network: Network, onto: Network, workspace: Workspace) -> Network:
     values |= unknown_bits
 
     def here(literals: Sequence[int]) -> list[int]:
-        return copied(network.circuit, literals, circuit, values)
+        return network.circuit.translate(literals, circuit, values)
 
     for variable in following:
         values |= zip(nodes_of([variable]), here(variable.rule or ()), strict=True)
@@ -93,7 +92,7 @@ def _without(quantified: set[int], network: Network, workspace: Workspace) -> tu
         while nodes and solver.solve([alternatives ^ 1]):
             workspace.report("setting aside the genes that only one model has")
             chosen = dict(zip(nodes, solver.values(2 * node for node in nodes), strict=True))
-            case = circuit.all_of(copied(circuit, group, circuit, inputs | chosen))
+            case = circuit.all_of(circuit.translate(group, circuit, inputs | chosen))
             alternatives = circuit.or_(alternatives, case)
         constraints += [alternatives] if nodes else group
     return tuple(literal for literal in constraints if literal != TRUE)

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from fixsql._logic.circuit import AND, FALSE, INPUT, XOR, Circuit
+from fixsql._logic.circuit import INPUT, XOR, Circuit
 from fixsql._logic.sat import SatSolver
 from fixsql._logic.truth import all_ones, columns, halves, tabulate
 from fixsql._model.network import Network, Variable
@@ -87,7 +87,7 @@ def _by_sat(
         for source in sources:
             for lower, higher in pairwise(source.bits):
                 sat.require_any([state[lower >> 1], state[higher >> 1] ^ 1])
-    old, new = (copied(circuit, rule, pair, state) for state in (before, after))
+    old, new = (circuit.translate(rule, pair, state) for state in (before, after))
     moves = {
         direction: pair.any_of(pair.and_(a ^ 1, b) for a, b in zip(low, high, strict=True))
         for direction, low, high in ((_RAISES, old, new), (_LOWERS, new, old))
@@ -100,18 +100,6 @@ def _by_sat(
         for direction, move in moves.items():
             if possible.get(node, 0) & direction and sat.solve([*step, move]):
                 yield name, direction
-
-
-def copied(
-    circuit: Circuit, roots: Sequence[int], into: Circuit, inputs: dict[int, int]
-) -> list[int]:
-    copies = {0: FALSE, **inputs}
-    for node in circuit.cone(roots):
-        kind, left, right = circuit.gates[node]
-        if kind != INPUT:
-            gate = into.and_ if kind == AND else into.xor
-            copies[node] = gate(copies[left >> 1] ^ left & 1, copies[right >> 1] ^ right & 1)
-    return [copies[root >> 1] ^ root & 1 for root in roots]
 
 
 def _written_directions(circuit: Circuit, rule: Sequence[int]) -> dict[int, int]:
