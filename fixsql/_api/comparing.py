@@ -65,9 +65,11 @@ def why(
         ``explanation`` is an argument in words. With no rows, a warning says why there are none.
 
     Example:
-        >>> print(fixsql.why({"A": "!B", "B": "!A"}, "A & B").explanation)
-        The condition needs A on and B on.
-        But A is on, and its rule needs it off when B is on (A = !B).
+        >>> print(fixsql.why({"A": "!B", "B": "A | C"}, "A").explanation)
+        The condition needs A on.
+        A is on, so its rule needs B off (line 1: A = !B).
+        But B is off, and its rule needs it on when A is on (line 2: B = A | C).
+        These rules form a negative feedback loop: A -> B -| A.
     """
     with job_for(model, where, options) as job:
         return reason(job)
