@@ -15,7 +15,7 @@ from fixsql._runtime.staging import PathLike
 from fixsql._runtime.text import counted
 from fixsql._runtime.workspace import Workspace
 from fixsql._sql.routes import Cutoffs
-from fixsql._sql.run import run_sql
+from fixsql._sql.run import Statement
 from fixsql._sql.saved import noting_omitted_inputs, saved_sql
 
 _FILE_NAME = re.compile(r"""'([^']+\.\w+)'|"([^"]+\.\w+)"|(\w+\.\w+)""")
@@ -37,7 +37,7 @@ def query(
     database = source.database(workspace)
     selection = Selection.of_database(database, workspace)
     text = saved_sql(saved, selection) if saved else sql or ""
-    columns, rows = run_sql(text, database, selection, Cutoffs(max_rows))
+    columns, rows = Statement(text, database, selection, Cutoffs(max_rows)).run()
     return Stream(columns, noting_omitted_inputs(rows, selection) if saved == "inputs" else rows)
 
 

@@ -8,8 +8,6 @@ from collections.abc import Collection, Iterator
 from fixsql._model.names import Names
 from fixsql._model.network import suggestion
 from fixsql._query.selection import Selection
-from fixsql._runtime.errors import LimitError
-from fixsql._runtime.text import counted
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.tree import Node, is_a
 
@@ -80,15 +78,6 @@ def _is_meant_as_logic(node: Node, names: Names) -> bool:
         return bool(variables) and not has_number
     # A = 1 & B = 1 reads as A = (1 & B) = 1.
     return any(has_number or variable.max_level > 1 for variable in variables)
-
-
-def too_many_to_scan(rows: Selection, max_rows: int, obstacle: str) -> LimitError:
-    noun, table = rows.network.kind
-    return LimitError(
-        f"this query would scan {counted(rows.count, noun)}, and the limit is {max_rows}: "
-        f"{obstacle.replace('fixed_points', table)}. Any query runs once a WHERE on variables "
-        "leaves few enough"
-    )
 
 
 def of_aggregate(call: str, name: str | None) -> str:

@@ -82,7 +82,7 @@ def as_grouping(pivot: Node, scope: Scope, views: Views) -> None:
     cells = []
     for conditions, aggregate in product(product(*choices), pivot["aggregates"]):
         cells.append(cell := tree.copied(aggregate))
-        for call in filter(views.functions.is_aggregate, list(tree.own_nodes(cell))):
+        for call in filter(parser.is_aggregate, list(tree.own_nodes(cell))):
             own = [call["filter"]] if call["filter"] else []
             call["filter"] = tree.all_of([*map(tree.copied, conditions), *own])
     if pivot["column_name_alias"] and not pivot["groups"]:

@@ -5,10 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
-from fixsql._model.names import Names
 from fixsql._perturb.screen.stored import SCREEN_TABLES, provide_table
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import QueryError
@@ -19,12 +17,7 @@ from fixsql._runtime.text import from_digits
 from fixsql._sql import advice
 from fixsql._sql.pivots import fill_in_lists
 from fixsql._sql.read_only import lock, parse_reading
-from fixsql._sql.rounding import (
-    define_quotient,
-    divide_exactly,
-    refuse_rounding,
-    with_integers,
-)
+from fixsql._sql.rounding import define_quotient, divide_exactly, refuse_rounding, with_integers
 from fixsql._sql.routes import Cutoffs
 from fixsql._sql.routes.routing import Router
 from fixsql._sql.saved import ON_DEMAND
@@ -43,41 +36,33 @@ _RECURSION = 10_000
 _Rows = list[tuple[Any, ...]]
 
 
-class Output(NamedTuple):
-    """A statement's rows, to be read once, while the workspace is open."""
+class Statement:
+    """It locks the database's connection, so each statement needs a ``Database`` of its own."""
 
-    columns: list[str]
-    rows: Iterator[tuple[Any, ...]]
-
-
-def run_sql(sql: str, database: Database, selection: Selection, cutoffs: Cutoffs) -> Output:
-    """This locks the database's connection, so each statement needs a ``Database`` of its own."""
-    return _Run(database, selection, cutoffs).output(sql)
-
-
-class _Run:
-    def __init__(self, database: Database, selection: Selection, cutoffs: Cutoffs) -> None:
+    def __init__(self, sql: str, database: Database, whole: Selection, cutoffs: Cutoffs) -> None:
+        self._sql = sql
         self._database = database
-        self._selection = selection
-        self._cutoffs = cutoffs
-        self._workspace = selection.workspace
+        self._whole = whole
+        self._workspace = whole.workspace
         self._connection = database.connection
         self._parser = Parser(database.connection)
-        fixed_points = selection.fixed_points()
+        fixed_points = whole.fixed_points()
         fixed_points.count = from_digits(database.run["fixed_point_count"])
-        self._sets = {each.network.kind.table: each for each in (selection, fixed_points)}
+        self._sets = {each.network.kind.table: each for each in (whole, fixed_points)}
         self._tables = {*database.tables, *self._sets, *ON_DEMAND}
         if "screen_run" in database.tables:
             self._tables.update(SCREEN_TABLES)
-        self._router: Router | None = None
+        self._read_sets = [self._sets[table] for table in self._sets if self._may_read(table)]
+        self._names = [*self._read_sets, whole][0].names
+        large = [each for each in self._read_sets if self._is_large(each, cutoffs)]
+        self._router = Router(large, self._parser, cutoffs) if large else None
         self._stores_bignums = False
 
-    def output(self, sql: str) -> Output:
-        named = [self._sets[table] for table in self._sets if _is_named(sql, table)]
-        names = [*named, self._selection][0].names
+    def run(self) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+        """The columns, and the rows, which can be read once while the workspace is open."""
         with self._explaining():
             with recursing_up_to(_RECURSION):
-                sql, headers = self._prepared(sql, named, names)
+                sql, headers = self._prepared()
             self._workspace.report("running the query")
             try:
                 first = self._start(sql)
@@ -87,28 +72,23 @@ class _Run:
                 self._router.weights.count_as("HUGEINT")
                 first = self._start(sql)
         headers = headers or [column[0] for column in self._description]
-        return Output(with_true_names(headers, names), self._rows(first))
+        return with_true_names(headers, self._names), self._rows(first)
 
-    def _prepared(
-        self, sql: str, named: list[Selection], names: Names
-    ) -> tuple[str, list[str] | None]:
+    def _prepared(self) -> tuple[str, list[str] | None]:
         """The statement to run, and the headers that the user's own would have had."""
-        parser = self._parser
+        sql, parser = self._sql, self._parser
         explain, query = parse_reading(sql, parser)
         lock(self._connection, reads_files=any(foreign_tables(query, self._tables)))
-        if named:
-            for warning in advice.on_operators(query, names):
-                self._workspace.listener.warn(warning)
-        if large := list(filter(self._is_large, named)):
-            self._router = Router(large, parser, self._cutoffs)
-        for table in filter(partial(_is_named, sql), sorted(self._tables - self._sets.keys())):
+        for warning in advice.on_operators(query, self._names) if self._read_sets else ():
+            self._workspace.listener.warn(warning)
+        for table in filter(self._may_read, sorted(self._tables - self._sets.keys())):
             if table in SCREEN_TABLES:
                 provide_table(table, self._database, self._workspace)
             elif table in ON_DEMAND:
-                ON_DEMAND[table](self._connection, self._selection)
+                ON_DEMAND[table](self._connection, self._whole)
             types = self._connection.table(quote_name(table)).types
             self._stores_bignums |= duckdb.dtype("BIGNUM") in types
-        is_renamed = use_column_names(query, names, parser, self._tables)
+        is_renamed = use_column_names(query, self._names, parser, self._tables)
         if not (is_renamed or self._router or self._stores_bignums):
             return sql, None
         define_quotient(parser)
@@ -123,8 +103,12 @@ class _Run:
         rewritten = self._rewritten(query)
         return explain + rewritten if rewritten else sql, None if explain else headers
 
-    def _is_large(self, selection: Selection) -> bool:
-        cutoffs, is_table = self._cutoffs, selection.network.kind.table in self._database.tables
+    def _may_read(self, table: str) -> bool:
+        """A slash before a name makes it part of a path, unless the slash ends a comment."""
+        return bool(re.search(rf"(?i)(?<!\w)(?<![^*]/){re.escape(table)}(?!\w)", self._sql))
+
+    def _is_large(self, selection: Selection, cutoffs: Cutoffs) -> bool:
+        is_table = selection.network.kind.table in self._database.tables
         quick = cutoffs.table_rows if is_table else cutoffs.view_rows
         return selection.count > min(quick, cutoffs.max_rows)
 
@@ -177,9 +161,4 @@ class _Run:
             self._workspace.check()
             if "executing the UDF: KeyboardInterrupt" in str(error):
                 raise KeyboardInterrupt from None
-            raise QueryError(advice.explained(str(error), self._selection, self._tables)) from error
-
-
-def _is_named(sql: str, table: str) -> bool:
-    """A slash before it makes it part of a path, unless the slash ends a comment."""
-    return re.search(rf"(?i)(?<!\w)(?<![^*]/){re.escape(table)}(?!\w)", sql) is not None
+            raise QueryError(advice.explained(str(error), self._whole, self._tables)) from error

@@ -9,7 +9,7 @@ import pytest
 import fixsql
 from fixsql._runtime.errors import QueryError
 from fixsql._sql.routes import Cutoffs
-from fixsql._sql.run import run_sql
+from fixsql._sql.run import Statement
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.grammar import grammar
 from tests.helpers import independent_inputs, selected
@@ -60,7 +60,7 @@ def answer(path, sql, part="tree", old="", new=""):
             f"system.main.json_deserialize_sql(replace(s, '{new}', '{old}'))"
         )
         try:
-            return list(run_sql(sql, selection.stored, selection, Cutoffs()).rows)
+            return list(Statement(sql, selection.stored, selection, Cutoffs()).run()[1])
         except QueryError as error:
             return re.search("rounding|does not know|$", str(error))[0]
 

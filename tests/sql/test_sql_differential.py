@@ -12,14 +12,16 @@ import pytest
 
 import fixsql
 from fixsql._runtime.errors import QueryError
+from fixsql._runtime.settings import Budgets
 from fixsql._sql.routes import Cutoffs
-from fixsql._sql.run import run_sql
+from fixsql._sql.run import Statement
 from tests import level_oracle, oracle
 from tests.helpers import plain, selected
 from tests.sql.statements import Writer
 
 ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "4"))
 STATEMENTS = 20
+AS_VIEWS = Budgets(table_values=0)
 
 LEVELS = """<gxl><graph class="regulatory" nodeorder="x1 x2 x3 x4 x5">
 <node id="x1" maxvalue="2" input="true"/><node id="x2" maxvalue="1" input="true"/>
@@ -140,9 +142,8 @@ def comparable(rows, is_ordered):
 class Comparison:
     """Odd seeds treat the counts as huge, and take the routes that only large sets would."""
 
-    def __init__(self, seed, folder, monkeypatch, table="fixed_points"):
+    def __init__(self, seed, folder, table="fixed_points"):
         self.as_huge = seed % 2
-        monkeypatch.setattr("fixsql._store.tables._SMALL_VALUES", 0)
         if table == "trap_spaces":
             model, tables = trap_spaces_and_rows(seed, folder)
             self.columns = {name: list(rows[0]) for name, rows in tables.items()}
@@ -164,36 +165,36 @@ class Comparison:
     def check(self, sql, is_ordered, needs_no_scan):
         expected = self.reference.execute(sql).fetchall()
         headers, types = zip(*(column[:2] for column in self.reference.description), strict=True)
-        with selected(self.path, threshold=4, threads=1) as selection:
+        with selected(self.path, threshold=4, threads=1, budgets=AS_VIEWS) as selection:
             # With no rows allowed, a statement that fell back on scanning is refused.
             cutoffs = Cutoffs(0 if needs_no_scan else 10**9, view_rows=-1, table_rows=-1)
             if self.as_huge:
                 cutoffs = replace(cutoffs, few_groups=0, solves_per_pass=0, hugeint_count=0)
             try:
-                found = run_sql(sql, selection.stored, selection, cutoffs)
+                columns, rows = Statement(sql, selection.stored, selection, cutoffs).run()
             except QueryError as error:
                 if self.as_huge and "sum of fractions" in str(error):
                     return
                 raise
-            assert found.columns == list(headers), sql
+            assert columns == list(headers), sql
             if not self.as_huge:
                 described = selection.stored.connection.description
                 assert [column[1] for column in described] == list(types), sql
-            assert comparable(found.rows, is_ordered) == comparable(expected, is_ordered), sql
+            assert comparable(rows, is_ordered) == comparable(expected, is_ordered), sql
 
 
 @pytest.mark.parametrize("table", ["fixed_points", "trap_spaces"])
 @pytest.mark.parametrize("seed", range(ROUNDS))
-def test_generated_statements(seed, table, tmp_path, monkeypatch):
-    comparison = Comparison(seed, tmp_path, monkeypatch, table)
+def test_generated_statements(seed, table, tmp_path):
+    comparison = Comparison(seed, tmp_path, table)
     statements = iter(Writer(seed, comparison.columns).statement, None)
     for statement in islice((s for s in statements if comparison.is_valid(s.sql)), STATEMENTS):
         comparison.check(*statement)
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-def test_chosen_statements(seed, tmp_path, monkeypatch):
-    comparison = Comparison(seed, tmp_path, monkeypatch)
+def test_chosen_statements(seed, tmp_path):
+    comparison = Comparison(seed, tmp_path)
     for i, shape in enumerate(WITHOUT_SCAN + WITH_SCAN):
         sql = shape.format(FILTERS[(i + 3 * seed) % len(FILTERS)])
         comparison.check(sql, "ORDER BY" in sql, shape in WITHOUT_SCAN)

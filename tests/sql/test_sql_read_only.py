@@ -4,7 +4,7 @@ import duckdb
 import pytest
 
 import fixsql
-from fixsql._sql import run
+from fixsql._sql.read_only import lock
 from tests.helpers import independent_inputs, peak_bytes_in
 
 WRITERS = [
@@ -40,12 +40,13 @@ def test_a_query_writes_no_file(files, sql):
 
 
 @pytest.mark.parametrize("sql", WRITERS)
-def test_settings_stop_what_the_check_of_the_statement_might_miss(files, monkeypatch, sql):
-    seen = "FROM 'mine.csv'" if "mine.csv" in sql else "SELECT 1"
-    monkeypatch.setattr(run, "parse_reading", lambda _, parser: ("", parser.parse(seen)))
+def test_settings_stop_what_the_check_of_the_statement_might_miss(files, sql):
     before = files()
-    with pytest.raises(fixsql.FixsqlError, match="configuration"):
-        fixsql.solve({"A": "A"}).query(sql)
+    with duckdb.connect() as connection:
+        connection.execute("CREATE TABLE fixed_points AS SELECT 1 AS A")
+        lock(connection, reads_files="mine.csv" in sql)
+        with pytest.raises(duckdb.Error, match="configuration"):
+            connection.execute(sql)
     assert files() == before
 
 

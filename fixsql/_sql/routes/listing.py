@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
 from fixsql._query.selection import Selection
-from fixsql._runtime.workspace import Workspace
+from fixsql._runtime.errors import LimitError
+from fixsql._runtime.text import counted
 from fixsql._solver.counts import TooManyGroups
 from fixsql._sql import advice
 from fixsql._sql.routes.needs import Needs
@@ -29,38 +31,43 @@ class _Some(NamedTuple):
     seed: int | None = None
 
 
+def allow_scan(rows: Selection, max_rows: int, obstacle: str) -> None:
+    """The obstacle is why counts did not serve, for a refusal to say."""
+    if rows.count > max_rows:
+        noun, table = rows.network.kind
+        raise LimitError(
+            f"this query would scan {counted(rows.count, noun)}, and the limit is {max_rows}: "
+            f"{obstacle.replace('fixed_points', table)}. Any query runs once a WHERE on variables "
+            "leaves few enough"
+        )
+
+
 class Listing:
-    def __init__(self, parser: Parser, workspace: Workspace, max_rows: int) -> None:
-        self._workspace = workspace
+    def __init__(self, reference: TableReference, needs: Needs, max_rows: int) -> None:
+        self._reference = reference
+        self._needs = needs
         self._max_rows = max_rows
-        self._connection = parser.connection
+        self._rows = reference.rows()
 
-    def allow_scan(self, rows: Selection, obstacle: str) -> None:
-        """The obstacle is why counts did not serve, for a refusal to say."""
-        if rows.count > self._max_rows:
-            raise advice.too_many_to_scan(rows, self._max_rows, obstacle)
-
-    def replace(self, reference: TableReference, needs: Needs, obstacle: str) -> None:
-        rows = reference.rows()
-        needed = self._sample(reference, needs, rows)
-        if needed is None and (limit := needs.row_limit(reference)) is not None:
-            needed, obstacle = self._first(reference, needs, rows, limit), advice.LIMIT
+    def replace(self, parser: Parser, obstacle: str) -> None:
+        reference, rows, needed = self._reference, self._rows, self._sample()
+        if needed is None and (limit := self._needs.row_limit(reference)) is not None:
+            needed, obstacle = self._first(limit), advice.LIMIT
         size = sum(some.rows.size(some.limit, some.sample) for some in needed or ())
         if size * len(rows.network.columns) > _MOST_LISTED_VALUES:
             needed, obstacle = None, advice.LONG_LIMIT
         if needed is None:
-            self.allow_scan(rows, obstacle)
+            allow_scan(rows, self._max_rows, obstacle)
             if not reference.filters:
                 return
 
-        name, connection = self._workspace.new_name("routed"), self._connection
+        name, connection = rows.workspace.new_name("routed"), parser.connection
         connection.execute(f"ATTACH ':memory:' AS {name}_parts; USE {name}_parts")
-        writer = TableWriter(connection, rows.network, self._workspace)
+        writer = TableWriter(connection, rows.network, rows.workspace)
         if needed is not None:
             batches = (s.rows.batches(limit=s.limit, sample=s.sample, seed=s.seed) for s in needed)
             writer.rows(chain.from_iterable(batches), size)
-            for holder in (needs.select, reference.table):
-                holder["sample"] = None
+            self._needs.select["sample"] = reference.table["sample"] = None
         else:
             if not writer.is_small(rows.solution):
                 writer.factors(rows.solution)
@@ -71,23 +78,20 @@ class Listing:
         reference.replace(list(reference.view.columns), name)
         reference.table["sample"] = sample
 
-    def _sample(
-        self, reference: TableReference, needs: Needs, rows: Selection
-    ) -> list[_Some] | None:
+    def _sample(self) -> list[_Some] | None:
         """USING SAMPLE draws from what FROM gives, before WHERE."""
-        own, of_select = reference.table.get("sample"), needs.select["sample"]
+        own, of_select = self._reference.table.get("sample"), self._needs.select["sample"]
         sample = own or of_select
-        if not sample or sample["is_percentage"] or (of_select and (own or reference.joins)):
+        if not sample or sample["is_percentage"] or sample["method"] != "Reservoir":
             return None
-        if sample["method"] != "Reservoir":
+        if of_select and (own or self._reference.joins):
             return None
         seed = sample["seed"] if sample["repeatable"] else None
-        return [_Some(rows, sample=sample["sample_size"]["value"], seed=seed)]
+        return [_Some(self._rows, sample=sample["sample_size"]["value"], seed=seed)]
 
-    def _first(
-        self, reference: TableReference, needs: Needs, rows: Selection, limit: int
-    ) -> list[_Some] | None:
+    def _first(self, limit: int) -> list[_Some] | None:
         """Rows among which are the first ``limit`` of the answer."""
+        reference, needs, rows = self._reference, self._needs, self._rows
         if (order := needs.order()) is None:
             return None
         if not reference.joins and not needs.select["where_clause"]:
@@ -95,29 +99,21 @@ class Listing:
                 # A drawn random() that is also shown would not be among the smallest.
                 shown = map(tree.called, tree.walk(needs.select["select_list"]))
                 return None if "random" in shown else [_Some(rows, sample=limit)]
-            if (needed := self._descend(reference, order, limit)) is not None:
+            if (needed := self._descend(order, limit)) is not None:
                 return needed
         if (columns := needs.deciding_columns(reference, order)) is None:
             return None
         # Rows that agree on these columns fare alike, so the first of each kind are enough.
         keys = reference.translator.variables(columns)
-        if count_states(keys) > _MOST_LISTED_GROUPS and rows.count <= self._max_rows:
-            return None
-        try:
-            groups = rows.groups(keys)
-        except TooManyGroups:
-            return None
-        if len(groups) > _MOST_LISTED_GROUPS:
-            return None
-        cases = (reference.translator.has_levels(keys, levels) for levels, _ in groups)
-        return [_Some(reference.rows(*case), max(limit, 1)) for case in cases]
+        if count_states(keys) <= _MOST_LISTED_GROUPS or rows.count > self._max_rows:
+            with suppress(TooManyGroups):
+                if len(groups := rows.groups(keys)) <= _MOST_LISTED_GROUPS:
+                    return [_Some(reference.rows_at(keys, k), max(limit, 1)) for k, _ in groups]
+        return None
 
-    def _descend(
-        self, reference: TableReference, order: list[Node], limit: int
-    ) -> list[_Some] | None:
+    def _descend(self, order: list[Node], limit: int) -> list[_Some] | None:
         """Take each value of a term whole while it fits. Split the next by the following term."""
-        filters: list[int] = []
-        needed: list[_Some] = []
+        reference, filters, needed = self._reference, list[int](), list[_Some]()
         for term in order:
             value = reference.in_variables(term["expression"])
             literals = value and reference.translator.in_order({**term, "expression": value})

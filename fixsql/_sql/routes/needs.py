@@ -11,8 +11,8 @@ from fixsql._model.names import fold
 from fixsql._sql import advice
 from fixsql._sql.routes.references import TableReference
 from fixsql._sql.routes.statistics import IGNORING_REPEATS, WEIGHTED
-from fixsql._sql.routes.views import Views
 from fixsql._sql.syntax import tree
+from fixsql._sql.syntax.parser import Parser
 from fixsql._sql.syntax.scope import Scope
 from fixsql._sql.syntax.spelling import expand_stars
 from fixsql._sql.syntax.tree import Node, is_a
@@ -24,16 +24,15 @@ _BEFORE_GROUPING = ("from_table", "where_clause", "group_expressions")
 class Needs:
     """Looks at a SELECT whose filters the solver has taken."""
 
-    def __init__(self, select: Node, scope: Scope, views: Views, *, is_set: bool) -> None:
+    def __init__(self, select: Node, scope: Scope, parser: Parser, *, is_set: bool) -> None:
         self.select = select
         self._scope = scope
-        self._parser = views.parser
-        self._functions = views.functions
+        self._parser = parser
         self._stands_alone: dict[int, bool] = {}
         nodes = list(tree.own_nodes(self._clauses(_AFTER_GROUPING)))
         self.has_window = any(is_a(node, "WINDOW") for node in nodes)
         self.is_grouped = bool(select["group_sets"] or select["having"]) or any(
-            map(self._functions.is_aggregate, nodes)
+            map(self._parser.is_aggregate, nodes)
         )
         is_distinct = tree.modifier(select, "DISTINCT") or (is_set and not select["modifiers"])
         if select["aggregate_handling"] == "FORCE_AGGREGATES":
@@ -41,12 +40,12 @@ class Needs:
         self.only_groups = self.is_grouped or bool(is_distinct and not self.has_window)
         if self.only_groups or tree.modifier(select, "ORDER"):
             items, source = select["select_list"], select["from_table"]
-            select["select_list"] = expand_stars(items, source, scope, views.parser)
+            select["select_list"] = expand_stars(items, source, scope, parser)
 
     @cached_property
     def aggregates(self) -> list[Node]:
         nodes = tree.own_nodes(self._clauses(_AFTER_GROUPING))
-        return [node for node in nodes if self._functions.is_aggregate(node)]
+        return [node for node in nodes if self._parser.is_aggregate(node)]
 
     def obstacle_to_groups(
         self, reference: TableReference, references: list[TableReference]
@@ -158,11 +157,11 @@ class Needs:
         return tree.is_query(node) and self._stands_alone[id(node)]
 
     def _unknown_call(self, roots: list[Node], allowing: str = "") -> str | None:
-        for call in self._functions.not_plain(self._nodes(roots)):
+        for call in self._parser.not_plain(self._nodes(roots)):
             name = tree.called(call)
             # After grouping, unnest works on groups.
             is_harmless = name == allowing or (name == "unnest" and self.only_groups)
-            if not (is_harmless or self._functions.is_aggregate(call)):
+            if not (is_harmless or self._parser.is_aggregate(call)):
                 return advice.of_function(str(name))
         return None
 
@@ -183,7 +182,7 @@ class Needs:
         for query in self._nodes(self._clauses(_AFTER_GROUPING)):
             if tree.is_query(query) and not self._is_independent(query):
                 scope = self._scope.inside(query)
-                for call in filter(self._functions.is_aggregate, tree.own_nodes([*query.values()])):
+                for call in filter(self._parser.is_aggregate, tree.own_nodes([*query.values()])):
                     if tree.columns_in(call) and not self._is_bound_by(query, call, scope):
                         return advice.OUTER_AGGREGATE
         return None

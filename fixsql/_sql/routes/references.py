@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from fixsql._model.names import fold
 from fixsql._model.network import Variable
-from fixsql._query.selection import Selection
+from fixsql._query.selection import Levels, Selection
 from fixsql._sql.routes.views import View, Views
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.scope import Scope, alias_of, scoped, stand_in
@@ -79,6 +79,9 @@ class TableReference:
 
     def rows(self, *filters: int) -> Selection:
         return self.translator.rows([*self.filters, *filters])
+
+    def rows_at(self, variables: list[Variable], levels: Levels) -> Selection:
+        return self.rows(self.translator.has_any(variables, [levels]))
 
     def in_variables(self, expression: Node) -> Node | None:
         return self._views.in_variables(expression, self.alias, self.view.by_name)
@@ -171,7 +174,7 @@ def _is_repeatable(table: Node, scope: Scope, views: Views) -> bool:
         if (cte := inner.find(node)) and not _is_repeatable(cte[0]["query_node"], cte[1], views):
             return False
     nodes = list(tree.walk(table))
-    return not views.functions.not_plain(nodes) and not any(
+    return not views.parser.not_plain(nodes) and not any(
         node.get("sample")
         or node.get("distinct_on_targets")
         or is_a(node, "LIMIT_MODIFIER", "WINDOW", "PIVOT")

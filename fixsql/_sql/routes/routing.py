@@ -8,7 +8,7 @@ from fixsql._solver.counts import MAX_GROUPS, TooManyGroups
 from fixsql._sql import advice
 from fixsql._sql.pivots import as_grouping
 from fixsql._sql.routes import Cutoffs
-from fixsql._sql.routes.listing import Listing
+from fixsql._sql.routes.listing import Listing, allow_scan
 from fixsql._sql.routes.needs import Needs
 from fixsql._sql.routes.references import TableReference, references_in
 from fixsql._sql.routes.translation import count_states
@@ -16,7 +16,7 @@ from fixsql._sql.routes.views import Views
 from fixsql._sql.routes.weighted import Weights
 from fixsql._sql.syntax import tree
 from fixsql._sql.syntax.parser import Parser
-from fixsql._sql.syntax.scope import Scope, with_itself
+from fixsql._sql.syntax.scope import NO_CTES, Scope, with_itself
 from fixsql._sql.syntax.spelling import expand_stars
 from fixsql._sql.syntax.tree import Node, is_a
 
@@ -27,24 +27,22 @@ class Router:
     def __init__(self, selections: list[Selection], parser: Parser, cutoffs: Cutoffs) -> None:
         self._views = Views(selections, parser)
         self.weights = Weights(parser, selections[0].workspace, cutoffs)
-        self._listing = Listing(parser, selections[0].workspace, cutoffs.max_rows)
         self._cutoffs = cutoffs
         self._used_ctes: list[Node] = []
         self._sets: list[Node] = []
 
-    def route(self, query: Node) -> None:
-        """Outer queries go first, since they decide how much of the inner ones is needed."""
-        self._query(query, Scope(), is_set=False)
+    def route(self, query: Node, outer: Scope = NO_CTES, *, is_set: bool = False) -> None:
+        """Outer queries go first, since they decide how much of the inner ones is needed.
 
-    def _query(self, query: Node, outer: Scope, *, is_set: bool) -> None:
-        """``is_set`` says that whatever reads the query ignores repeated rows."""
+        ``is_set`` says that whatever reads the query ignores repeated rows.
+        """
         scope = outer.inside(query)
         if is_a(query, "SET_OPERATION_NODE"):
             for child in query["children"]:
-                self._query(child, scope, is_set=not query["setop_all"])
+                self.route(child, scope, is_set=not query["setop_all"])
         elif is_a(query, "RECURSIVE_CTE_NODE"):
-            self._query(query["left"], scope, is_set=False)
-            self._query(query["right"], with_itself(query, scope), is_set=False)
+            self.route(query["left"], scope)
+            self.route(query["right"], with_itself(query, scope))
         else:
             self._select(query, scope, is_set)
         done = ("cte_map", "children", "left", "right")
@@ -52,7 +50,7 @@ class Router:
         for i in reversed(range(len(outer.ctes), len(scope.ctes))):
             cte = scope.ctes[i]["value"]
             if any(cte is used for used in self._used_ctes):
-                self._query(cte["query_node"], Scope(scope.ctes[:i]), is_set=False)
+                self.route(cte["query_node"], Scope(scope.ctes[:i]))
 
     def _within(self, clauses: list[Node], scope: Scope) -> None:
         for node in tree.walk(clauses, lambda node: tree.is_query(node) or _is_described(node)):
@@ -61,13 +59,15 @@ class Router:
             if node.get("subquery_type") in ("EXISTS", "ANY"):
                 self._as_set(node)
             elif tree.is_query(node):
-                self._query(node, scope, is_set=any(node is q for q in self._sets))
+                self.route(node, scope, is_set=any(node is q for q in self._sets))
             elif found := scope.find(node):
                 self._used_ctes.append(found[0])
             else:
                 for name, view in self._views.stored.items():
                     if _scans(node, scope, name):
-                        self._listing.allow_scan(view.translator.selection, advice.WHOLE_TABLE)
+                        allow_scan(
+                            view.translator.selection, self._cutoffs.max_rows, advice.WHOLE_TABLE
+                        )
 
     def _as_set(self, test: Node) -> None:
         """EXISTS and IN ask only which rows there are, and EXISTS not even what is in them."""
@@ -84,14 +84,14 @@ class Router:
             return
         if _reads_rowid(select, references):
             for reference in references:
-                self._listing.allow_scan(reference.translator.selection, advice.ROWID)
+                allow_scan(reference.translator.selection, self._cutoffs.max_rows, advice.ROWID)
             return
         parts = tree.conjuncts(select["where_clause"])
         parts = expand_stars(parts, select["from_table"], scope, views.parser)
         select["where_clause"] = tree.all_of(parts)
         for reference in references:
             reference.push_down_filters(select)
-        needs = Needs(select, scope, views, is_set=is_set)
+        needs = Needs(select, scope, views.parser, is_set=is_set)
         obstacles = [self._obstacle(reference, references, needs) for reference in references]
         weighed = []
         for reference, obstacle in zip(references, obstacles, strict=True):
@@ -102,7 +102,7 @@ class Router:
                     continue
                 except TooManyGroups as error:
                     obstacle = f"{error}. {advice.MANY_GROUPS}"
-            self._listing.replace(reference, needs, obstacle)
+            Listing(reference, needs, self._cutoffs.max_rows).replace(views.parser, obstacle)
         if weighed:
             self.weights.rewrite(needs.aggregates, weighed)
 
@@ -133,6 +133,5 @@ def _scans(table: Node, scope: Scope, name: bytes) -> bool:
 
 def _reads_rowid(select: Node, references: list[TableReference]) -> bool:
     """Only the stored table has the numbers of its rows."""
-    return any(tree.path_of(column)[-1] == b"rowid" for column in tree.columns_in(select)) and any(
-        b"rowid" not in reference.view.by_name for reference in references
-    )
+    is_named = any(tree.path_of(column)[-1] == b"rowid" for column in tree.columns_in(select))
+    return is_named and any(b"rowid" not in reference.view.by_name for reference in references)

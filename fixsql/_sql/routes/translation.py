@@ -17,6 +17,7 @@ from fixsql._logic.arithmetic import Arithmetic, TooManyValues, Values, constant
 from fixsql._logic.circuit import FALSE
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
+from fixsql._query.conditions.operations import FUNCTIONS
 from fixsql._query.selection import Selection
 from fixsql._runtime.templates import quote_name
 from fixsql._sql.syntax import tree
@@ -63,10 +64,6 @@ def every_state(variables: Iterable[Variable], names: Names) -> str:
     return ", ".join(tables) or "(SELECT 1)"
 
 
-def _coalesce(a: Any, b: Any) -> Any:
-    return b if a is None else a
-
-
 class Translator:
     """Takes expressions that name only the columns of one stored set, and holds their circuit."""
 
@@ -86,14 +83,13 @@ class Translator:
         names = (column["column_names"][0] for column in tree.columns_in(expressions))
         return list(dict.fromkeys(map(self.selection.names.require, names)))
 
-    def has_levels(self, variables: Iterable[Variable], levels: Iterable[Any]) -> list[int]:
-        """A literal for each variable, which is FALSE if it has no such level."""
-        cases = (self._arithmetic.cases(self._column(variable)) for variable in variables)
-        return [case.get(k, FALSE) for case, k in zip(cases, levels, strict=True)]
-
     def has_any(self, variables: Sequence[Variable], states: Iterable[Iterable[Any]]) -> int:
-        circuit = self._circuit
-        return circuit.any_of(circuit.all_of(self.has_levels(variables, s)) for s in states)
+        """The literal for the variables being in one of the states, which need not be possible."""
+        cases = [self._arithmetic.cases(self._column(variable)) for variable in variables]
+        return self._circuit.any_of(
+            self._circuit.all_of(case.get(k, FALSE) for case, k in zip(cases, state, strict=True))
+            for state in states
+        )
 
     def literal(self, condition: Node) -> int | None:
         with suppress(_Untranslatable):
@@ -166,7 +162,7 @@ class Translator:
             *_, left, right = [_ZERO, *map(self._values, tree.arguments(node))]
             return self._arithmetic.apply(operation, left, right)
         if is_a(node, "OPERATOR_COALESCE"):
-            first_value = partial(self._arithmetic.apply, _coalesce, gaps=True)
+            first_value = partial(self._arithmetic.apply, FUNCTIONS["coalesce"].apply, gaps=True)
             return reduce(first_value, map(self._values, node["children"]))
         if is_a(node, "CASE"):
             values = self._values(node["else_expr"])

@@ -15,7 +15,6 @@ from fixsql._model.names import fold
 from fixsql._query.selection import Selection
 from fixsql._sql.routes.translation import Translator
 from fixsql._sql.syntax import tree
-from fixsql._sql.syntax.functions import Functions
 from fixsql._sql.syntax.parser import Parser
 from fixsql._sql.syntax.scope import Scope, alias_of
 from fixsql._sql.syntax.spelling import expand_stars
@@ -42,7 +41,6 @@ class Views:
 
     def __init__(self, selections: Iterable[Selection], parser: Parser) -> None:
         self.parser = parser
-        self.functions = Functions(parser)
         self.stored: dict[bytes, View] = {}
         for selection in selections:
             columns = [tree.named(tree.column(c), c) for c in selection.names.column.values()]
@@ -64,7 +62,7 @@ class Views:
         self, expression: Node, alias: bytes, columns: Mapping[bytes, Node]
     ) -> Node | None:
         """The expression in terms of the stored set, if it reads nothing but these columns."""
-        if not self.functions.is_of_the_row(expression):
+        if not self.parser.is_of_the_row(expression):
             return None
         copy = tree.copied(expression)
         for column in tree.columns_in(copy):

@@ -155,7 +155,7 @@ def _groups(
     if len(singles) <= pass_cost or len(singles) <= pass_cost * len(cases := rows.groups(keys)):
         return [rows.groups(keys + own) for own in parts]
     for levels, total in cases:
-        counts = level_counts(reference.rows(*reference.translator.has_levels(keys, levels)))
+        counts = level_counts(reference.rows_at(keys, levels))
         for name, groups in singles.items():
             found = [*enumerate(counts[name]), (None, total - sum(counts[name]))]
             groups += [((*levels, k), count) for k, count in found if count]
