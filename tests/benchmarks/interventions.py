@@ -43,6 +43,7 @@ def _bonesis(model, problem, size, trap_spaces):
 def _table(folder, name):
     path = folder.parent / "sets" / "control" / name
     if not path.exists():
+        report(name, f"skipped: no {path}")
         return {}
     with open(path) as file:
         return {path.with_name(row["model"]): row for row in csv.DictReader(file, delimiter="\t")}
@@ -95,8 +96,9 @@ def trap_space_interventions(folder, scratch):
 
 def large_interventions(folder, scratch):
     """The pairs among BBM 004's 247 genes, for the two read-outs that took longest."""
-    model = folder / "004.bnet"
+    model = folder / "bbm" / "004.bnet"
     if not model.exists():
+        report("BBM 004", f"skipped: no {model}")
         return
     release = unpack_release(scratch, LAST_RELEASE)
     for gene in ("v_ErbB2_Y1196", "v_ASK1"):
