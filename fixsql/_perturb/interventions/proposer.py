@@ -19,8 +19,10 @@ from fixsql._logic.sat import SatSolver
 from fixsql._perturb.genes import Perturbation, Switches
 from fixsql._runtime.workspace import Workspace
 
-_MOST_MISSES = 1000
-"""Simulation cannot see what the solver requires. After this many misses, the solver goes on."""
+_MOST_BYTES = 250_000_000
+_GATES_PER_MISS = 20
+"""Simulation cannot see what the solver requires, so some of its sets miss that. It gives over to
+the solver after so many misses that they cost about as much as searching the copies would."""
 
 
 class Proposer:
@@ -66,11 +68,15 @@ class Proposer:
         return self.solver.solve_briefly() is False
 
     def _should_simulate(self, size: int) -> bool:
-        budgets, changes = self._workspace.settings.budgets, len(self._switches.literals)
+        settings, changes = self._workspace.settings, len(self._switches.literals)
+        sets = comb(changes, min(size, changes // 2))
+        # A simulation holds about four bits for each set and switch.
+        most_bytes = min(settings.memory_bytes or _MOST_BYTES, _MOST_BYTES)
         return (
-            self.solver.size >= budgets.simulating_from
-            and comb(changes, min(size, changes // 2)) <= budgets.simulated_sets
-            and self._misses < _MOST_MISSES
+            self.solver.size >= settings.budgets.simulating_from
+            and sets <= settings.budgets.simulated_sets
+            and sets * changes // 2 <= most_bytes
+            and self._misses * _GATES_PER_MISS < len(self.solver.circuit.gates)
         )
 
     def _admits(self, held: Perturbation) -> bool:
