@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
+from math import inf
 from typing import Any, Unpack
 
 from fixsql._api.candidates import candidates_of
@@ -14,7 +15,7 @@ from fixsql._api.reading import Model
 from fixsql._api.rows import SHOWN_ROWS, Rows, Stream, html_table
 from fixsql._api.sources import Condition
 from fixsql._model.network import FIXED_POINTS, Network
-from fixsql._perturb.attractors import CAUTION, cautions, legend
+from fixsql._perturb.attractors import CAUTION, QUICK_SECONDS, cautions, legend
 from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.interventions.run import DEFAULT_SIZE, Aim, InterventionRun
 from fixsql._query.selection import Selection
@@ -107,7 +108,9 @@ def find_interventions(
                 # A reader that stops early, as `head` does, must not cost the user the database.
                 with suppress(BrokenPipeError) if draft else nullcontext():
                     show(
-                        marker.marked(rows) if with_cautions else Stream(aim.columns, rows)
+                        marker.marked(rows, workspace.seconds)
+                        if with_cautions
+                        else Stream(aim.columns, rows)
                         for rows in filter(None, sizes)
                     )
             for _ in sizes:
@@ -138,9 +141,13 @@ class _Marker:
     marks: set[str] = field(default_factory=set)
     """The kinds that it has given."""
 
-    def marked(self, rows: Sequence[Sequence[Any]]) -> Stream:
-        sets = [self.sets[row[0]] for row in rows]
-        marks = cautions(self.model, self.aim.where, sets, self.settings) if self.model else []
+    def marked(self, rows: Sequence[Sequence[Any]], seconds_used: float = 0) -> Stream:
+        """The check ends by the deadline, which would otherwise cost the user these rows."""
+        marks, settings = [], self.settings
+        if self.model:
+            seconds = min(QUICK_SECONDS, (settings.timeout or inf) - seconds_used)
+            sets = [self.sets[row[0]] for row in rows]
+            marks = cautions(self.model, self.aim.where, sets, settings, seconds)
         self.marks.update(marks)
         if not any(marks):
             return Stream(self.aim.columns, rows)

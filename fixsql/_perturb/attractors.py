@@ -22,6 +22,7 @@ from fixsql._trap_spaces import TrapSpaces, require_dynamics
 from fixsql._trap_spaces.motifs import MotifFinder, cannot_lock_in
 from fixsql._trap_spaces.subspace import Range, Rules, Subspace
 
+QUICK_SECONDS = 2.0
 CAUTION = "caution"
 """The heading of the marks."""
 OSCILLATES = "may oscillate"
@@ -40,21 +41,22 @@ def cautions(
     where: Condition,
     mutants: Sequence[Perturbation],
     settings: Settings,
-    seconds: float = 2.0,
+    seconds: float = QUICK_SECONDS,
 ) -> list[str]:
     """A mark for each mutant whose fixed points all satisfy the condition.
 
     It is "" if the minimal trap spaces all do too. Whatever is not found out within the time, as
     in a model with no dynamics, is marked as not checked.
     """
+    if not mutants or seconds <= 0:
+        return [NOT_CHECKED] * len(mutants)
     marks: list[str] = []
     # Never entered, so that its deadline is only a matter for ``check`` and stops nothing else.
     workspace = Workspace(replace(settings, timeout=seconds), Unheard())
+    changes = dict.fromkeys(change for held in mutants for change in held)
     with suppress(FixsqlError):
-        if mutants:
-            spaces = subspaces_of(model)
-            changes = dict.fromkeys(change for held in mutants for change in held)
-            finder = BadTrapSpaces(spaces, literal_of(where, spaces, workspace), changes, workspace)
+        spaces = subspaces_of(model)
+        finder = BadTrapSpaces(spaces, literal_of(where, spaces, workspace), changes, workspace)
         for held in mutants:
             marks.append(OSCILLATES if finder.exists(finder.switches.setting(held)) else "")
     return marks + [NOT_CHECKED] * (len(mutants) - len(marks))
@@ -108,6 +110,9 @@ class BadTrapSpaces:
         self._bits = [bit for gene in model.variables for bit in _ends(spaces, gene)]
         solver.require_all([goal ^ 1])
         solver.watch(self._bits)
+        # The fewer genes a trap space holds steady, the more mutants have it too.
+        for low, high in (spaces.ranges[gene.name] for gene in ruled):
+            solver.prefer([*(bit ^ 1 for bit in low), *high])
 
     def exists(self, setting: Sequence[int]) -> bool:
         """If so, it is the solver's last solution."""
