@@ -21,21 +21,25 @@ from fixsql._runtime.libraries import duckdb
 from fixsql._runtime.templates import render
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.join import TooWide
+from fixsql._solver.combine.packing import Packed, Packing
 from fixsql._solver.combine.plan import Planner, Shape
 from fixsql._solver.combine.weights import from_residues, moduli_for
-from fixsql._solver.table import masks, numbering
+from fixsql._solver.table import numbering
 
 Terms = dict[tuple[int, int], Weights]
 """By first and last change. A term that is missing is zero."""
 
+_ALWAYS_SHARED = "0 AS shared"
+"""A natural join needs a column in common, and two tables may have no variable in common."""
 
-@dataclass(frozen=True)
-class _Table:
-    name: str
-    variables: frozenset[int]
-    rows: int
+
+@dataclass(eq=False)
+class _Table(Packed):
     has_firsts: bool
     has_lasts: bool = False
+
+    def where(self, condition: str) -> _Table:
+        return replace(self, name=f"{self.name} WHERE {condition}")
 
 
 @dataclass(frozen=True)
@@ -82,6 +86,7 @@ class _Pass:
         self._moduli = moduli
         self._workspace = workspace
         self._position = numbering(dict.fromkeys(v for t in tables for v in t.states.scope))
+        self._packing = Packing(self._position)
         self._modulo = [f" % {p}" for p in moduli] * counts or [""] * counts
         self._rows_left = workspace.settings.budgets.join_rows
 
@@ -158,24 +163,20 @@ class _Pass:
         self._workspace.check()
         # DuckDB builds its hash table from the right side.
         right, left = sorted((a, b), key=lambda table: table.rows)
-        filters = [("", "")]
+        parts = [(left, right)]
         if left.has_firsts and right.has_firsts:
-            filters = [("", "WHERE first = 0"), ("WHERE first = 0", "WHERE first > 0")]
-        shared = masks(left.variables & right.variables, self._position)
-        keys = ", ".join(f"k{w} & {mask} AS shared{w}" for w, mask in shared.items())
-        keys = keys or "0 AS shared"
-        self._refuse_if_large(left, right, keys, filters)
+            parts = [
+                (left, right.where("first = 0")),
+                (left.where("first = 0"), right.where("first > 0")),
+            ]
+        if left.rows * right.rows > self._rows_left and self._size(parts) > self._rows_left:
+            raise TooWide
         pairs = " UNION ALL ".join(
-            f"FROM {self._side(left, 'left', keys, on_left)}"
-            f" NATURAL JOIN {self._side(right, 'right', keys, on_right)}"
-            for on_left, on_right in filters
+            f"FROM {self._side(x, y, 'left')} NATURAL JOIN {self._side(y, x, 'right')}"
+            for x, y in parts
         )
         sides = {"left": left, "right": right}
-        words = {side: masks(table.variables, self._position) for side, table in sides.items()}
-        columns = [
-            f"({' | '.join(f'{side}_k{w}' for side in sides if w in words[side])}) & {mask} AS k{w}"
-            for w, mask in masks(needed, self._position).items()
-        ]
+        columns = self._packing.combined(left, right, needed)
         columns.append("left_first + right_first AS first")
         columns += [f"{side}_last AS last" for side, table in sides.items() if table.has_lasts]
         columns += [
@@ -190,25 +191,17 @@ class _Pass:
             is_not_zero=f"({is_not_zero}) <> 0",
         )
 
-    def _side(self, table: _Table, side: str, keys: str, where: str) -> str:
-        own = [f"k{word}" for word in masks(table.variables, self._position)]
-        own += ["first", *["last"] * table.has_lasts]
+    def _side(self, table: _Table, other: _Table, side: str) -> str:
+        own = ["first", *["last"] * table.has_lasts]
         own += [f"weight{i}" for i in range(len(self._modulo))]
-        columns = ", ".join(f"{column} AS {side}_{column}" for column in own)
-        return f"(SELECT {keys}, {columns} FROM {table.name} {where})"
+        carried = [f"{column} AS {side}_{column}" for column in own]
+        carried += [] if table.variables & other.variables else [_ALWAYS_SHARED]
+        return self._packing.side(table, other, side, carried)
 
-    def _refuse_if_large(
-        self, left: _Table, right: _Table, keys: str, filters: Sequence[tuple[str, str]]
-    ) -> None:
-        if left.rows * right.rows <= self._rows_left:
-            return
-        rows = 0
-        for on_left, on_right in filters:
-            sides = {"left": f"{left.name} {on_left}", "right": f"{right.name} {on_right}"}
-            sql = render("join_size", shared=keys, **sides)
-            rows += self._workspace.scratch.execute(sql).fetchall()[0][0]
-        if rows > self._rows_left:
-            raise TooWide
+    def _size(self, parts: Sequence[tuple[_Table, _Table]]) -> int:
+        keys = ", ".join(self._packing.keys(*parts[0])) or _ALWAYS_SHARED
+        queries = (render("join_size", shared=keys, left=a.name, right=b.name) for a, b in parts)
+        return sum(self._workspace.scratch.execute(sql).fetchall()[0][0] for sql in queries)
 
     def _terms(self, rows: Sequence[tuple[int, ...]]) -> Terms:
         if not self._moduli or not rows:
