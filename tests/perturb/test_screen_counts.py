@@ -131,6 +131,20 @@ def test_blocks_and_batches_agree_with_a_solve_for_each_set(rows_of, ways):
     assert len({row[1:] for row in together}) > 5
 
 
+@pytest.mark.parametrize("kind", level_oracle.KINDS)
+def test_inputs_are_counted_from_one_solve(tmp_path, rows_of, ways, kind):
+    inputs = 0
+    for seed in range(1, 9):
+        model = level_oracle.KINDS[kind](seed)
+        where, _, test = level_oracle.random_condition(random.Random(seed), model)
+        design = Design(where, Candidates(model.inputs))
+        expected = list(brute_force(model, sets_of(model, model.inputs, None, 1), [test]))
+        assert rows_of(model.write(tmp_path), design, ONE_BY_ONE, threshold=4) == expected
+        inputs += len(model.inputs)
+    assert inputs > 3
+    assert ways["batches"] == 8, "only the unperturbed model is left to a batch"
+
+
 def test_weights_beyond_64_bits(rows_of, ways):
     """In one component, so that the joins carry them."""
     rules = {f"a{i}": f"a{i} & (a{(i + 1) % 70} | u{i} | v{i})" for i in range(70)}

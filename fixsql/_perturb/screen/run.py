@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple, TypeVar
 
 from fixsql._formats.mutants import listed_mutants
+from fixsql._logic.circuit import TRUE
 from fixsql._model.network import Network, nodes_of
 from fixsql._perturb.genes import Perturbation, spelled
 from fixsql._perturb.screen.batches import BatchCounter, TrapSpaceCounter, with_marks
@@ -20,7 +21,9 @@ from fixsql._perturb.screen.variants.switches import with_stand_ins
 from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError
+from fixsql._solution.marginals import marginals
 from fixsql._solver.simplify.cone import ConeOfInfluence
+from fixsql._solver.solver import Solver
 from fixsql._store.layout import fingerprint_of
 from fixsql._trap_spaces import TrapSpaces
 from fixsql._workers.pool import Pool
@@ -93,7 +96,7 @@ class Screen:
             counted.add(journal.earlier_entries())
             if counted.done:
                 workspace.listener.note(f"resuming, with {counted.done} cases already solved")
-        for count in (self._count_blocks, self._count_batches):
+        for count in (self._count_blocks, self._count_inputs, self._count_batches):
             for entries in count(pool, counted):
                 if journal:
                     journal.add(entries)
@@ -124,6 +127,29 @@ class Screen:
         for blocks in _in_lots(filter(is_wanted, cases.blocks(self._sizes.block_genes))):
             for _, entries in pool.map(network, work, blocks, "blocks of perturbations"):
                 yield entries
+
+    def _count_inputs(self, _pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
+        """Holding an input only chooses among the unperturbed solutions: one solve serves all."""
+        cases, network, workspace = self._cases, self._network, self.selection.workspace
+        if not isinstance(cases, Sets) or isinstance(self.selection.network, TrapSpaces):
+            return
+        held = {
+            number: tuple(x for x in gene.allowing(level) if x != TRUE)
+            for place, gene in enumerate(cases.genes)
+            for number, (_, level) in zip(
+                cases.change_numbers(place), cases.changes[place], strict=True
+            )
+            if gene.is_input and number not in counted
+        }
+        if len(held) <= 1 << self._sizes.selector_bits:
+            return
+        solution, marks = Solver(network, workspace).solve(), [(2 * x,) for x in self._marks]
+        # A mark that is too hard by itself would be given up again for every input.
+        if len(marginals(solution, marks, workspace)) == len(marks):
+            cubes = {n: [cube, *(cube + mark for mark in marks)] for n, cube in held.items()}
+            counts = marginals(solution, chain(*cubes.values()), workspace)
+            found = {n: own for n, own in cubes.items() if counts.keys() >= set(own)}
+            yield [(n, tuple(counts[cube] for cube in own)) for n, own in found.items()]
 
     def _count_batches(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
         """All the cases that are left."""
