@@ -30,6 +30,7 @@ def rows_in(pattern):
     "command",
     [
         ["screen", DATA / "tlgl.poly", "--where", "Apoptosis", "--depth", "2"],
+        ["screen", DATA / "p53.bnet", "--trap-spaces", "--mean", "Division", "--depth", "2"],
         ["count", DATA / "communities-450.bnet"],
         ["count", DATA / "cells-228.bnet", "--where", "a_CD28", "--by", "a_PKB,a_CD4"],
     ],
