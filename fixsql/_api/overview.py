@@ -41,10 +41,12 @@ class Overview:
         self.ends = InputsAndOutputs(selection)
         self.count, self._network = selection.count, selection.network
 
-    def sizes(self) -> Iterator[Fact]:
+    def sizes(self, *, is_filtered: bool = False) -> Iterator[Fact]:
         yield self._counts_label, to_digits(self.count)
         if self._network.kind != FIXED_POINTS:
             steady = from_digits(self._database.run["fixed_point_count"])
+            if is_filtered:  # The stored number is of the whole model.
+                steady = self.selection.where("NOT oscillates()").count
             yield "Fixed points", to_digits(steady)
             yield "Oscillating", to_digits(self.count - steady)
         yield "Variables", str(len(self._network.model.variables))

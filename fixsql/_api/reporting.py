@@ -106,7 +106,8 @@ class _Report:
         page.heading("Overview")
         details = dict(overview.details())
         where = [("Only where", self._condition)] if self._condition else []
-        page.facts([("Model", details["Model"]), *where, *overview.sizes(), *overview.biology()])
+        sizes = overview.sizes(is_filtered=bool(where))
+        page.facts([("Model", details["Model"]), *where, *sizes, *overview.biology()])
         meaning = "A fixed point is a state in which every variable agrees with its rule."
         if self._job.has_trap_spaces:
             meaning += (

@@ -137,6 +137,12 @@ def test_a_model_too_large_for_the_page_says_what_is_left_out(tmp_path):
     assert "Only 1,000 of the 1,200 variables" in text and "of 1,200 rows fit" in text
 
 
+def test_a_condition_narrows_each_count(tmp_path):
+    fixsql.report(LOOP, tmp_path / "r.html", "S | T", trap_spaces=True)
+    counts = "Minimal trap spaces<dd>3<dt>Fixed points<dd>1<dt>Oscillating<dd>2"
+    assert counts in (tmp_path / "r.html").read_text("utf-8")
+
+
 def test_the_command_prints_nothing_and_keeps_what_exists(cli, tmp_path):
     model = write_bnet(tmp_path / "m.bnet", {"A": "!A"})
     assert cli("report", model, "r.html").out == ""
