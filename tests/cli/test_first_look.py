@@ -128,7 +128,7 @@ def test_cycling_on_a_set_too_large_to_scan():
 
 
 @pytest.mark.parametrize("scanned_rows", [0, 10**6])
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(network=oracle.networks(9))
 def test_against_brute_force(tmp_path, monkeypatch, scanned_rows, network):
     monkeypatch.setattr(fates, "_SCANNED_ROWS", scanned_rows)

@@ -1,3 +1,5 @@
+"""What a count that times out suggests in its place."""
+
 import shlex
 from contextlib import contextmanager
 
@@ -14,13 +16,13 @@ OPTIONS = ["--where", "u2 OR u3", "--where", "NOT Out", "--set", "u0=1", "--thre
 
 @contextmanager
 def solving_too_slowly():
-    def time_out(solver, *_, **__):
-        solver.workspace.report("solving")
+    """The time runs out just as solving starts, which no real clock could be trusted to do."""
+
+    def time_out(*_):
         raise Timeout("timed out")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Solver, "count", time_out)
-        patch.setattr(Solver, "solve", time_out)
+        patch.setattr(Solver, "__init__", time_out)
         yield
 
 
@@ -37,6 +39,7 @@ def test_the_commands_in_a_timeout_ask_the_same_question(cli, tmp_path, command)
         failed = cli(command[0], path, *command[1:], *OPTIONS, "--timeout", 600, status=1)
     assert "timed out" in failed.err
     listing, estimating = (shlex.split(line) for line in failed.err.splitlines()[-2:])
+    assert "worth fixing with --set" in failed.err
     assert listing[0] == estimating[0] == "fixsql"
     assert "wrote 6 rows" in cli(*listing[1:]).err
     assert cli(*estimating[1:]).out == "estimate,low,high,draws\n6,6,6,0\n"
