@@ -11,7 +11,7 @@ import pytest
 
 import fixsql
 from fixsql._formats import read_model
-from tests.formats.support import CASES, fixed_points, names_of
+from tests.formats.support import CASES, apply, fixed_points, names_of, sbml, transition
 from tests.helpers import CORPUS, csv_rows
 
 PUBLISHED = CORPUS.parent / "sets" / "bma"
@@ -146,9 +146,32 @@ def published_models():
 
 @pytest.mark.filterwarnings("ignore:variables that share a name")
 @pytest.mark.parametrize("row", published_models())
-def test_published_analyzer_models(row):
+def test_published_analyzer_models(tmp_path, row):
     assert len(read_model(PUBLISHED / row["model"]).variables) == int(row["variables"])
     assert fixsql.count(PUBLISHED / row["model"]) == int(row["fixed_points"])
+    assert_sbml_keeps_the_counts(PUBLISHED / row["model"], tmp_path / "copy.sbml")
+
+
+def assert_sbml_keeps_the_counts(model, copy):
+    fixsql.convert(model, copy)
+    counts = [[fixsql.count(x, trap_spaces=kind) for kind in (False, True)] for x in (model, copy)]
+    assert counts[0] == counts[1]
+    assert counts[0][1] >= max(1, counts[0][0])
+
+
+@pytest.mark.filterwarnings("ignore:line 1 is skipped")
+@pytest.mark.parametrize(
+    "name", ["levels.mnet", "left_arrows.txt", "regulon_names.bnet", "supplement.xlsx"]
+)
+def test_sbml_keeps_the_counts(tmp_path, name):
+    assert_sbml_keeps_the_counts(CASES / name, tmp_path / "copy.sbml")
+
+
+def test_a_term_s_denial_of_higher_levels_is_dropped(read):
+    terms = {1: apply("and", "a", apply("not", "b")), 2: "<ci>b</ci>"}
+    network = read("sbml", sbml(dict.fromkeys("abT", ""), transition("T", terms)))
+    a, b = (network.variable(name).bits[0] for name in "ab")
+    assert network.variable("T").rule == (network.circuit.or_(a, b), b)
 
 
 def test_random_arrows(read):

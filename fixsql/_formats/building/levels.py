@@ -76,8 +76,17 @@ class LevelRules:
             conditions[default] = others ^ 1
         rule = [FALSE]
         for level in range(max(max_level, 1), 0, -1):
-            rule.append(circuit.or_(rule[-1], conditions.get(level, FALSE)))
+            rule.append(self._either(rule[-1], conditions.get(level, FALSE)))
         builder.define(name, tuple(rule[:0:-1]), _describe(terms, default, max_level))
+
+    def _either(self, higher: int, condition: int) -> int:
+        """A term often denies the higher levels, which would make the rule read genes both ways."""
+        circuit = self._builder.circuit
+        if higher and condition:
+            factors, denials = circuit.conjuncts(condition), {*circuit.conjuncts(higher ^ 1)}
+            if not denials.isdisjoint(factors):
+                condition = circuit.all_of(x for x in factors if x not in denials)
+        return circuit.or_(higher, condition)
 
     def _by_level(self, terms: Sequence[Term]) -> dict[int, int]:
         circuit = self._builder.circuit
