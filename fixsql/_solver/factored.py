@@ -54,9 +54,6 @@ class Branching:
     method: Method = "split"
 
 
-Split = Branching
-
-
 @dataclass(frozen=True, eq=False)
 class Case:
     """Every combination of its components' solutions and of its free variables."""
