@@ -6,7 +6,7 @@ import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from itertools import combinations, islice
-from math import log2
+from math import log2, pow
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -39,28 +39,27 @@ class Merge(NamedTuple):
 
 
 def states(width: float) -> float:
-    return float(2.0 ** (width if width < _LARGEST_EXPONENT else _LARGEST_EXPONENT))
+    return pow(2.0, width if width < _LARGEST_EXPONENT else _LARGEST_EXPONENT)
 
 
-_Sized = tuple[float, float, frozenset[int]]
-"""A table's rows, their logarithm, and its variables."""
+_Sized = tuple[float, float, frozenset[int], int, float]
+"""A table's rows, their logarithm, its variables, their number, and the bits for each."""
 _ROWS: Callable[[_Sized], float] = itemgetter(0)
 
 
-def _joined(tables: Sequence[_Sized]) -> tuple[frozenset[int], float]:
-    """Estimate a natural join from the information that each shared variable carries.
+def _joined(tables: Sequence[_Sized]) -> tuple[int, float]:
+    """The width and the rows of a natural join, from the information in each shared variable.
 
     Taking each for a full bit would put the joins of correlated tables far too low.
     """
-    _, bits, variables = tables[0]
-    width = len(variables)
-    for _, other_bits, other in tables[1:]:
+    _, bits, first, width, _ = tables[0]
+    variables = set(first)
+    for _, other_bits, other, added, others in tables[1:]:
         variables |= other
-        added, wider = len(other), len(variables)
-        own, others = bits / width, other_bits / added
+        wider, own = len(variables), bits / width
         bits += other_bits - (width + added - wider) * (own if own > others else others)
         width = wider
-    return variables, states(bits)
+    return width, states(bits)
 
 
 class Planner:
@@ -110,7 +109,8 @@ class Planner:
         self._newest = number = self._newest + 1
         variables, rows, holders = shape.variables, max(shape.rows, 1.0), self._holders
         self.shapes[number] = Shape(variables, rows)
-        self._sized[number] = rows, log2(rows), variables
+        bits, width = log2(rows), len(variables)
+        self._sized[number] = rows, bits, variables, width, bits / (width or 1)
         for variable in variables:
             holders[variable].add(number)
         self._stale |= variables
@@ -140,8 +140,8 @@ class Planner:
                 score = scored[key]
             else:
                 tables = sorted(map(sized, key), key=_ROWS, reverse=True)
-                variables, rows = _joined(tables)
-                summed = states(len(variables) - 1)
+                width, rows = _joined(tables)
+                summed = states(width - 1)
                 score = scored[key] = (rows if rows < summed else summed) - sum(map(_ROWS, tables))
             scores[variable] = score
             heapq.heappush(queue, (score, variable))
@@ -154,7 +154,7 @@ class Planner:
 
     def _merge(self, left: int, right: int) -> Merge:
         a, b, holders = self._sized[left], self._sized[right], self._holders
-        involved, rows = _joined((a, b))
+        involved, (_, rows) = a[2] | b[2], _joined((a, b))
         finished = {v for v in a[2] & b[2] if len(holders[v]) == 2}
         return Merge(left, right, involved, involved - (finished - self._kept), rows)
 

@@ -61,8 +61,8 @@ class TseitinEncoder:
 
     def _compile(self, literal: int) -> Equation:
         self._check()
-        cone = self._circuit.cone([literal])
-        inputs = tuple(node for node in cone if self._circuit.gates[node][0] == INPUT)
+        cone, gates = self._circuit.cone([literal]), self._circuit.gates
+        inputs = [node for node in cone if gates[node][0] == INPUT]
         is_sparse = len(cone) - len(inputs) < _SPARSE_GATES_PER_INPUT * len(inputs)
         width = min(self._threshold, _SPARSE_WIDTH if is_sparse else _DENSE_WIDTH)
         if len(inputs) <= width:
