@@ -51,12 +51,13 @@ class Component:
         bits = ((variable, question.bit_of[variable]) for variable in sorted(self.kept))
         self.key = (*equations, *bits, question.wants_rows)
         """Equal for components that have the same answer."""
-        self._workspace = question.workspace
+        self._question = question
 
     @cached_property
     def partition(self) -> Partition:
         leniency = _LENIENCY if self.made_by in ("SAT", "split") else 1
-        return Partition(self.equations, self.kept, self._workspace, leniency)
+        workspace, is_for_count = self._question.workspace, not self._question.wants_rows
+        return Partition(self.equations, self.kept, workspace, leniency, is_for_count)
 
 
 @dataclass(frozen=True)

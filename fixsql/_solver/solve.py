@@ -17,9 +17,6 @@ from fixsql._solver.question import Answer, Component, Question, Solved, System
 from fixsql._solver.simplify.feedback import as_one_equation
 from fixsql._solver.simplify.system import Core
 
-_LARGE_THRESHOLDS = 7
-"""With this many times T variables, planning takes long enough to hide the opening of DuckDB."""
-
 
 def solve(core: Core, question: Question, cache: Cache) -> Answer:
     # Step 2: simplify. What is left falls into components.
@@ -57,10 +54,7 @@ class Steps:
     def _solve_system(self, system: System | None) -> Answer:
         if system is None:
             return {}, NO_SOLUTION
-        workspace, factors = self._question.workspace, []
-        least = _LARGE_THRESHOLDS * workspace.settings.threshold
-        if any(len(component.scope) > least for component in system.components):
-            workspace.prepare_scratch()
+        factors = []
         for component in system.components:
             if (solved := self._cache.get(component)) is None:
                 if (solved := self.solve_component(component)) is None:

@@ -68,9 +68,9 @@ class Brancher:
         question, path = self._question, component.path
         scope, equations, is_new = component.scope, component.equations, not component.made_by
 
-        # 1. Substitute wider rules, unless tables are wide already: those seldom shrink.
+        # 1. Substitute wider rules, as a count has done already. Wide tables seldom shrink.
         is_narrow = all(len(own) <= WIDE_SUBSTITUTION for own, _ in equations)
-        if is_new and is_narrow and component.partition.is_too_wide:
+        if is_new and question.wants_rows and is_narrow and component.partition.is_too_wide:
             system = simplified(scope, equations, question, "substitution")
             if not system or not any(part.partition.is_too_wide for part in system.components):
                 return Branches("substitution", [system])

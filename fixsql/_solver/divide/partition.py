@@ -35,6 +35,7 @@ class Partition:
         kept: frozenset[int],
         workspace: Workspace,
         leniency: float = 1,
+        is_for_count: bool = False,
     ) -> None:
         self._leniency = leniency
         self._workspace = workspace
@@ -50,7 +51,9 @@ class Partition:
             self._joins = self._rehearse(equations, kept)
             self.is_too_wide = any(self._is_over_budget for _ in self._joins)
             self.is_too_wide |= self._is_over_budget
-            self.subsystems = [] if self.is_too_wide else self._with_small_ones_moved_in()
+            self.subsystems = (
+                [] if self.is_too_wide else self._with_small_ones_moved_in(is_for_count)
+            )
 
     def load(self) -> dict[int, float]:
         """For each variable, the estimated rows of the joins that it would take part in."""
@@ -97,10 +100,12 @@ class Partition:
                 load[variable] += merge.joined_rows
             yield
 
-    def _with_small_ones_moved_in(self) -> list[list[Equation]]:
+    def _with_small_ones_moved_in(self, is_for_count: bool) -> list[list[Equation]]:
         """One left small, as its partner was already a join, joins a neighbour that is like it."""
-        groups = self._groups
-        spare = 1 if self._rows > self._budgets.subsystem_rows else self._threshold
+        groups, budgets = self._groups, self._budgets
+        # While joins are small, their number matters more than what a new shared variable costs.
+        few_rows = budgets.planned_rows if is_for_count else budgets.subsystem_rows
+        spare = 1 if self._rows > few_rows else self._threshold
         homes: defaultdict[int, list[int]] = defaultdict(list)
         for number in sorted(groups, key=lambda n: -len(groups[n].variables)):
             group = groups[number]

@@ -13,14 +13,11 @@ from fixsql._solver.simplify.cone import ConeOfInfluence
 from fixsql._solver.simplify.substitute import components, simplify
 from fixsql._solver.simplify.tseitin import TseitinEncoder
 
+_LIKELY_JOINED = 3
+"""With this many times T variables, DuckDB is opened while the equations are simplified."""
 _SUBSTITUTION_WIDTH = 4
 WIDE_SUBSTITUTION = 10
-"""Substituting larger rules costs time and blurs the model, so only wide components get it."""
-_COUNTING_WIDTH = 16
-"""Nobody reads a count's tables, so they need not resemble the model's rules."""
-_NEAR_THRESHOLDS = 6
-_FEW_EQUATIONS = 16
-"""Each wide table becomes a subsystem of its own, so many are worse than the narrow ones."""
+"""It blurs the model, so it is for counts, whose tables nobody reads, and for wide components."""
 
 
 class Core:
@@ -54,6 +51,8 @@ class Core:
         return [*map(self._encoder.factorer.factored, self._required + defining)]
 
     def simplified(self, question: Question) -> System | None:
+        if len(self.remaining) > _LIKELY_JOINED * question.workspace.settings.threshold:
+            question.workspace.prepare_scratch()
         return simplified(self.variables, self.equations, question)
 
     @cached_property
@@ -71,35 +70,16 @@ def simplified(
     settled: Sequence[Equation] = (),
 ) -> System | None:
     """None if the equations contradict each other. The rest is as for a ``Component``."""
-    width = WIDE_SUBSTITUTION if made_by else _SUBSTITUTION_WIDTH
+    width = WIDE_SUBSTITUTION if made_by or not question.wants_rows else _SUBSTITUTION_WIDTH
     threshold = question.workspace.settings.threshold
     rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
     if rest is None:
         return None
-    substitutions, groups = rest.substitutions, []
-    is_count = not made_by and not question.wants_rows
-    for group in components(rest.equations):
-        if is_count and _is_near(group, threshold):
-            fewer = simplify(group, min(_COUNTING_WIDTH, threshold), question.bit_of)
-            if fewer is None:
-                return None
-            smaller = components(fewer.equations)
-            if all(
-                len(part) <= _FEW_EQUATIONS or len(scope_of(part)) <= threshold for part in smaller
-            ):
-                substitutions += fewer.substitutions
-                groups += smaller
-                continue
-        groups.append(group)
-    parts = [Component(group, question, made_by, path) for group in groups]
+    substitutions = rest.substitutions
+    parts = [Component(group, question, made_by, path) for group in components(rest.equations)]
     bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
         sorted(parts, key=lambda part: len(part.equations)),
         tuple(variable for variable in variables if variable not in bound),
         substitutions,
     )
-
-
-def _is_near(group: list[Equation], threshold: int) -> bool:
-    """Whether it needs joins, but so few that substitution may remove most of them."""
-    return len(group) > 1 and threshold < len(scope_of(group)) <= _NEAR_THRESHOLDS * threshold
