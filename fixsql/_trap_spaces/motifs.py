@@ -79,6 +79,8 @@ class MotifFinder:
         solver.require_any([self._is_smaller ^ 1, *self._added.values()])
         self._read = circuit.support([*self._kept.values(), *self._held.values()])
         solver.watch(2 * node for node in self._read)
+        # A small difference is quicker to shrink.
+        solver.prefer(literal ^ 1 for literal in self._added.values())
 
     def find(self, assumed: Sequence[int] = ()) -> Motif | None:
         """One that could lock in, in some subspace that the solver allows."""
