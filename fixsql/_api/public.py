@@ -226,12 +226,13 @@ _KEYWORDS = {
     "--estimate": "fixsql.estimate()",
 }
 """Flags whose keyword is not simply their own name."""
+_METHODS = ("query", "export", "match", "plot", "verify")
 _SWITCHES = ("force", "resume", "materialize", "counts", "every_input", "trap_spaces")
 _COMMAND_LINE_WORDS = re.compile(
     r"""(?<!\w)'[^'\n]*' | "[^"\n]*" | (?m:^LINE\ \d+:.*)  # The user's own text stays.
-      | `fixsql\ (?P<command>\w+) [^`]*? (?P<stores>\ -o\b[^`]*)? `
+      | `fixsql\ (?P<command>\w+) (?P<arguments>[^`]*) `
       | (?<![^\s(]) (?P<flag>--[a-z]+(?:-[a-z]+)* | -o) (?![\w/\\-]|\.\w)
-        (?:\ (?P<value>\d\w* | (?<=--saved\ )\w+ | \w+(?=[);]|$)))?""",
+        (?:\ (?P<value>\d(?:\.?\w)* | (?<=--saved\ )\w+ | \w+(?=[);]|$)))?""",
     re.VERBOSE,
 )
 
@@ -242,7 +243,10 @@ def in_python(message: str) -> str:
     def translate(found: re.Match[str]) -> str:
         command, flag, value = found["command"], found["flag"], found["value"]
         if command:
-            return f"`fixsql.{command}({'..., output=...' if found['stores'] else '...'})`"
+            arguments = re.findall('"[^"]*"', found["arguments"]) or ["..."]
+            arguments += ["output=..."] if " -o" in found["arguments"] else []
+            owner = "result" if command in _METHODS else "fixsql"
+            return f"`{owner}.{command}({', '.join(arguments)})`"
         if not flag:
             return found[0]
         keyword = _KEYWORDS.get(flag, flag[2:].replace("-", "_"))

@@ -284,7 +284,7 @@ def _labels_of(sections: Sequence[_Section]) -> dict[str, str]:
     variables = [variable for section in sections for variable in section.variables]
     names = short_names([variable.name for variable in variables], LONGEST_NAME)
     return {
-        v.name: name if v.max_level == 1 else f"{name} (0\N{EN DASH}{v.max_level})"
+        v.name: name if v.max_level == 1 else f"{name} ({v.levels[0]}\N{EN DASH}{v.levels[-1]})"
         for name, v in zip(names, variables, strict=True)
     }
 

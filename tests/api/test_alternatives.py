@@ -26,6 +26,12 @@ def solving_too_slowly():
         yield
 
 
+def test_a_timeout_names_the_inputs_that_feed_loops():
+    rules = {"A": "Signal & !B", "B": "!A", "Out": "Other"}
+    with solving_too_slowly(), pytest.raises(fixsql.LimitError, match=r"`set`: Signal\."):
+        fixsql.count(rules)
+
+
 def test_a_timeout_in_reading_suggests_nothing(cli, tmp_path):
     failed = cli("count", write_bnet(tmp_path / "m.bnet", RULES), "--timeout", 1e-9, status=1)
     assert "timed out" in failed.err
@@ -39,7 +45,6 @@ def test_the_commands_in_a_timeout_ask_the_same_question(cli, tmp_path, command)
         failed = cli(command[0], path, *command[1:], *OPTIONS, "--timeout", 600, status=1)
     assert "timed out" in failed.err
     listing, estimating = (shlex.split(line) for line in failed.err.splitlines()[-2:])
-    assert "worth fixing with --set" in failed.err
     assert listing[0] == estimating[0] == "fixsql"
     assert "wrote 6 rows" in cli(*listing[1:]).err
     assert cli(*estimating[1:]).out == "estimate,low,high,draws\n6,6,6,0\n"

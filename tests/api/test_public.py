@@ -36,6 +36,8 @@ def test_help_shows_the_options():
             '`saved="hits"` needs `fixsql.screen(..., output=...)`',
         ),
         ("`fixsql solve MODEL` makes one", "`fixsql.solve(...)` makes one"),
+        ('`fixsql query DB "FROM screen"` has it', '`result.query("FROM screen")` has it'),
+        ("past --memory-limit 1.5GB; raise it", 'past `memory_limit="1.5GB"`; raise it'),
         ("no gene is called 'a --set b'", None),
         ("--force.csv and x--set are names", None),
         ("Parser Error\nLINE 1: SELEC 1 --limit it", None),

@@ -23,7 +23,7 @@ from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
 from fixsql._store.database import Database
 from fixsql._store.write import write_database
-from tests.helpers import DATA, csv_rows, independent_inputs
+from tests.helpers import DATA, ROOT, csv_rows, independent_inputs
 
 networkx = pytest.importorskip("networkx")
 matplotlib = pytest.importorskip("matplotlib")
@@ -378,6 +378,12 @@ def test_a_stored_search_is_drawn_unless_fixed_points_are_chosen(cli, tmp_path, 
 def test_options_that_would_be_ignored_are_refused(asked):
     with pytest.raises(FixsqlError, match="--"):
         Picture(**asked)
+
+
+def test_a_label_gives_the_levels_that_the_file_allows(solve, draw):
+    network = read_model(ROOT / "tests" / "formats" / "cases" / "scaled_ranges.json")
+    svg, _ = draw(solve(network.with_inputs(None)), "states", columns=["Growth"])
+    assert "Growth (1\N{EN DASH}3)" in texts(svg)
 
 
 def test_no_fixed_point(solve, draw):
