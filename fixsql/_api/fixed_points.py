@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.job import Job
-from fixsql._api.public import as_names, in_python, public, python_job, source_of
+from fixsql._api.public import as_names, in_python, public, python_job, reworded, source_of
 from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
 from fixsql._api.sources import Condition, Snapshot
 from fixsql._export.request import Request
@@ -18,7 +18,7 @@ from fixsql._model.network import FIXED_POINTS, UNSTEADY
 from fixsql._model.roles import inputs_of
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.selection import rows_of
-from fixsql._runtime.errors import LimitError
+from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import pandas, pyarrow
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
@@ -155,10 +155,12 @@ class FixedPoints(Frames):
 
     def __iter__(self) -> Iterator[dict[str, int | None]]:
         names = self.variables
-        with self._job() as job:
-            selection = job.selection
-            for row in rows_of(selection.batches(), selection.network.columns):
-                yield dict(zip(names, row, strict=True))
+        try:
+            with self._job() as job:
+                for row in rows_of(job.selection.batches(), self._snapshot.network.columns):
+                    yield dict(zip(names, row, strict=True))
+        except FixsqlError as error:  # It comes after the call, where ``public`` cannot see it.
+            raise reworded(error) from None
 
     @public
     def to_arrow(self) -> pyarrow.Table:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import shutil
 from typing import TYPE_CHECKING, Unpack, overload
 
-from fixsql._api import querying, solving, verifying
+from fixsql._api import querying, storing
 from fixsql._api.engines import engine_on, table_in
 from fixsql._api.fixed_points import FixedPoints
 from fixsql._api.public import (
@@ -87,7 +87,7 @@ class Result(FixedPoints, Stored):
         return None
 
     @public
-    def verify(self, *, max_rows: int = verifying.CHECKED_ROWS) -> verifying.Verification:
+    def verify(self, *, max_rows: int = storing.CHECKED_ROWS) -> storing.Verification:
         """Check the stored rows against the stored rules.
 
         Args:
@@ -102,7 +102,7 @@ class Result(FixedPoints, Stored):
             True
         """
         with self._job() as job:
-            return verifying.verify(job, max_rows)
+            return storing.verify(job, max_rows)
 
     @public
     def engine(self) -> sqlalchemy.Engine:
@@ -161,7 +161,7 @@ def solve(
 
     def store(target: PathLike) -> Result:
         with job_for(model, None, options) as job, job.offering_alternatives():
-            solving.solve_to(job, target, materialize=materialize, force=force)
+            storing.solve_to(job, target, materialize=materialize, force=force)
             return Result(
                 Snapshot.of(job.on(target).database, is_temporary=output is None), settings
             )

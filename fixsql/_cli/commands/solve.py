@@ -9,7 +9,7 @@ import click
 
 from fixsql._api.job import Job
 from fixsql._api.overview import Overview
-from fixsql._api.solving import solve_to
+from fixsql._api.storing import solve_to
 from fixsql._cli import options
 from fixsql._cli.overview import print_overview
 from fixsql._cli.terminal import Terminal, command_on, stem_of

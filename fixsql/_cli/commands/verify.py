@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api import verifying
+from fixsql._api import storing
 from fixsql._api.job import Job
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
@@ -16,7 +16,7 @@ from fixsql._runtime.errors import FixsqlError
 @click.option(
     "--max-rows",
     type=click.IntRange(0),
-    default=verifying.CHECKED_ROWS,
+    default=storing.CHECKED_ROWS,
     metavar="N",
     help="Check every row up to this many, and a sample above it. Default: 30 million.",
 )
@@ -30,7 +30,7 @@ def verify(job: Job, terminal: Terminal, max_rows: int) -> None:
       fixsql solve tlgl.poly --force
       fixsql verify tlgl.duckdb
     """
-    verification = verifying.verify(job, max_rows)
+    verification = storing.verify(job, max_rows)
     terminal.print(str(verification))
     if not verification.passed:
         raise FixsqlError(f"{job.source.model} failed verification; solve the model again")

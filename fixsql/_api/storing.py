@@ -1,0 +1,59 @@
+"""Solve a model to a result database, and check one against its own rules."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from fixsql._api.job import Job
+from fixsql._query.selection import Selection
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._store import verify as checks
+from fixsql._store.database import Database
+from fixsql._store.write import write_database
+
+CHECKED_ROWS = 30_000_000
+
+
+def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> Selection:
+    with staged(target, force=force, inputs=job.source.paths) as draft:
+        # Solving again, even a stored result, is what gives the plan to record.
+        selection = Selection(job.selection.network, job.workspace)
+        network, solution = selection.network, selection.solution
+        write_database(draft, network, solution, job.workspace, materialize=materialize)
+    if renamed := selection.names.renamed:
+        pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
+        job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
+    return selection
+
+
+def as_database(selection: Selection) -> Database:
+    """Pictures and reports read a database, so a model is solved to a temporary one."""
+    if selection.stored:
+        return selection.stored
+    workspace = selection.workspace
+    path = workspace.folder / "plotted.duckdb"
+    with staged(path, force=False) as draft:
+        write_database(draft, selection.network, selection.solution, workspace)
+    return Database(path, workspace)
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """Prints as a line for each check."""
+
+    passed: bool
+    _report: str
+
+    def __repr__(self) -> str:
+        return self._report
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+
+def verify(job: Job, max_rows: int) -> Verification:
+    findings = checks.verify(job.database, job.workspace, max_rows)
+    return Verification(
+        all(finding.outcome != "FAILED" for finding in findings),
+        "\n".join(f"{f.check:<13} {f.outcome}: {f.detail}" for f in findings),
+    )
