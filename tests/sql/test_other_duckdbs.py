@@ -36,12 +36,8 @@ VARIED = [
     "FROM t PIVOT (sum(a) FOR b IN (1, x) GROUP BY c) ASOF JOIN range(2) ON c > range",
     "FROM (UNPIVOT t ON a, b) POSITIONAL JOIN (DESCRIBE t), (VALUES (1)) TABLESAMPLE 10%",
 ]
-OPTIONAL = {
-    "BOUND_WINDOW": {
-        *("qname", "arguments", "positional_arguments", "named_arguments"),
-        *("has_serialize", "function_data"),
-    }
-}
+OPTIONAL = {"function_data", "positional_arguments", "named_arguments", "is_legacy_function_call"}
+OPTIONAL_IN_WINDOWS = {*OPTIONAL, "qname", "arguments", "has_serialize"}
 
 
 @pytest.fixture(scope="module")
@@ -103,7 +99,8 @@ def test_a_missing_key_a_new_key_and_a_new_kind(part, sql):
     assert len(nodes) > 1
     for node in nodes.values():
         original = dict(node)
-        needed = node.keys() - OPTIONAL.get(node.get("expression_class"), {"function_data"})
+        is_window = node.get("expression_class") == "BOUND_WINDOW"
+        needed = node.keys() - (OPTIONAL_IN_WINDOWS if is_window else OPTIONAL)
         changes = [{k: v for k, v in node.items() if k != key} for key in needed]
         for changed in (*changes, {**node, "new": None}, {**node, "type": "NEW"}):
             node.clear()
