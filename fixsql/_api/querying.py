@@ -6,14 +6,11 @@ import re
 
 from fixsql._api.job import Job
 from fixsql._api.rows import Stream
-from fixsql._api.sources import Source
 from fixsql._export.rows import save_rows
-from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.text import counted
-from fixsql._runtime.workspace import Workspace
 from fixsql._sql.routes import Cutoffs
 from fixsql._sql.run import Statement
 from fixsql._sql.saved import noting_omitted_inputs, saved_sql
@@ -22,20 +19,9 @@ _FILE_NAME = re.compile(r"""'([^']+\.\w+)'|"([^"]+\.\w+)"|(\w+\.\w+)""")
 
 
 def answer(job: Job, sql: str | None, saved: str | None, max_rows: int = SCANNABLE_ROWS) -> Stream:
-    return query(job.source, sql, saved, job.workspace, max_rows)
-
-
-def query(
-    source: Source,
-    sql: str | None,
-    saved: str | None,
-    workspace: Workspace,
-    max_rows: int = SCANNABLE_ROWS,
-) -> Stream:
     if (sql is None) == (saved is None):
         raise CallError("give either SQL or --saved NAME")
-    database = source.database(workspace)
-    selection = Selection.of_database(database, workspace)
+    database, selection = job.database, job.whole
     text = saved_sql(saved, selection) if saved else sql or ""
     columns, rows = Statement(text, database, selection, Cutoffs(max_rows)).run()
     return Stream(columns, noting_omitted_inputs(rows, selection) if saved == "inputs" else rows)

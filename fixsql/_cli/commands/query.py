@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import click
 
 from fixsql._api.job import Job
 from fixsql._api.querying import answer, save_answer
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.templates import saved_queries
+
+if TYPE_CHECKING:
+    from fixsql._api import screening
+else:
+    screening = Deferred("fixsql._api.screening")
 
 
 def _saved_help() -> str:
@@ -58,7 +66,10 @@ def query(
       fixsql query tlgl.duckdb "SELECT IL15, avg(Apoptosis) FROM fixed_points GROUP BY IL15"
       fixsql query tlgl.duckdb --saved shares -o shares.csv --force
     """
-    if output is None:
-        terminal.print_rows(answer(job, sql, saved, max_rows), job.null)
-    else:
+    if output is not None:
         save_answer(job, sql, saved, output, force=force, max_rows=max_rows)
+        return
+    stream = answer(job, sql, saved, max_rows)
+    if saved == "hits" and terminal.is_read_by_a_person:
+        stream = screening.marked_hits(job, stream)
+    terminal.print_rows(stream, job.null)
