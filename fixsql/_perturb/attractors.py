@@ -32,7 +32,7 @@ SIGNS = {OSCILLATES: "\N{DAGGER}", NOT_CHECKED: "?"}
 _MEANINGS = {
     OSCILLATES: "it also leaves an oscillation in which the effect can fail; "
     "--trap-spaces rules that out",
-    NOT_CHECKED: "it was not quick to find out whether it leaves an attractor without the effect",
+    NOT_CHECKED: "there was no quick way to tell if it leaves an oscillation without the effect",
 }
 
 

@@ -212,6 +212,19 @@ def test_the_conditions_genes_are_held_only_when_named():
     assert spellings(CHAIN, "!Out", genes=["Out", "B", "A"]) == ["Out=0", "B=0 A=0"]
 
 
+@pytest.mark.parametrize("trap_spaces", [False, True])
+def test_a_knock_out_holds_the_lowest_level_that_a_gene_has(tmp_path, trap_spaces):
+    spans = {"A": (1, 3, "2"), "Idle": (0, 0, "0"), "Out": (1, 3, "var(1)")}
+    variables = [
+        {"Id": i, "Name": name, "RangeFrom": low, "RangeTo": high, "Formula": formula}
+        for i, (name, (low, high, formula)) in enumerate(spans.items(), 1)
+    ]
+    edges = [{"Id": 4, "FromVariable": 1, "ToVariable": 3, "Type": "Activator"}]
+    model = tmp_path / "m.json"
+    model.write_text(json.dumps({"Model": {"Variables": variables, "Relationships": edges}}))
+    assert spellings(model, "Out != 2", trap_spaces=trap_spaces) == ["A=1", "A=3"]
+
+
 @pytest.fixture
 def chain(tmp_path):
     return write_bnet(tmp_path / "chain.bnet", CHAIN)

@@ -115,9 +115,10 @@ class InterventionRun:
             larger = f"try a larger size, such as --size {aim.size + 1}"
             yield f"there is no intervention of size {aim.size} or less; {larger}"
         elif not (aim.every_input or self._trap_spaces) and inputs_of(self._network):
+            other = "" if self._network.constraints else ", and --trap-spaces sees oscillations too"
             yield (
                 "some combinations of the free inputs may be left with no fixed point; "
-                "--every-input rules that out, and --trap-spaces asks about oscillations too"
+                f"--every-input rules that out{other}"
             )
 
     def appendix(self) -> Appendix:
