@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -30,12 +30,8 @@ def export_file(
     workspace, columns = selection.workspace, request.variables(selection)
     note = partial(workspace.listener.note, is_surprising=True)
     if target == "-":
-        if sys.platform == "linux":
-            # A pipe that holds a whole block lets its reader work while the next is made.
-            with suppress(OSError, ValueError):
-                fcntl.fcntl(sys.stdout, fcntl.F_SETPIPE_SZ, 1 << 20)
-        write_delimited(sys.stdout.buffer, request.batches(selection), columns, ",", note)
-        sys.stdout.buffer.flush()
+        write_delimited(_standard_output(), request.batches(selection), columns, ",", note)
+        sys.stdout.flush()
         return
     extension = extension_of(target, inputs, ", or give - or a SQLAlchemy URL")
     staging = staged(target, force=force, inputs=inputs, by_duckdb=False)
@@ -47,4 +43,17 @@ def export_file(
             rows = rows_of(request.batches(selection), columns)
             write_sheet(file, [column.name for column in columns], rows, workspace)
         else:
-            write_delimited(file, request.batches(selection), columns, DELIMITERS[extension], note)
+            write_delimited(
+                file.write, request.batches(selection), columns, DELIMITERS[extension], note
+            )
+
+
+def _standard_output() -> Callable[[memoryview], object]:
+    if not hasattr(sys.stdout, "buffer"):  # A notebook's takes only text.
+        return lambda lines: sys.stdout.write(str(lines, "utf-8"))
+    sys.stdout.flush()
+    if sys.platform == "linux":
+        # A pipe that holds a whole block lets its reader work while the next is made.
+        with suppress(OSError, ValueError):
+            fcntl.fcntl(sys.stdout, fcntl.F_SETPIPE_SZ, 1 << 20)
+    return sys.stdout.buffer.write

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +20,7 @@ _CACHED_VALUES = 1 << 18
 
 
 def write_delimited(
-    file: BinaryIO,
+    write: Callable[[memoryview], object],
     batches: Iterable[Bitmaps],
     columns: Sequence[Variable],
     delimiter: str,
@@ -34,10 +34,10 @@ def write_delimited(
     # A spreadsheet set to split at semicolons must not find a formula inside a name.
     quoting: Any = csv.QUOTE_ALL if any(";" in name for name in names) else csv.QUOTE_MINIMAL
     csv.writer(line, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(header)
-    file.write(line.getvalue().encode())
+    write(memoryview(line.getvalue().encode()))
     # Readers skip an empty line, and would lose the row.
     for some in lines_of(batches, columns, delimiter, null=b'""' if len(columns) == 1 else b""):
-        file.write(some)
+        write(some)
 
 
 def lines_of(

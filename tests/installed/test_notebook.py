@@ -90,6 +90,10 @@ def test_rows_are_listed_from_a_join(notebook):
     assert notebook.text_of(cell) == "1515844\n"
 
 
+def test_rows_are_printed(notebook):
+    assert notebook.text_of('_ = fixsql.solve({"β": "1"}).export("-")') == "β\n1\n"
+
+
 def test_a_picture_is_shown_once(notebook):
     _, shown = notebook.run('fixsql.solve(fixsql.example("tlgl")).plot()')
     [picture] = [out["data"]["image/png"] for out in shown if "image/png" in out.get("data", {})]
