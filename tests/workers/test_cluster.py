@@ -1,6 +1,6 @@
 import signal
 import socket
-from itertools import combinations, product
+from itertools import product
 
 import dask.dataframe
 import duckdb
@@ -12,7 +12,15 @@ from distributed import Client
 
 import fixsql
 from fixsql._model.generate import generate_rules
-from tests.helpers import DATA, independent_inputs, start, wait_until, write_bnet, write_cnf
+from tests.helpers import (
+    DATA,
+    independent_inputs,
+    start,
+    wait_until,
+    wide_join_clauses,
+    write_bnet,
+    write_cnf,
+)
 from tests.workers.dask_cluster import running_cluster
 
 
@@ -160,16 +168,9 @@ def test_a_killed_worker_in_an_export(cli, cluster, tmp_path):
     assert not list(tmp_path.glob("parts/.*"))
 
 
-def pigeons_in_holes(holes):
-    """One pigeon too many: SAT solvers, joins and splitting all take ages to see it."""
-    pigeons = [range(1 + i * holes, 1 + (i + 1) * holes) for i in range(holes + 1)]
-    apart = [[-a, -b] for p, q in combinations(pigeons, 2) for a, b in zip(p, q, strict=True)]
-    return holes * len(pigeons), [*map(list, pigeons), *apart]
-
-
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_job_frees_its_workers(cluster, tmp_path, stop):
-    endless = write_cnf(tmp_path / "m.cnf", *pigeons_in_holes(20))
+    endless = write_cnf(tmp_path / "m.cnf", *wide_join_clauses(50))
 
     def tasks(dask_worker):
         return {key for key in dask_worker.active_keys if key.startswith("fixsql-batch")}
