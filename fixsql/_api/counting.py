@@ -13,6 +13,7 @@ from fixsql._api.sources import Condition
 from fixsql._query.cases import count_in_cases
 from fixsql._query.inputs_and_outputs import has_dynamics
 from fixsql._query.selection import Group
+from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._workers import Cluster, open_pool
 
 NO_FIXED_POINTS = "There are no fixed points, so the network has only cyclic attractors."
@@ -35,7 +36,7 @@ def count(
         >>> fixsql.count({"A": "!B", "B": "!A", "C": "A & Signal"}, where="C")
         1
     """
-    with job_for(model, where, options) as job, job.offering_alternatives():
+    with collecting_rarely(), job_for(model, where, options) as job, job.offering_alternatives():
         return count_all(job, client)
 
 

@@ -53,8 +53,8 @@ class Job:
     @cached_property
     def whole(self) -> Selection:
         """The source's set, before any condition."""
-        database = self.database if self.source.is_database else None
-        return replace(self.source, conditions=()).open(self.workspace, database)
+        source = replace(self.source, conditions=())
+        return source.open(self.workspace, self.database if source.is_database else None)
 
     @cached_property
     def selection(self) -> Selection:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -36,10 +36,14 @@ class Pairing(NamedTuple):
 class Overview:
     """Each part is left until it is wanted, because most read the rows."""
 
-    def __init__(self, selection: Selection, database: Database) -> None:
-        self.selection, self._database = selection, database
+    def __init__(self, selection: Selection, open_database: Callable[[], Database]) -> None:
+        self.selection, self._open_database = selection, open_database
         self.ends = InputsAndOutputs(selection)
         self.count, self._network = selection.count, selection.network
+
+    @cached_property
+    def _database(self) -> Database:
+        return self._open_database()
 
     def sizes(self, *, is_filtered: bool = False) -> Iterator[Fact]:
         yield self._counts_label, to_digits(self.count)

@@ -206,7 +206,7 @@ class _Python(Caller):
         return in_python(message)
 
     def spell(self, alternative: Alternative, source: Source) -> str:
-        model = repr(os.fspath(source.paths[0])) if source.paths else "model"
+        model = "model" if source.path is None else repr(os.fspath(source.path))
         where = source.conditions[0] if len(source.conditions) == 1 else source.conditions or None
         keywords = [
             f"{key}={os.fspath(value) if isinstance(value, os.PathLike) else value!r}"

@@ -86,7 +86,7 @@ class _Report:
         self._selection = Selection.of_database(self._database, job.workspace)
         self._network, self._overview = (
             self._database.network,
-            Overview(self._selection, self._database),
+            Overview(self._selection, lambda: self._database),
         )
         self._condition = text_of(job.source.conditions) if job.source.conditions else None
         self._page = Page(self._network.origin.name if title is None else title)
@@ -124,7 +124,7 @@ class _Report:
             page.table(pairing.headers, pairing.rows, len(pairing.rows))
 
     def _searches(self, stored: Database) -> None:
-        facts = dict(Overview(self._job.whole, stored).appended())
+        facts = dict(Overview(self._job.whole, lambda: stored).appended())
         for table, (heading, meaning) in _SEARCHES.items():
             if heading in facts:
                 self._page.heading(heading)

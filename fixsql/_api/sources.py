@@ -6,6 +6,7 @@ import os
 import shutil
 import weakref
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -76,20 +77,22 @@ class Source:
     trap_spaces: bool = False
 
     @property
+    def path(self) -> PathLike | None:
+        return self.model if isinstance(self.model, str | os.PathLike) else None
+
+    @property
     def paths(self) -> list[PathLike]:
         """Files that an output must not replace."""
-        if not isinstance(self.model, str | os.PathLike):
-            return []
-        return [self.model, *self.reading.files_beside(self.model)]
+        return [] if self.path is None else [self.path, *self.reading.files_beside(self.path)]
 
     def where(self, condition: Condition | None) -> Source:
         if condition is None:
             return self
         return replace(self, conditions=(*self.conditions, condition))
 
-    @property
+    @cached_property
     def is_database(self) -> bool:
-        return bool(self.paths) and looks_like_database(self.paths[0])
+        return self.path is not None and looks_like_database(self.path)
 
     def open(self, workspace: Workspace, database: stored.Database | None = None) -> Selection:
         if not self.is_database:
@@ -105,7 +108,7 @@ class Source:
 
     def database(self, workspace: Workspace) -> stored.Database:
         """For operations that take a result database, and no model."""
-        database = stored.Database(self.paths[0], workspace)
+        database = stored.Database(self.path or "", workspace)
         if self.snapshot:
             if database.run != self.snapshot.run:
                 raise FixsqlError(f"{self.model} was replaced by another result; open it again")

@@ -23,7 +23,8 @@ def show(job: Job, terminal: Terminal) -> None:
       fixsql solve tlgl.poly --force
       fixsql show tlgl.duckdb
     """
-    overview = Overview(database=job.database, selection=job.whole)
+    database = job.database  # A model is refused here, and not solved.
+    overview = Overview(job.whole, lambda: database)
     print_overview(terminal, overview, overview.details(), with_states=True)
     if overview.misses_cycles:
         terminal.note("solve with --trap-spaces to see what oscillates")
