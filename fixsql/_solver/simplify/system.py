@@ -18,6 +18,10 @@ _LIKELY_JOINED = 3
 _SUBSTITUTION_WIDTH = 4
 WIDE_SUBSTITUTION = 10
 """It blurs the model, so it is for counts, whose tables nobody reads, and for wide components."""
+_WIDEST_SUBSTITUTION = 14
+_SMALL_THRESHOLDS = 7
+"""Up to this many times T variables, the widest often leaves a count no join. With more, it makes
+many wide tables, each of which becomes a subsystem of its own."""
 
 
 class Core:
@@ -70,8 +74,12 @@ def simplified(
     settled: Sequence[Equation] = (),
 ) -> System | None:
     """None if the equations contradict each other. The rest is as for a ``Component``."""
-    width = WIDE_SUBSTITUTION if made_by or not question.wants_rows else _SUBSTITUTION_WIDTH
     threshold = question.workspace.settings.threshold
+    if question.wants_rows:
+        width = WIDE_SUBSTITUTION if made_by else _SUBSTITUTION_WIDTH
+    else:
+        is_small = len(variables) <= _SMALL_THRESHOLDS * threshold
+        width = _WIDEST_SUBSTITUTION if is_small else WIDE_SUBSTITUTION
     rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
     if rest is None:
         return None
