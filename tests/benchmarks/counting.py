@@ -1,23 +1,25 @@
-"""Counting every model in a folder, beside the first release, Ganak, AEON.py and clingo."""
+"""Counting beside Ganak, AEON.py and clingo: published models, ensembles, and two cores."""
 
 import math
 import random
 import re
-from contextlib import ExitStack
+import time
 
 import fixsql
+from fixsql._model.generate import generate_rules
 from fixsql._runtime.settings import Settings
 from fixsql._solver.factored import Branching
 from tests.benchmarks import peers
 from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
 from tests.benchmarks.timer import timer
-from tests.helpers import CORPUS, expected_counts, selected, store
-from tests.release import FIRST_RELEASE, unpack_release
+from tests.helpers import CORPUS, expected_counts, selected, store, write_bnet
 
 HARD = [*(f"bbm/{number}" for number in (252, 256, 258, 261, 263)), "selected/yeast-pheromone"]
 BEYOND_GANAK = "bbm/248"
 BEYOND_EVERY_TOOL = "selected/cell-cycle"
 """In the corpus, waiting for these to time out would only add minutes."""
+ENSEMBLE = 200
+LONG_COUNT = {"nodes": 125, "seed": 1}
 
 
 def counting(folder, scratch):
@@ -52,33 +54,42 @@ def _shuffle(path, target):
 
 
 def _compare(folder, scratch, shuffle):
-    table = {}
-    with ExitStack() as stack:
-        ours = stack.enter_context(timer("fixsql.count", scratch))
-        release = stack.enter_context(timer("fixsql.count", scratch, unpack_release(scratch)))
-        ganak = stack.enter_context(timer("tests.benchmarks.peers.ganak", scratch))
-        _print_row("seconds", ["fixsql", FIRST_RELEASE, "ganak"])
-        for name, original, expected in _models(folder):
-            path = _shuffle(original, scratch / "shuffled.bnet") if shuffle else original
-            runs = [ours(path), release(path), UNFINISHED if name == BEYOND_GANAK else ganak(path)]
+    """Each model is a process's first count. Then one process counts them all, as a script does."""
+    ours, theirs, paths = {}, {}, {}
+    with (
+        timer("fixsql.count", scratch) as count,
+        timer("tests.benchmarks.peers.ganak", scratch) as ganak,
+    ):
+        _print_row("seconds", ["fixsql", "ganak"])
+        for name, path, expected in _models(folder):
+            paths[name] = path = _shuffle(path, scratch / f"{len(paths)}.bnet") if shuffle else path
+            runs = [count(path), UNFINISHED if name == BEYOND_GANAK else ganak(path)]
             answers = {run.answer for run in runs} | {expected}
             check(len(answers - {None}) <= 1, f"answers differ on {name}: {runs}")
-            table[name] = row = dict(zip(("now", "then", "ganak"), _seconds(runs), strict=True))
-            row["slowdown"] = _slowdown(row["now"], row["then"])
-            if 1 < row["slowdown"] < math.inf:
-                # One run of milliseconds can be unlucky, so each side gets its best of four.
-                again = [_seconds([ours(path), release(path)]) for _ in range(3)]
-                row["slowdown"] = _slowdown(*map(min, (row["now"], row["then"]), *again))
-            _print_row(name, _seconds(runs))
-    _summarise(table)
+            ours[name], theirs[name] = (run.seconds for run in runs)
+            _print_row(name, [ours[name], theirs[name]])
+
+    def speed(label, seconds, names):
+        peer = sum(theirs[name] for name in names)
+        report(label, f"{peer:.1f} s / {seconds:.1f} s = {peer / seconds:.1f}", "at least 10")
+
+    for label, times in ("fixsql", ours), ("Ganak", theirs):
+        finished = sum(seconds < math.inf for seconds in times.values())
+        report(f"counted by {label} within {LIMIT} s", f"{finished} of {len(times)}")
+    common = [name for name in ours if theirs[name] < math.inf]
+    speed(f"times Ganak's speed on its {len(common)}", sum(map(ours.get, common)), common)
+    together = timed(_each, fixsql.count, [paths[name] for name in common], limit=10 * LIMIT)
+    speed("the same, with fixsql's counts in one process", together.seconds, common)
+    if hard := [name for name in HARD if name in common]:
+        speed(f"on {len(hard)} of the six hard models", sum(map(ours.get, hard)), hard)
+    behind = {name: ours[name] - theirs[name] for name in common}
+    slow = sorted((name for name in common if behind[name] > 0.02), key=behind.get, reverse=True)
+    worst = "".join(f", {name} by {1000 * behind[name]:.0f} ms" for name in slow[:3])
+    report("models over Ganak's time plus 20 ms", f"{len(slow)}{worst}", "none")
 
 
-def _seconds(runs):
-    return [run.seconds for run in runs]
-
-
-def _slowdown(now, then):
-    return 0 if then == math.inf else now / (1.2 * then + 0.02)
+def _each(function, items):
+    return [function(item) for item in items]
 
 
 def _print_row(name, cells):
@@ -86,28 +97,50 @@ def _print_row(name, cells):
     print(f"  {name:<28}{''.join(f'{text:>9}' for text in texts)}", flush=True)
 
 
-def _summarise(table):
-    def ratio(label, names, peer, target=""):
-        ours, theirs = (sum(table[name][tool] for name in names) for tool in ("now", peer))
-        report(label, f"{ours:.1f} s / {theirs:.1f} s = {ours / theirs:.2f}", target)
+def ensembles(folder, scratch):
+    """From file to count, in one process for each tool. A peer stops once it has clearly lost."""
+    for in_degree in 2, 3:
+        totals = []
+        for nodes in 20, 50, 100:
+            paths = [
+                write_bnet(
+                    scratch / f"{seed}.bnet", generate_rules("random", nodes, seed, in_degree)
+                )
+                for seed in range(ENSEMBLE)
+            ]
+            ours = timed(_each, fixsql.count, paths)
+            clingo = timed(_each, peers.clingo_count, paths)
+            aeon = timed(_each, peers.aeon_file, paths, limit=min(LIMIT, clingo.seconds))
+            for peer in clingo, aeon:
+                check(peer.answer in (None, ours.answer), f"the counts of {nodes} nodes differ")
+            totals.append((ours.seconds, min(clingo.seconds, aeon.seconds)))
+            faster = "AEON.py" if aeon.seconds < clingo.seconds else "clingo"
+            label = f"{ENSEMBLE} of {nodes} nodes with {in_degree} regulators, against {faster}"
+            report(label, _ratio(*totals[-1]), "at most 1")
+        report("all three sizes", _ratio(*map(sum, zip(*totals, strict=True))), "at most 1")
 
-    for tool, label in (("now", "fixsql"), ("then", FIRST_RELEASE), ("ganak", "Ganak")):
-        finished = sum(row[tool] < math.inf for row in table.values())
-        report(f"counted by {label} within {LIMIT} s", f"{finished} of {len(table)}")
-    common = [name for name, row in table.items() if row["ganak"] < math.inf]
-    ratio(f"total against Ganak, on its {len(common)}", common, "ganak", "at most 0.2")
-    if hard := [name for name in HARD if name in common]:
-        ratio(f"{len(hard)} of the six hard models against Ganak", hard, "ganak", "at most 0.2")
-    ratio(f"total against {FIRST_RELEASE}, on Ganak's {len(common)}", common, "then")
-    if BEYOND_GANAK in table:
-        ratio(f"BBM 248 against {FIRST_RELEASE}", [BEYOND_GANAK], "then", "at most 0.33")
-    slowdowns = {name: row["slowdown"] for name, row in table.items()}
-    _report_worst(f"worst times / (1.2 x {FIRST_RELEASE} + 20 ms)", slowdowns)
+
+def _ratio(ours, theirs):
+    return f"{ours:.2f} s / {theirs:.2f} s = {ours / theirs:.2f}"
 
 
-def _report_worst(label, share):
-    names = sorted(share, key=share.get, reverse=True)[:2]
-    report(label, ", ".join(f"{share[name]:.2f} on {name}" for name in names), "at most 1")
+def _with_memory(nodes, seed):
+    """A random network in which an input can freeze each of half the genes. It needs branching."""
+    rules = generate_rules("random", nodes, seed, in_degree=3)
+    for number, gene in enumerate(list(rules)[: nodes // 2]):
+        rules[gene] = f"({rules[gene]}) & u{number} | {gene} & !u{number}"
+    return rules
+
+
+def both_cores(folder, scratch):
+    runs = []
+    for threads in 1, 2:
+        started = time.perf_counter()
+        count = fixsql.count(_with_memory(**LONG_COUNT), threads=threads)
+        runs.append((time.perf_counter() - started, count))
+    (alone, count), (shared, again) = runs
+    check(count == again, "two cores gave another count than one")
+    report("a long count, on one core against two", _ratio(alone, shared), "at least 1.6")
 
 
 def other_counters(folder, scratch):
@@ -127,7 +160,7 @@ def other_counters(folder, scratch):
         runs = [ours, aeon, clingo, timed(fixsql.count, database)]
         answers = {run.answer for run in runs} | {expected}
         check(len(answers - {None}) == 1, f"answers differ on {name}: {runs}")
-        _print_row(name, _seconds([ours, solve, aeon, clingo]))
+        _print_row(name, [run.seconds for run in (ours, solve, aeon, clingo)])
         best = min(aeon.seconds, clingo.seconds)
         wins += best < ours.seconds
         against_peer[name] = ours.seconds / (3 * best + 0.5)
@@ -137,16 +170,21 @@ def other_counters(folder, scratch):
     _report_worst("worst times / (3 x the faster of the two + 0.5 s)", against_peer)
     _report_worst("worst solve / (2 x its count + 1 s)", against_count)
     report("models whose solve needed SAT", sum(sat for sat, _ in needs))
-    report("models whose solve needed a split", sum(split for _, split in needs))
+    report("models whose solve needed branching", sum(branched for _, branched in needs))
+
+
+def _report_worst(label, share):
+    names = sorted(share, key=share.get, reverse=True)[:2]
+    report(label, ", ".join(f"{share[name]:.2f} on {name}" for name in names), "at most 1")
 
 
 def _needs(path):
     with selected(path) as selection:
         parts = [part for part, _ in selection.solution.parts()]
-    splits = [part for part in parts if isinstance(part, Branching)]
-    listed = [p for p in parts if p not in splits and p.combination.subsystems[0].method == "SAT"]
-    needed_sat = bool(listed) or any(split.method != "substitution" for split in splits)
-    return needed_sat, any(split.variable for split in splits)
+    wide = [part for part in parts if isinstance(part, Branching)]
+    listed = [p for p in parts if p not in wide and p.combination.subsystems[0].method == "SAT"]
+    needed_sat = bool(listed) or any(part.method != "substitution" for part in wide)
+    return needed_sat, any(part.variable for part in wide)
 
 
-SECTIONS = [counting, shuffled, other_counters]
+SECTIONS = [counting, shuffled, ensembles, both_cores, other_counters]

@@ -33,7 +33,7 @@ def ganak(path):
     return ganak_on(read_model(path).with_inputs(None))
 
 
-def clingo_count(path, cores):
+def clingo_count(path, cores=1):
     cnf = _cnf(read_model(path).with_inputs(None))
     control = clingo.Control(["0", f"--parallel-mode={cores}"])
     with control.backend() as backend:
@@ -57,6 +57,10 @@ def _aeon_states(text):
 
 def aeon_count(text):
     return _aeon_states(text).cardinality()
+
+
+def aeon_file(path):
+    return aeon_count(path.read_text())
 
 
 def aeon_iterate(text, most):

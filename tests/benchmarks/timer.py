@@ -1,6 +1,6 @@
-"""Time ``fixsql.count`` in any version of fixsql, from the file to the count, without imports.
+"""Time a counter from the file to the count, without imports, as a process's first count.
 
-Each version has a process that imports what counting needs, and forks for each model.
+Each counter has a process that imports what it needs, and forks for each model.
 """
 
 import gc
@@ -8,26 +8,23 @@ import json
 import subprocess
 import sys
 import warnings
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
 from tests.benchmarks.measure import Timed, check, timed
 
 ROOT = Path(__file__).parent.parent.parent
-_FOR_LARGE_MODELS = ["duckdb", "pysolvers", "concurrent.futures.thread"]
-_START = (
-    "import sys; sys.path.insert(1, sys.argv[1]); from tests.benchmarks.timer import serve; serve()"
-)
+_FOR_LARGE_MODELS = ["duckdb", "pysolvers", "concurrent.futures.thread", "multiprocessing"]
 
 
 @contextmanager
-def timer(function, scratch, env=None):
-    """``function`` is a dotted name. In ``env``, the fixsql on PYTHONPATH comes before this one."""
+def timer(function, scratch):
+    """``function`` is a dotted name."""
     (scratch / "first.bnet").write_text("A, !B\nB, !A\n")
-    command = [sys.executable, "-c", _START, ROOT, function, scratch / "first.bnet"]
+    command = [sys.executable, "-m", __name__, function, scratch / "first.bnet"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=scratch, env=env, text=True, **pipes) as process:
+    with subprocess.Popen(command, cwd=ROOT, text=True, **pipes) as process:
 
         def time(path):
             print(path.resolve(), file=process.stdin, flush=True)
@@ -39,8 +36,8 @@ def timer(function, scratch, env=None):
         yield time
 
 
-def serve():
-    module, _, name = sys.argv[2].rpartition(".")
+def _serve(dotted_name, first_model):
+    module, _, name = dotted_name.rpartition(".")
     function = getattr(import_module(module), name)
     warnings.simplefilter("ignore")
 
@@ -48,10 +45,13 @@ def serve():
         function(path)
         return list(sys.modules)
 
-    for needed in [*_FOR_LARGE_MODELS, *timed(imports_of, Path(sys.argv[3])).answer]:
-        with suppress(ImportError):
-            import_module(needed)
+    for needed in [*_FOR_LARGE_MODELS, *timed(imports_of, Path(first_model)).answer]:
+        import_module(needed)
     gc.freeze()
     for line in sys.stdin:
         seconds, count = timed(function, Path(line.rstrip("\n")))
         print(json.dumps([seconds, None if count is None else hex(count)]), flush=True)
+
+
+if __name__ == "__main__":
+    _serve(*sys.argv[1:])
