@@ -123,3 +123,18 @@ def test_a_model_with_no_dynamics_is_said_to_be_unchecked(cli, tmp_path):
     (tmp_path / "m.cnf").write_text("p cnf 2 1\n1 2 0\n")
     shown = cli("screen", "m.cnf", "--where", "x2", at_terminal=True).out
     assert [x.split()[0] for x in shown.splitlines() if x.endswith("not checked")] == ["x1=0"]
+
+
+def test_the_saved_hits_are_marked_for_people_only(cli, tmp_path):
+    cli("screen", write_bnet(tmp_path / "m.bnet", FOOLED), "--where", "Out", "-o", "s.duckdb")
+    query = "query", "s.duckdb", "--saved", "hits"
+    lines = cli(*query, at_terminal=True).out.splitlines()[2:]
+    assert {x.split()[0]: x.endswith("may oscillate") for x in lines} == {
+        "A=1": False,
+        "Stress=1": True,
+        "A=0": False,
+    }
+    assert "oscillate" not in cli(*query).out
+    hits = fixsql.open(tmp_path / "s.duckdb").query(saved="hits")
+    assert "caution" not in hits.columns
+    assert hits._repr_html_().count("<td>may oscillate") == 1
