@@ -13,7 +13,7 @@ from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._solver.branching.backbone import Backbone
 from fixsql._solver.factored import Path
 from fixsql._solver.question import Component, Question, Solved
-from fixsql._solver.simplify.system import Core
+from fixsql._solver.simplify.system import CoreNetwork
 from fixsql._solver.solve import Steps, count_as_one_subsystem
 from fixsql._solver.solver import Solver
 from fixsql._workers.pool import Pool
@@ -38,7 +38,7 @@ def count_in_cases(selection: Selection, by: Sequence[Variable], pool: Pool) -> 
 
 
 def _share(
-    cases: Sequence[Component], core: Core, question: Question, steps: Steps, pool: Pool
+    cases: Sequence[Component], core: CoreNetwork, question: Question, steps: Steps, pool: Pool
 ) -> None:
     network = replace(core.network, constraints=tuple(core.literals))
     work = partial(_count_case, core.variables, list(question.bit_of))

@@ -15,16 +15,16 @@ from fixsql._solver.divide.subsystem import Subsystem, solve_subsystems
 from fixsql._solver.factored import NO_SOLUTION
 from fixsql._solver.question import Answer, Component, Question, Solved, System
 from fixsql._solver.simplify.feedback import as_one_equation
-from fixsql._solver.simplify.system import Core
+from fixsql._solver.simplify.system import CoreNetwork
 
 
-def solve(core: Core, question: Question, cache: Cache) -> Answer:
+def solve(core: CoreNetwork, question: Question, cache: Cache) -> Answer:
     # Step 2: simplify. What is left falls into components.
     system = core.simplified(question)
     return Steps(core, question, cache).solve(system)
 
 
-def count_as_one_subsystem(core: Core, question: Question) -> Counts | None:
+def count_as_one_subsystem(core: CoreNetwork, question: Question) -> Counts | None:
     """Nobody reads a count's tables, so step 2 may leave a single one that resembles no rule."""
     if (single := as_one_equation(core, question)) is None:
         return None
@@ -39,7 +39,7 @@ def count_as_one_subsystem(core: Core, question: Question) -> Counts | None:
 class Steps:
     """From a simplified system to its answer."""
 
-    def __init__(self, whole: Core | Backbone, question: Question, cache: Cache) -> None:
+    def __init__(self, whole: CoreNetwork | Backbone, question: Question, cache: Cache) -> None:
         self.brancher = Brancher(whole, question)
         self.solved_elsewhere: dict[Component, Solved | None] = {}
         self._question = question

@@ -15,7 +15,7 @@ from fixsql._solver.counts import Counts
 from fixsql._solver.factored import Solution
 from fixsql._solver.question import Question
 from fixsql._solver.simplify.cone import ConeOfInfluence, definitions_of
-from fixsql._solver.simplify.system import Core
+from fixsql._solver.simplify.system import CoreNetwork
 from fixsql._solver.simplify.tseitin import TseitinEncoder
 from fixsql._solver.solve import count_as_one_subsystem, solve
 from fixsql._solver.table import numbering
@@ -56,9 +56,9 @@ class Solver:
         root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
         return Solution(self.network.circuit, with_free_subsystems(root, question))
 
-    def core(self, variant: Network | None = None, by: Sequence[int] = ()) -> Core:
+    def core(self, variant: Network | None = None, by: Sequence[int] = ()) -> CoreNetwork:
         self.workspace.report("simplifying (step 2)")
-        return Core(variant or self.network, by, self.cone, self.encoder)
+        return CoreNetwork(variant or self.network, by, self.cone, self.encoder)
 
     def question(self, by: Sequence[int] = ()) -> Question:
         return Question(self.network.circuit, self.workspace, numbering(by), wants_rows=False)

@@ -14,7 +14,7 @@ from fixsql._solver.branching.variable import branching_variable
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import Method
 from fixsql._solver.question import Component, Question, System
-from fixsql._solver.simplify.system import WIDE_SUBSTITUTION, Core, simplified
+from fixsql._solver.simplify.system import WIDE_SUBSTITUTION, CoreNetwork, simplified
 
 _QUICK_SAT_SOLUTIONS = 32
 _SAT_WORK = 3e6
@@ -37,7 +37,7 @@ class Branches(NamedTuple):
 class Brancher:
     """The SAT solver works on the whole system, and is made from its core when first needed."""
 
-    def __init__(self, whole: Core | Backbone, question: Question) -> None:
+    def __init__(self, whole: CoreNetwork | Backbone, question: Question) -> None:
         self.pace = Pace(question.workspace)
         self._whole = whole
         self._question = question
@@ -103,7 +103,7 @@ class Brancher:
         whole, circuit, workspace = self._whole, self._question.circuit, self._question.workspace
         backbone = (
             Backbone(circuit, whole.literals, whole.variables, workspace)
-            if isinstance(whole, Core)
+            if isinstance(whole, CoreNetwork)
             else whole
         )
         backbone.sat.check = self.pace.check

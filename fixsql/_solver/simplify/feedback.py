@@ -11,10 +11,10 @@ from collections.abc import Collection, Mapping
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.truth import Equation, tabulate
 from fixsql._solver.question import Question
-from fixsql._solver.simplify.system import Core
+from fixsql._solver.simplify.system import CoreNetwork
 
 
-def as_one_equation(core: Core, question: Question) -> tuple[Equation, list[int]] | None:
+def as_one_equation(core: CoreNetwork, question: Question) -> tuple[Equation, list[int]] | None:
     """An equation and the free variables, if it fits T. Variables to count by are in these."""
     network, settings, kept = core.network, question.workspace.settings, question.bit_of
     required = [g for v in core.remaining if v.max_level > 1 for g in network.equations_of(v)]

@@ -24,7 +24,7 @@ _SMALL_THRESHOLDS = 7
 many wide tables, each of which becomes a subsystem of its own."""
 
 
-class Core:
+class CoreNetwork:
     """A network's equations, without the variables that nothing reads."""
 
     def __init__(
