@@ -4,13 +4,17 @@ import math
 import random
 import re
 import time
+from functools import cache
+from statistics import fmean
 
 import fixsql
 from fixsql._model.generate import generate_rules
 from fixsql._runtime.settings import Settings
+from fixsql._solver.branching.branch import Branches
 from fixsql._solver.factored import Branching
+from fixsql._solver.solve import Steps
 from tests.benchmarks import peers
-from tests.benchmarks.measure import LIMIT, UNFINISHED, check, report, timed
+from tests.benchmarks.measure import LIMIT, UNFINISHED, check, command, report, timed
 from tests.benchmarks.timer import timer
 from tests.helpers import CORPUS, expected_counts, selected, store, write_bnet
 
@@ -19,7 +23,7 @@ BEYOND_GANAK = "bbm/248"
 BEYOND_EVERY_TOOL = "selected/cell-cycle"
 """In the corpus, waiting for these to time out would only add minutes."""
 ENSEMBLE = 200
-LONG_COUNT = {"nodes": 125, "seed": 1}
+LONG_COUNT = {"nodes": 135, "seed": 1}
 
 
 def counting(folder, scratch):
@@ -143,6 +147,55 @@ def both_cores(folder, scratch):
     report("a long count, on one core against two", _ratio(alone, shared), "at least 1.6")
 
 
+def growth_of_counts(folder, scratch):
+    before = None
+    for nodes in 450, 4500, 45_000:
+        model = write_bnet(scratch / "communities.bnet", generate_rules("communities", nodes, 1))
+        seconds, megabytes = timed(fixsql.count, model).seconds, command("count", model).megabytes
+        growth = f", {seconds / before:.1f} times the last" if before else ""
+        report(
+            f"count communities, {nodes:,} nodes", f"{seconds:.2f} s, {megabytes:.0f} MB{growth}"
+        )
+        before = seconds
+
+
+def cell_cycle(folder, scratch):
+    if (path := folder / f"{BEYOND_EVERY_TOOL}.bnet").exists():
+        seconds = _predicted_seconds(path, LIMIT)
+        spread = f"{min(seconds):.0e} to {max(seconds):.0e} s in {len(seconds)} descents"
+        report("cell-cycle would take, on one core", f"{fmean(seconds):.0e} s ({spread})")
+
+
+def _predicted_seconds(model, patience):
+    """Knuth's estimates: follow one case of each branching, and let it stand for both.
+
+    Their mean is the time of a count with no cache, but a few are more often too low than too high.
+    """
+    generator, estimates, ends = random.Random(1), [], time.process_time() + patience
+    with selected(model, threads=1) as selection:
+        core, question = selection.solver.core(), selection.solver.question()
+        steps = Steps(core, question, selection.solver.cache)
+
+        @cache
+        def step(component):
+            started, parts = time.process_time(), None
+            if component.partition.is_too_wide:
+                parts = steps.brancher.take_apart(component)
+            else:
+                steps.solve_component(component)
+            cases = parts.cases if isinstance(parts, Branches) else []
+            return time.process_time() - started, [case for case in cases if case]
+
+        def descend(system):
+            taken = map(step, system.components)
+            return sum(s + (len(c) and len(c) * descend(generator.choice(c))) for s, c in taken)
+
+        system = core.simplified(question)
+        while time.process_time() < ends and len(estimates) < 100:
+            estimates.append(descend(system))
+    return estimates
+
+
 def other_counters(folder, scratch):
     """AEON.py and clingo, which stop once they have lost, and the cost of storing a result."""
     database, cores = scratch / "result.duckdb", Settings().cores
@@ -187,4 +240,4 @@ def _needs(path):
     return needed_sat, any(part.variable for part in wide)
 
 
-SECTIONS = [counting, shuffled, ensembles, both_cores, other_counters]
+SECTIONS = [counting, shuffled, ensembles, both_cores, growth_of_counts, cell_cycle, other_counters]
