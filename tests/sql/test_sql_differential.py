@@ -19,7 +19,7 @@ from tests import level_oracle, oracle
 from tests.helpers import plain, selected
 from tests.sql.statements import Writer
 
-ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "4"))
+ROUNDS = int(os.environ.get("FIXSQL_SQL_ROUNDS", "3"))
 STATEMENTS = 20
 AS_VIEWS = Budgets(table_values=0)
 

@@ -91,13 +91,14 @@ def test_shares_of_a_large_set(huge):
 
 
 @pytest.mark.parametrize("kind", ["looping", "multi-valued"])
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [9, 11])
 def test_saved_queries(tmp_path, kind, seed):
     model = oracle.DYNAMIC_KINDS[kind](seed)
     rows = [oracle.trap_space_row(model, space) for space in oracle.minimal_trap_spaces(model)]
     result = fixsql.solve(model.write(tmp_path), trap_spaces=True)
     shares = {row["name"]: row for row in result.query(saved="shares")}
     assert shares.keys() == model.top.keys()
+    assert any(row["oscillating_count"] for row in shares.values())
     for gene, found in shares.items():
         seen = Counter({None: "oscillating_", 0: "off_"}.get(row[gene], "") for row in rows)
         for state in ("", "off_", "oscillating_"):

@@ -62,5 +62,5 @@ grammar = cache(Grammar)
 def unknown(what: str) -> QueryError:
     return QueryError(
         f"DuckDB {duckdb.__version__} describes this statement in a way that fixsql does not know "
-        f"({what}), so the answer could be wrong; upgrade fixsql, or install DuckDB 2.0"
+        f"({what}), so the answer could be wrong; upgrade fixsql, or install DuckDB 2.0.1"
     )
