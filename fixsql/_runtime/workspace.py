@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 import warnings
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -26,10 +26,19 @@ if TYPE_CHECKING:
 
 __all__ = ["Listener", "Timeout", "Workspace", "new_folder"]
 
-_idle: deque[DuckDBPyConnection] = deque(maxlen=1)
+_idle: list[DuckDBPyConnection] = []
 """An empty database that earlier joins left. Opening one takes as long as ten small joins."""
+
+
+def _close_idle() -> None:
+    with suppress(IndexError):
+        while True:
+            _idle.pop().close()
+
+
 if sys.platform != "win32":
-    os.register_at_fork(before=_idle.clear)
+    # A forked process would crash in freeing a database whose threads it does not have.
+    os.register_at_fork(before=_close_idle)
 
 
 class Listener:
@@ -259,6 +268,7 @@ class Workspace:
 
     def _leave_idle(self, database: DuckDBPyConnection) -> None:
         self._connections.remove(database)
+        _close_idle()
         try:
             _idle.append(database.execute("SET temp_directory = ''"))
         except duckdb.Error:  # It has spilled.

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import signal
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +17,7 @@ from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Listener, Workspace
 from fixsql._workers import open_pool
 from tests.helpers import (
+    DATA,
     independent_inputs,
     wait_until,
     wide_join_clauses,
@@ -126,3 +128,15 @@ def test_the_database_that_is_kept_for_joins_holds_nothing(tmp_path):
         with Workspace(Settings()) as workspace:
             assert workspace.scratch.execute("SHOW ALL TABLES").fetchall() == []
     assert not list((tmp_path / "spill").iterdir())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not fork")
+def test_a_forked_process_inherits_no_open_database():
+    script = (
+        "import fixsql, gc, os, sys\n"
+        "gc.disable(); fixsql.count(sys.argv[1], threshold=5)\n"
+        "if not os.fork(): gc.collect(); print(fixsql.count(sys.argv[1], threshold=5))\n"
+        "else: print(os.wait()[1], 'duckdb' in sys.modules)"
+    )
+    command = [sys.executable, "-c", script, DATA / "communities-450.bnet"]
+    assert subprocess.check_output(command, text=True, timeout=60).split() == ["6", "0", "True"]
