@@ -32,6 +32,8 @@ _MOST_PERTURBATIONS = 20_000_000
 _TASKS_AT_ONCE = 20_000
 
 _Task = TypeVar("_Task")
+Entries = list[tuple[int, Weights]]
+"""Numbers of cases, with their counts."""
 
 
 class Sizes(NamedTuple):
@@ -61,7 +63,8 @@ class Screen:
         self._rows = self._cases = _perturbations(model, design, sheets)
         self._measures = measures = Measures(design, network, workspace)
         self._network, self._marks = with_marks(network.copy(), measures.conditions, workspace)
-        if isinstance(network, TrapSpaces):
+        self._spaces = network if isinstance(network, TrapSpaces) else None
+        if self._spaces:
             # Each batch finds its own equations, and marks them, from the model's rules.
             self._network, self._marks = model.network, _nodes_read(measures, model.network)
         if isinstance(self._rows, Sets):
@@ -84,8 +87,8 @@ class Screen:
         chosen += [design.candidates.only] if design.candidates.only else []
         chosen += [design.columns] if design.phenotypes else []
         chosen += [design.means] if design.means else []
-        if isinstance(self.selection.network, TrapSpaces):
-            chosen += [self.selection.network.kind, list(map(text_of, self._measures.conditions))]
+        if self._spaces:
+            chosen += [self._spaces.kind, list(map(text_of, self._measures.conditions))]
         return fingerprint_of(self._network, self.selection.workspace.settings.threshold, chosen)
 
     def run(self, pool: Pool, journal: Journal | None = None) -> Results:
@@ -96,11 +99,14 @@ class Screen:
             counted.add(journal.earlier_entries())
             if counted.done:
                 workspace.listener.note(f"resuming, with {counted.done} cases already solved")
-        for count in (self._count_blocks, self._count_inputs, self._count_batches):
-            for entries in count(pool, counted):
-                if journal:
-                    journal.add(entries)
-                counted.add(entries)
+        # Each way starts only when the one before has ended, and takes the cases that are left.
+        ways = [self._count_batches(pool, counted)]
+        if isinstance(cases, Sets) and not self._spaces:
+            ways[:0] = self._count_blocks(cases, pool, counted), self._count_inputs(cases, counted)
+        for entries in chain(*ways):
+            if journal:
+                journal.add(entries)
+            counted.add(entries)
         return Results(
             self.selection.network.kind.noun,
             self._measures.readouts,
@@ -111,11 +117,9 @@ class Screen:
             self.fingerprint,
         )
 
-    def _count_blocks(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
+    def _count_blocks(self, cases: Sets, pool: Pool, counted: Counted) -> Iterator[Entries]:
         """Thousands of cases at once, where the joins are narrow enough."""
-        cases, fewest = self._cases, self._sizes.fewest_in_block
-        if not isinstance(cases, Sets) or isinstance(self.selection.network, TrapSpaces):
-            return
+        fewest = self._sizes.fewest_in_block
 
         def is_wanted(block: Block) -> bool:
             self.selection.workspace.check()
@@ -128,19 +132,14 @@ class Screen:
             for _, entries in pool.map(network, work, blocks, "blocks of perturbations"):
                 yield entries
 
-    def _count_inputs(self, _pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
+    def _count_inputs(self, cases: Sets, counted: Counted) -> Iterator[Entries]:
         """Holding an input only chooses among the unperturbed solutions: one solve serves all."""
-        cases, network, workspace = self._cases, self._network, self.selection.workspace
-        if not isinstance(cases, Sets) or isinstance(self.selection.network, TrapSpaces):
-            return
-        held = {
-            number: tuple(x for x in gene.allowing(level) if x != TRUE)
-            for place, gene in enumerate(cases.genes)
-            for number, (_, level) in zip(
-                cases.change_numbers(place), cases.changes[place], strict=True
-            )
-            if gene.is_input and number not in counted
-        }
+        network, workspace, held = self._network, self.selection.workspace, {}
+        for place, gene in enumerate(cases.genes):
+            for number in cases.change_numbers(place):
+                if gene.is_input and number not in counted:
+                    [(_, level)] = cases[number]
+                    held[number] = tuple(x for x in gene.allowing(level) if x != TRUE)
         if len(held) <= 1 << self._sizes.selector_bits:
             return
         solution, marks = Solver(network, workspace).solve(), [(2 * x,) for x in self._marks]
@@ -151,23 +150,16 @@ class Screen:
             found = {n: own for n, own in cubes.items() if counts.keys() >= set(own)}
             yield [(n, tuple(counts[cube] for cube in own)) for n, own in found.items()]
 
-    def _count_batches(self, pool: Pool, counted: Counted) -> Iterator[list[tuple[int, Weights]]]:
-        """All the cases that are left."""
-        network, bits, unperturbed = (
-            self._network.copy(),
-            self._sizes.selector_bits,
-            self.selection.network,
-        )
-        counter = BatchCounter(network, self._cases, bits, self._marks)
-        if isinstance(unperturbed, TrapSpaces):
-            counter = TrapSpaceCounter(
-                network, self._cases, bits, self._measures.conditions, unperturbed.motifs
-            )
+    def _count_batches(self, pool: Pool, counted: Counted) -> Iterator[Entries]:
+        network, cases, bits = self._network.copy(), self._cases, self._sizes.selector_bits
+        if self._spaces:
+            conditions = self._measures.conditions
+            work = TrapSpaceCounter(network, cases, bits, conditions, self._spaces.motifs).count
+        else:
+            work = BatchCounter(network, cases, bits, self._marks).count
         missing, size = counted.missing(), 1 << bits
         for batches in _in_lots(missing[i : i + size] for i in range(0, len(missing), size)):
-            for numbers, counts in pool.map(
-                network, counter.count, batches, "batches of perturbations"
-            ):
+            for numbers, counts in pool.map(network, work, batches, "batches of perturbations"):
                 yield list(zip(numbers, counts, strict=True))
 
     def _outcomes(self, counted: Counted) -> Iterator[Outcome]:
