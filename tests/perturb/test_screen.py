@@ -54,7 +54,7 @@ def test_stored_counts_stay_exact(tmp_path):
 
 
 def test_resume_after_a_kill(cli, tmp_path):
-    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 24, seed=2, in_degree=2))
+    model = write_bnet(tmp_path / "m.bnet", generate_rules("random", 20, seed=2, in_degree=2))
     shallow = ["screen", model, "--where", "x1", "--threads", "1"]
     command = [*shallow, "--depth", "3"]
     journal, process = tmp_path / "s.duckdb.resume", start(*command, "-o", "s.duckdb")

@@ -103,6 +103,7 @@ class Results:
     readouts: Sequence[Readout]
     outcomes: Callable[[], Iterator[Outcome]]
     """Gives the rows as often as it is called, the unperturbed model's first."""
+    largest_count: int
     depth: int | None
     """None for listed mutants."""
     where: str | None

@@ -111,6 +111,7 @@ class Screen:
             self.selection.network.kind.noun,
             self._measures.readouts,
             partial(self._outcomes, counted),
+            max(weights[0] for weights in counted.distinct),
             design.depth if design.mutants is None else None,
             None if design.where is None else text_of(design.where),
             self._genes,

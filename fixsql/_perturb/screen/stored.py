@@ -66,7 +66,7 @@ def run_into(
 
 
 def write_screen(path: Path, unperturbed: Selection, results: Results) -> None:
-    kind = integer_type(max(outcome.counts[0] for outcome in results.outcomes()))
+    kind = integer_type(results.largest_count)
     columns = [f"{quote_name(x.name)} {'DOUBLE' if x.is_mean else kind}" for x in results.readouts]
     schema = [render("screen", columns=", ".join([f'"count" {kind}', *columns]))]
     run = results.where, _json(results.genes), results.depth, results.fingerprint
@@ -144,15 +144,18 @@ def read_screen(database: Database, workspace: Workspace) -> Results:
             mean = Readout(name, len(readouts) + 1, expression, json.loads(genes), is_mean=True)
             readouts.append(mean._replace(denominator=from_digits(denominator)))
     outcomes = partial(_outcomes, database, readouts, workspace)
-    noun, genes = database.network.kind.noun, json.loads(run["genes"])
-    return Results(noun, readouts, outcomes, run["depth"], where, genes, run["fingerprint"])
+    [row] = database.records('SELECT max("count")::VARCHAR AS largest FROM result.screen')
+    described = run["depth"], where, json.loads(run["genes"]), run["fingerprint"]
+    noun, largest = database.network.kind.noun, from_digits(row["largest"])
+    return Results(noun, readouts, outcomes, largest, *described)
 
 
 def _outcomes(
     database: Database, readouts: list[Readout], workspace: Workspace
 ) -> Iterator[Outcome]:
     """In their stored order, read beside whatever else the database is doing."""
-    is_gene, cursor = database.network.model.by_name.__contains__, database.connection.cursor()
+    genes, cursor = database.network.model.by_name, database.connection.cursor()
+    changes = {f"{name}={k}": (name, k) for name, gene in genes.items() for k in gene.levels}
     tables = (("screen_sums" if x.is_mean else "screen", quote_name(x.name)) for x in readouts)
     own = "".join(f", {table}.{column}::VARCHAR" for table, column in tables)
     sums = "POSITIONAL JOIN result.screen_sums" if "screen_sums" in database.tables else ""
@@ -160,7 +163,11 @@ def _outcomes(
     while rows := cursor.fetchmany(5000):
         workspace.check()
         for label, *counts in rows:
-            yield Outcome(label, tuple(pairs_in(label, is_gene)), tuple(map(from_digits, counts)))
+            try:
+                held = tuple([changes[word] for word in label.split(" ")])
+            except KeyError:  # A name has a space in it. The parser is too slow for every row.
+                held = tuple(pairs_in(label, genes.__contains__))
+            yield Outcome(label, held, tuple(map(from_digits, counts)))
 
 
 def _genes_named(condition: str, database: Database, workspace: Workspace) -> list[str]:
