@@ -147,7 +147,7 @@ def _write_parquet(
     kinds, groups = [pyarrow.null()] * len(columns), 0
     with open(workspace.folder / workspace.new_name("rows"), "w+b") as waiting:
         while some := list(islice(rows, size)):
-            arrays = [arrow_array(column) for column in zip(*some, strict=True)]
+            arrays = [_array(column) for column in zip(*some, strict=True)]
             kinds = [_wider(kind, a.type) for kind, a in zip(kinds, arrays, strict=True)]
             pickle.dump(arrays, waiting)
             groups += 1
@@ -160,7 +160,7 @@ def _write_parquet(
                 writer.write_table(pyarrow.table(arrays, schema=schema))
 
 
-def arrow_array(values: Sequence[Any]) -> Any:
+def _array(values: Sequence[Any]) -> Any:
     """What Arrow has no type for, such as a count beyond 64 bits, is text: a float would round."""
     try:
         return pyarrow.array(values)
