@@ -19,7 +19,7 @@ from fixsql._formats.mutants import Mutants
 from fixsql._perturb.screen.design import Design, Named, named
 from fixsql._perturb.screen.effects import Results
 from fixsql._perturb.screen.run import Screen
-from fixsql._perturb.screen.stored import read_screen, run_into, write_screen
+from fixsql._perturb.screen.stored import outcomes_in, read_screen, run_into, write_screen
 from fixsql._perturb.screen.view import Section, View, sentence
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
@@ -40,9 +40,10 @@ class ScreenRows(Rows):
     """The rows of a screen. A notebook shows their largest effects, and ``plot`` draws them."""
 
     def __init__(self, results: Results, job: Job) -> None:
-        self._results = replace(results, outcomes=partial(iter, list(results.outcomes())))
         self._network, self._settings = job.whole.network, job.workspace.settings
-        super().__init__(results.columns, self._results.rows())
+        exact = [(label, *counts) for label, _, counts in results.outcomes()]
+        self._results = replace(results, outcomes=partial(outcomes_in, exact, self._network))
+        super().__init__(results.columns, self._results.rows() if results.means else exact)
 
     @public
     def plot(

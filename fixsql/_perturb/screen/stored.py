@@ -8,9 +8,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fixsql._formats.held import pairs_in
+from fixsql._model.network import Network
 from fixsql._perturb.screen.effects import Outcome, Readout, Results
 from fixsql._perturb.screen.finished import Journal
 from fixsql._query.conditions import genes_in
@@ -154,20 +155,30 @@ def _outcomes(
     database: Database, readouts: list[Readout], workspace: Workspace
 ) -> Iterator[Outcome]:
     """In their stored order, read beside whatever else the database is doing."""
-    genes, cursor = database.network.model.by_name, database.connection.cursor()
-    changes = {f"{name}={k}": (name, k) for name, gene in genes.items() for k in gene.levels}
+    cursor = database.connection.cursor()
     tables = (("screen_sums" if x.is_mean else "screen", quote_name(x.name)) for x in readouts)
     own = "".join(f", {table}.{column}::VARCHAR" for table, column in tables)
     sums = "POSITIONAL JOIN result.screen_sums" if "screen_sums" in database.tables else ""
     cursor.execute(f'SELECT screen.perturbation, "count"::VARCHAR{own} FROM result.screen {sums}')
-    while rows := cursor.fetchmany(5000):
-        workspace.check()
-        for label, *counts in rows:
-            try:
-                held = tuple([changes[word] for word in label.split(" ")])
-            except KeyError:  # A name has a space in it. The parser is too slow for every row.
-                held = tuple(pairs_in(label, genes.__contains__))
-            yield Outcome(label, held, tuple(map(from_digits, counts)))
+
+    def rows() -> Iterator[Sequence[Any]]:
+        while some := cursor.fetchmany(5000):
+            workspace.check()
+            yield from ((label, *map(from_digits, counts)) for label, *counts in some)
+
+    return outcomes_in(rows(), database.network)
+
+
+def outcomes_in(rows: Iterable[Sequence[Any]], network: Network) -> Iterator[Outcome]:
+    """From rows that each have a label and then its counts."""
+    genes = network.model.by_name
+    changes = {f"{name}={k}": (name, k) for name, gene in genes.items() for k in gene.levels}
+    for label, *counts in rows:
+        try:
+            held = tuple([changes[word] for word in label.split(" ")])
+        except KeyError:  # A name has a space in it. The parser is too slow for every row.
+            held = tuple(pairs_in(label, genes.__contains__))
+        yield Outcome(label, held, tuple(counts))
 
 
 def _genes_named(condition: str, database: Database, workspace: Workspace) -> list[str]:
