@@ -76,6 +76,11 @@ def why(
 
 
 def reason(job: Job) -> Explained:
+    if any("oscillates(" in str(x).lower() for x in job.source.conditions):
+        raise CallError(
+            "why explains fixed points only, so it takes no oscillates(); "
+            "ask it why the network cannot rest under the inputs in question"
+        )
     whole, workspace = job.whole, job.workspace
     if whole.network.kind != FIXED_POINTS:
         job.caller.note("this is about the model's fixed points", is_surprising=True)
@@ -172,7 +177,12 @@ def _diff(job: Job, new: Model) -> Diff:
             name = os.fspath(each.source.paths[0]) if each.source.paths else None
             role = "the old model" if each is jobs[0] else "the new model"
             raise QueryError(f"in {name or role}: {error}") from None
-    return Diff(networks[0], networks[1], job.workspace)
+    difference = Diff(networks[0], networks[1], job.workspace)
+    if left_out := difference.left_out():
+        job.caller.warn(
+            f"states are compared without the genes that only one model has: {left_out}"
+        )
+    return difference
 
 
 @public
@@ -205,4 +215,7 @@ def check_table(job: Job, source: object) -> Explained:
     labels = distinct_names([*_VERDICT_COLUMNS, *header])[len(_VERDICT_COLUMNS) :]
     rows = [(*row, *verdict[:-1]) for row, verdict in zip(cells, found, strict=True)]
     reasons = [f"{table.place(r)}: {v.reason}" for r, v in enumerate(found, 1) if not v.passed]
+    for r, verdict in enumerate(found, 1):
+        if verdict.passed and verdict.reason:
+            job.caller.note(f"{table.place(r)}: {verdict.reason}", is_surprising=True)
     return Explained([*labels, *_VERDICT_COLUMNS], rows, reasons)

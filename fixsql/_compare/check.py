@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from fixsql._compare.why import RestingRules, last_levels, state_text
@@ -23,6 +24,13 @@ from fixsql._trap_spaces import TrapSpaces, minimal_trap_spaces
 
 _QUANTIFIERS = ("all", "some", "none")
 _SHOWN_GENES = 12
+_NO_VALUE = ("NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL")
+"""As R, pandas and spreadsheets write an empty cell."""
+_LOOKALIKES = {
+    "mutant": ("mutation", "perturbation", "knockout", "genotype", "set"),
+    "given": ("condition", "inputs", "where", "when"),
+    "holds": (),
+}
 
 
 class Expectation(NamedTuple):
@@ -37,7 +45,7 @@ class Verdict(NamedTuple):
     matching: int
     passed: bool
     reason: str
-    """For a row that failed."""
+    """Why a row failed, or why its passing says less than it seems to."""
 
 
 def expectations(table: Table, network: Network, workspace: Workspace) -> Iterator[Expectation]:
@@ -46,8 +54,11 @@ def expectations(table: Table, network: Network, workspace: Workspace) -> Iterat
     names, places = Names(network.model), {heading(cell): c for c, cell in enumerate(header)}
     if not rows:
         raise table.error("there is no row to check below the header")
+    for remark in _mistaken_labels(table, names):
+        workspace.listener.warn(remark)
+    blanks = [word for word in _NO_VALUE if word not in network.model.by_name]
     for r, row in enumerate(rows, 1):
-        cells = {key: row[c] for key, c in places.items()}
+        cells = {key: "" if row[c] in blanks else row[c] for key, c in places.items()}
         key = "mutant"
         try:
             held = held_levels(cells.get(key, ""), names)
@@ -63,6 +74,24 @@ def expectations(table: Table, network: Network, workspace: Workspace) -> Iterat
             raise table.error(str(error), r, places[key]) from None
         given = (cells["given"],) if cells.get("given") else ()
         yield Expectation(held, given, cells["expect"], holds)
+
+
+def _mistaken_labels(table: Table, names: Names) -> Iterator[str]:
+    """A misspelt heading would quietly turn a row into another test."""
+    header, *rows = table.rows
+    headings = list(map(heading, header))
+    for wanted, others in _LOOKALIKES.items():
+        for c, label in enumerate(headings):
+            if wanted in headings or label in (*_LOOKALIKES, "expect"):
+                continue
+            settings = (row[c].partition("=") for row in rows)
+            holds_genes = any(sign and names.find(gene.strip()) for gene, sign, _ in settings)
+            is_alike = get_close_matches(label, [wanted, *others], cutoff=0.75)
+            if is_alike or (wanted == "mutant" and holds_genes):
+                yield (
+                    f"{table.place(0, c)}: '{header[c]}' is only a label, and changes no test; "
+                    f"head the column '{wanted}' if that is what it holds"
+                )
 
 
 def verdicts(
@@ -96,10 +125,18 @@ def _verdict(row: Expectation, mutant: Network, solver: Solver) -> Verdict:
     counts = solver.count(marked, by=[met.bits[0] >> 1])
     total, matching = sum(counts.values()), counts.get(1, 0)
     outcomes = {"all": 0 < total == matching, "some": matching > 0, "none": not matching}
-    if outcomes[row.holds]:
-        return Verdict(total, matching, True, "")
-
     noun, is_plain = mutant.kind.noun, not isinstance(mutant, TrapSpaces)
+    if outcomes[row.holds]:
+        caveat = "" if total else f"it passes only because there is no {noun} to test"
+        if total and row.holds == "none" and not is_plain:
+            never = literal_of(f"NOT ({row.expect.rstrip(';')}\n)", mutant, workspace)
+            if at_times := sum(solver.count(mutant.requiring(given, never ^ 1)).values()):
+                caveat = (
+                    f"it passes, but `expect` comes and goes in {at_times} of "
+                    f"{counted(total, noun)}; to rule that out, expect its negation in all"
+                )
+        return Verdict(total, matching, True, caveat)
+
     if not total:
         reason = f"there is no {noun}{' that satisfies `given`' * (given != TRUE)}"
         reason += _because(mutant, [given], workspace) if is_plain else ""

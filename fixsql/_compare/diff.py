@@ -61,12 +61,24 @@ class Diff:
             demands = [own.circuit.all_of(demands) ^ 1]
         return Selection(own.requiring(*demands), self._workspace)
 
+    def left_out(self) -> str:
+        """The genes that only one model has."""
+        old, new = self._old.model.by_name, self._new.model.by_name
+        removed, added = ([x for x in a if x not in b] for a, b in ((old, new), (new, old)))
+        parts = [
+            f"{listed(names, _SHOWN)} ({word})"
+            for names, word in ((removed, "removed"), (added, "added"))
+            if names
+        ]
+        if {name.casefold() for name in removed} & {name.casefold() for name in added}:
+            parts.append("some of these differ only in letter case")
+        return "; ".join(parts)
+
     def story(self) -> Iterator[str]:
         """For a person: what was edited, and a few of the states that it cost or gave."""
         old, new = self._old.model.by_name, self._new.model.by_name
-        for word, own, other in (("removed", old, new), ("added", new, old)):
-            if only := [name for name in own if name not in other]:
-                yield f"Genes {word}, and so left out of the states: {listed(only, _SHOWN)}"
+        if left_out := self.left_out():
+            yield f"Genes that only one model has: {left_out}"
         edited = _edited_rules(self._old.model, self._new.model, self._workspace)
         yield "Rules that differ in meaning:" if edited else "No shared rule differs in meaning."
         for name in edited[:_SHOWN]:
@@ -96,7 +108,7 @@ class Diff:
                 for c in columns
             }
             names, cause = _objection(other, word, bounds, self._workspace)
-            telling = [column for column in columns if column.name in names]
+            telling = [column for column in columns if column.name in names] or list(columns)
             yield f"{state_text(last_levels(solver, telling[:_SHOWN]))} {cause}"
             bits = [2 * node for node in nodes_of(telling)]
             solver.require_any(x ^ on for x, on in zip(bits, solver.values(bits), strict=True))

@@ -135,7 +135,7 @@ def test_a_terminal_sees_the_edit_and_what_it_breaks(cli, tmp_path):
     cli("solve", "old.bnet")
     assert cli("diff", "old.duckdb", "new.bnet").out == "change,count\nkept,1\nlost,1\ngained,1\n"
     assert cli("diff", "old.duckdb", "new.bnet", at_terminal=True).out.splitlines()[6:] == [
-        "Genes removed, and so left out of the states: Gone",
+        "Genes that only one model has: Gone (removed)",
         "Rules that differ in meaning:",
         "  was line 2: B = A",
         "  now line 1: B = 0",
@@ -145,6 +145,18 @@ def test_a_terminal_sees_the_edit_and_what_it_breaks(cli, tmp_path):
         "  A=1 B=0 breaks the old rule (line 2: B = A)",
     ]
     assert "in new.bnet" in cli("diff", "old.bnet", "new.bnet", "--where", "Gone", status=1).err
+
+
+def test_a_pipe_is_warned_of_genes_that_are_left_out(cli, tmp_path):
+    write_bnet(tmp_path / "old.bnet", {"A": "A", "Out": "A"})
+    write_bnet(tmp_path / "new.bnet", {"A": "A", "out": "!A"})
+    outcome = cli("diff", "old.bnet", "new.bnet")
+    assert "Out (removed); out (added); some of these differ only in letter case" in outcome.err
+
+
+def test_an_added_gene_that_never_rests():
+    found = diff({"A": "1"}, {"A": "1", "D": "!D"})
+    assert "  A=1 breaks the new rule (line 2: D = !D)" in found.explanation.splitlines()
 
 
 def test_models_with_no_gene_in_common():
@@ -210,3 +222,36 @@ def test_a_bad_cell_names_its_line(tmp_path, row, cause):
     (tmp_path / "t.csv").write_text(f"mutant,expect,holds\nnone,A,some\n\n{row}\n")
     with pytest.raises(QueryError, match=rf"(?s)t\.csv, line 4, {cause}"):
         check({"A": "A"}, tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    ("label", "cell", "meant"),
+    [
+        ("Mutation", "", "mutant"),
+        ("KO", "A=0", "mutant"),
+        ("hold", "some", "holds"),
+        ("inputs", "A", "given"),
+    ],
+)
+def test_a_label_that_looks_like_a_heading_gets_a_warning(cli, tmp_path, label, cell, meant):
+    (tmp_path / "t.csv").write_text(f"{label},finding,expect\n{cell},x,A\n")
+    [warning] = cli("check", write_bnet(tmp_path / "m.bnet", {"A": "1"}), "t.csv").err.splitlines()
+    assert f"'{label}' is only a label" in warning
+    assert f"head the column '{meant}'" in warning
+
+
+@pytest.mark.parametrize("blank", ["NA", float("nan"), None])
+def test_missing_values_are_empty_cells(blank):
+    table = [{"mutant": blank, "given": blank, "expect": "A", "holds": blank}]
+    assert [(row["count"], row["passed"]) for row in check({"A": "1"}, table)] == [(1, True)]
+
+
+def test_a_hollow_pass_gets_a_note(cli, tmp_path):
+    write_bnet(tmp_path / "m.bnet", {"A": "!A", "B": "0"})
+    (tmp_path / "t.csv").write_text("expect,holds\nA,none\nB,none\n")
+    assert (
+        "line 2: it passes only because there is no fixed point"
+        in cli("check", "m.bnet", "t.csv").err
+    )
+    [note] = cli("check", "m.bnet", "t.csv", "--trap-spaces").err.splitlines()
+    assert "line 2: it passes, but `expect` comes and goes in 1 of 1" in note
