@@ -17,6 +17,7 @@ from fixsql._solver.question import Component, Question, System
 from fixsql._solver.simplify.system import WIDE_SUBSTITUTION, CoreNetwork, simplified
 
 _QUICK_SAT_SOLUTIONS = 32
+_LONG_LISTING = 256
 _SAT_WORK = 3e6
 """Solutions times CNF variables: what listing one component may cost."""
 _FAR_TOO_WIDE = 1e6
@@ -80,6 +81,8 @@ class Brancher:
         if not self._backbone.is_satisfiable(dict(path)):
             return None
         limit = self._listing_limit(component)
+        if limit > _LONG_LISTING and not question.wants_rows and self._seems_many(component):
+            limit = 0
         if limit and (table := self._backbone.solutions(scope, dict(path), limit)):
             return Subsystem(question.workspace.new_name("subsystem"), equations, scope, table)
 
@@ -108,6 +111,13 @@ class Brancher:
         )
         backbone.sat.check = self.pace.check
         return backbone
+
+    def _seems_many(self, component: Component) -> bool:
+        """Whether a quick listing overflows even with a quarter of the last solution kept."""
+        kept = component.scope[: len(component.scope) // 4]
+        values = self._backbone.sat.values([2 * variable for variable in kept])
+        assumed = dict(component.path) | dict(zip(kept, values, strict=True))
+        return self._backbone.solutions(component.scope, assumed, _QUICK_SAT_SOLUTIONS) is None
 
     def _listing_limit(self, component: Component) -> float:
         """A listing that reaches its limit is wasted, so it must be the likeliest way out."""
