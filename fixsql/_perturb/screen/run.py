@@ -157,6 +157,8 @@ class Screen:
             conditions = self._measures.conditions
             work = TrapSpaceCounter(network, cases, bits, conditions, self._spaces.motifs).count
         else:
+            if bits and isinstance(cases, Sets) and self._design.depth == 1:
+                bits -= 1  # Single genes that were too wide for a pass are quicker eight at a time.
             work = BatchCounter(network, cases, bits, self._marks).count
         missing, size = counted.missing(), 1 << bits
         for batches in _in_lots(missing[i : i + size] for i in range(0, len(missing), size)):

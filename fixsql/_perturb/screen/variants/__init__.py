@@ -27,7 +27,7 @@ def count_block(
 ) -> list[tuple[int, Weights]]:
     """Numbers of sets with their counts.
 
-    A block that is too wide is halved, and its sets are left out once they are under ``fewest``.
+    A block of pairs that is too wide is halved, down to ``fewest`` sets. The rest are left out.
     """
     held = dict(sets.changes[g][kind] for g, kind in zip(block.held, block.kinds, strict=True))
     network = solver.network.with_levels(held)
@@ -45,7 +45,8 @@ def count_block(
         try:
             variants = Variants(solver, network, switches, marks)
         except TooWide:
-            pending += part.halves()
+            # Half a block of single genes is no quicker in a pass than in batches.
+            pending += part.halves() if part.firsts else []
             continue
         known = {UNCHANGED, *(change for s in switches for change in (*s.firsts, *s.lasts))}
         counted += [
