@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING, NamedTuple
 from fixsql._api.rows import Stream
 from fixsql._model.network import FIXED_POINTS, Variable
 from fixsql._model.roles import inputs_of
-from fixsql._perturb.screen.stored import read_screen
 from fixsql._query.inputs_and_outputs import InputsAndOutputs, has_dynamics
 from fixsql._query.marginals import constant_levels
 from fixsql._query.selection import Levels, Selection, rows_of
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.text import counted, from_digits, listed, to_digits
 
 if TYPE_CHECKING:
+    from fixsql._perturb.screen import stored as screens
     from fixsql._store.database import Database
+else:
+    screens = Deferred("fixsql._perturb.screen.stored")
 
 Fact = tuple[str, str]
 
@@ -99,7 +102,7 @@ class Overview:
 
         if "screen_run" in database.tables:
             parts = [size("screen")]
-            readouts = read_screen(database, self.selection.workspace).readouts
+            readouts = screens.read_screen(database, self.selection.workspace).readouts
             for label, are_means in (("phenotype", False), ("mean", True)):
                 named = [
                     x.expression if x.name == "matching" else f"{x.name} = {x.expression}"

@@ -6,12 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from fixsql._api.job import Job
-from fixsql._api.storing import as_database
 from fixsql._plots import draw, format_of
 from fixsql._plots.subject import COLOURS, KINDS, Picture
 from fixsql._query.conditions import text_of
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
-from fixsql._runtime.staging import PathLike
+from fixsql._query.selection import Selection
+from fixsql._runtime.staging import PathLike, staged
+from fixsql._store.database import Database
+from fixsql._store.write import write_database
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,3 +51,14 @@ def caveat_of(job: Job) -> str | None:
         return None
     remark = InputsAndOutputs(job.whole).cycling_remark()
     return remark and job.caller.in_own_words(remark)
+
+
+def as_database(selection: Selection) -> Database:
+    """Pictures and reports read a database, so a model is solved to a temporary one."""
+    if selection.stored:
+        return selection.stored
+    workspace = selection.workspace
+    path = workspace.folder / "plotted.duckdb"
+    with staged(path, force=False) as draft:
+        write_database(draft, selection.network, selection.solution, workspace)
+    return Database(path, workspace)

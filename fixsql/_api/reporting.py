@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Unpack
 
 from fixsql._api.job import Job
 from fixsql._api.overview import Overview
-from fixsql._api.plotting import caveat_of
+from fixsql._api.plotting import as_database, caveat_of
 from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.sources import Condition
-from fixsql._api.storing import as_database
 from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._plots import draw

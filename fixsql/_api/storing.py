@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from fixsql._api.job import Job
 from fixsql._query.selection import Selection
+from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.staging import PathLike, staged
-from fixsql._store import verify as checks
-from fixsql._store.database import Database
 from fixsql._store.write import write_database
+
+if TYPE_CHECKING:
+    from fixsql._store import verify as checks
+else:
+    checks = Deferred("fixsql._store.verify")
 
 CHECKED_ROWS = 30_000_000
 
@@ -24,17 +29,6 @@ def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> S
         pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
         job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
     return selection
-
-
-def as_database(selection: Selection) -> Database:
-    """Pictures and reports read a database, so a model is solved to a temporary one."""
-    if selection.stored:
-        return selection.stored
-    workspace = selection.workspace
-    path = workspace.folder / "plotted.duckdb"
-    with staged(path, force=False) as draft:
-        write_database(draft, selection.network, selection.solution, workspace)
-    return Database(path, workspace)
 
 
 @dataclass(frozen=True, repr=False)

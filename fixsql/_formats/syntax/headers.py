@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fixsql._formats.building.builder import NetworkBuilder
 from fixsql._formats.syntax.rules import OPERATOR_WORDS, plain_rows
 from fixsql._formats.syntax.text import NumberedLine, quoted
-from fixsql._formats.tables import Saved, split_rows
+from fixsql._runtime.libraries import Deferred
+
+if TYPE_CHECKING:
+    from fixsql._formats import tables
+else:
+    tables = Deferred("fixsql._formats.tables")
 
 BOOLNET_HEADER = re.compile(r"(?i)targets([\s,;]++)(?:factors|functions)(?: *+[,;\t](.*))?")
 EDGE_HEADING = r"(?i)(?:source|from|regulator|tf|parent)(?:[ _.]?(?:node|gene|name|id))?\s*[,;\t]"
@@ -87,7 +92,8 @@ class Header(NamedTuple):
         targets: list[int],
         rule: int,
     ) -> Iterable[NumberedLine]:
-        table = dict(split_rows(Saved(builder.origin.name, builder.origin.text, []), separator))
+        saved = tables.Saved(builder.origin.name, builder.origin.text, [])
+        table = dict(tables.split_rows(saved, separator))
         margin = next(c for c, cell in enumerate(table.get(self.line, "?")) if cell)
         body = {
             line: [" ".join(cell.split()) for cell in table[line][margin:]] + [""] * len(self.cells)
