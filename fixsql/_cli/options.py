@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import fields
 from functools import wraps
 from inspect import signature
 from typing import Any, Literal
 
 import click
 
-from fixsql._api.reading import Reading
+from fixsql._api.reading import INPUT_POLICIES, READ_FORMATS, Reading, pairs_in
 from fixsql._api.sources import Source
-from fixsql._cli import model_options
-from fixsql._cli.bundles import Command, Decorator, bundle, together
 from fixsql._cli.terminal import Terminal
-from fixsql._runtime.errors import FixsqlError
+from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.settings import DEFAULT_THRESHOLD, THRESHOLDS, Settings, parse_size
+
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
 
 
 def _size(_context: object, _option: object, text: str | None) -> str | None:
@@ -29,6 +32,22 @@ def _names(_context: object, _option: object, given: tuple[str, ...]) -> list[st
     if not all(text.strip(", \t\n") for text in given):
         raise click.BadParameter("name at least one variable")
     return list(given) or None
+
+
+def _typed_levels(_context: object, _option: object, given: tuple[str, ...]) -> tuple[str, ...]:
+    """Only the form is checked here. The names are found once the model is read."""
+    levels: dict[str, int] = {}
+    for text in given:
+        try:
+            pairs = list(pairs_in(text, lambda name: False))
+        except QueryError as error:
+            raise click.BadParameter(str(error)) from None
+        if not pairs:
+            raise click.BadParameter(f"'{text}' is not NAME=LEVEL, such as p53=0")
+        for name, level in pairs:
+            if levels.setdefault(name, level) != level:
+                raise click.BadParameter(f"'{name}' is set to two different levels")
+    return given
 
 
 def names(flag: str, purpose: str) -> Decorator:
@@ -60,8 +79,44 @@ _trap_spaces = click.option(
     help="Ask about the minimal trap spaces, which include what oscillates, in place of the fixed "
     "points.",
 )
-_quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
-_resources = together(
+_READING = (
+    click.option(
+        "--set",
+        "typed_levels",
+        metavar="A=0,B=1",
+        multiple=True,
+        callback=_typed_levels,
+        help="Replace a rule with a level: an input, a knock-out, an over-expression. Repeatable.",
+    ),
+    click.option(
+        "--inputs",
+        type=click.Choice(INPUT_POLICIES),
+        help="What a name with no rule is; 'initial' is the start value that the file gives it. "
+        "Default: as the file's format has it, mostly free.",
+    ),
+    click.option(
+        "--config",
+        "configs",
+        metavar="FILE",
+        multiple=True,
+        help="A MaBoSS .cfg file of parameters. Repeatable. Default: the one named like the model.",
+    ),
+    click.option(
+        "--sheet",
+        "sheets",
+        metavar="NAME",
+        multiple=True,
+        help="The sheet to read, where several of a workbook fit. Repeatable, for two workbooks.",
+    ),
+    click.option(
+        "--from",
+        "format",
+        type=click.Choice(READ_FORMATS, case_sensitive=False),
+        metavar="FORMAT",
+        help=f"The model's format, if its extension misleads: {', '.join(READ_FORMATS)}.",
+    ),
+)
+_LIMITS = (
     click.option(
         "--memory-limit",
         metavar="SIZE",
@@ -86,7 +141,7 @@ _row_format = click.option(
     help="How to print rows. Default: table at a terminal, csv in a pipe.",
 )
 
-terminal = bundle("terminal", Terminal, _quiet)
+quiet = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
 force = click.option("--force", is_flag=True, help="Replace the output if it exists.")
 scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
 resume = click.option("--resume", is_flag=True, help="Continue an interrupted run.")
@@ -107,14 +162,30 @@ def job(
     the job's selection.
     """
 
+    shared: list[Decorator] = []
+    if filtered:
+        shared.append(where(filtered))
+    if trap_spaces:
+        shared.append(_trap_spaces)
+    if reads == "model":
+        shared += _READING
+    if solves:
+        shared.append(_threshold)
+    shared += _LIMITS
+    if prints_rows:
+        shared.append(_row_format)
+    shared.append(quiet)
+
     def apply(command: Command) -> Command:
         @wraps(command)
-        def call(settings: Settings, terminal: Terminal, **values: Any) -> None:
-            parameters = click.get_current_context().command.params
-            first = next(p.name for p in parameters if isinstance(p, click.Argument))
-            model = {} if reads == "nothing" else values.pop(first or "")
-            read_as = values.pop("reading", Reading())
-            source = Source(model, read_as, trap_spaces=values.pop("trap_spaces", False))
+        def call(**values: Any) -> None:
+            settings = Settings(**_take_fields(Settings, values))
+            terminal = Terminal(values.pop("quiet"), values.pop("row_format", None))
+            source = Source(
+                {} if reads == "nothing" else values.pop(_first_argument()),
+                Reading(**_take_fields(Reading, values)),
+                trap_spaces=values.pop("trap_spaces", False),
+            )
             if filtered:
                 source = source.where(values.pop("where"))
             if "terminal" in signature(command).parameters:
@@ -122,12 +193,18 @@ def job(
             with terminal.job(source, settings) as opened:
                 command(job=opened, **values)
 
-        return together(
-            *([where(filtered)] if filtered else []),
-            *([_trap_spaces] if trap_spaces else []),
-            *([model_options.reading] if reads == "model" else []),
-            bundle("settings", Settings, *([_threshold] if solves else []), _resources),
-            bundle("terminal", Terminal, *([_row_format] if prints_rows else []), _quiet),
-        )(call)
+        decorated: Command = call
+        for option in reversed(shared):
+            decorated = option(decorated)
+        return decorated
 
     return apply
+
+
+def _take_fields(kind: type[Settings | Reading], values: dict[str, Any]) -> dict[str, Any]:
+    return {field.name: values.pop(field.name) for field in fields(kind) if field.name in values}
+
+
+def _first_argument() -> str:
+    parameters = click.get_current_context().command.params
+    return next(str(each.name) for each in parameters if isinstance(each, click.Argument))

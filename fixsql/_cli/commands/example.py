@@ -14,8 +14,8 @@ from fixsql._runtime.settings import Settings
 @click.command(epilog=f"Models: {', '.join(EXAMPLES)}.")
 @click.argument("name")
 @options.force
-@options.terminal
-def example(name: str, force: bool, terminal: Terminal) -> None:
+@options.quiet
+def example(name: str, force: bool, quiet: bool) -> None:
     """Copy a model to try fixsql on into this folder.
 
     \b
@@ -23,5 +23,5 @@ def example(name: str, force: bool, terminal: Terminal) -> None:
       fixsql example segments
       fixsql count segments.bnet
     """
-    with terminal.job(Source({}), Settings()) as job:
+    with Terminal(quiet).job(Source({}), Settings()) as job:
         copy_example(job, name, force=force)
