@@ -18,7 +18,7 @@ from fixsql._plots.wording import amount
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection
-from fixsql._runtime.errors import CallError, FixsqlError, QueryError
+from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.workspace import Workspace
 from fixsql._solution.bitmaps import Bitmaps
 from fixsql._solution.ranks import rows_at
@@ -55,17 +55,19 @@ class Picture:
         if self.kind not in (None, *KINDS):
             raise FixsqlError(f"no picture is called '{self.kind}'; choose from {', '.join(KINDS)}")
         if self.colour not in (None, *COLOURS):
-            raise CallError(f"--colour is {' or '.join(COLOURS)}, not '{self.colour}'")
+            raise FixsqlError(f"--colour is {' or '.join(COLOURS)}, not '{self.colour}'")
         if self.state is not None and (not isinstance(self.state, int) or self.state < 1):
-            raise CallError(f"--state is a state's number, from 1, not {self.state!r}")
+            raise FixsqlError(f"--state is a state's number, from 1, not {self.state!r}")
         if self.colour and self.state:
-            raise CallError("--state and --colour both colour the graph; give one of them")
+            raise FixsqlError("--state and --colour both colour the graph; give one of them")
         if (self.colour or self.state) and self.kind not in (None, "graph"):
-            raise CallError(f"--state and --colour are for the graph, not the {self.kind}")
+            raise FixsqlError(f"--state and --colour are for the graph, not the {self.kind}")
         if self.columns is not None and self.kind == "plan":
-            raise CallError("--columns is for the states and the graph; a plan has every variable")
+            raise FixsqlError(
+                "--columns is for the states and the graph; a plan has every variable"
+            )
         if self.columns is not None and not self.columns:
-            raise CallError("--columns must name at least one variable")
+            raise FixsqlError("--columns must name at least one variable")
 
     def kind_for(self, target: str | os.PathLike[str] | None) -> str:
         is_graph_file = target is not None and Path(target).suffix.lower()[1:] in GRAPH_FORMATS

@@ -7,40 +7,42 @@ import click
 from fixsql._api import plotting
 from fixsql._api.job import Job
 from fixsql._cli import options
-from fixsql._cli.bundles import bundle
-
-_picture = bundle(
-    "picture",
-    plotting.Picture,
-    click.option(
-        "--kind",
-        type=click.Choice(plotting.KINDS),
-        help="The fixed points (the default), the dependency graph or the join tree.",
-    ),
-    options.names("--columns", "Draw only these variables."),
-    click.option("--title", metavar="TEXT", help="The heading. Default: the model's name."),
-    click.option(
-        "--state",
-        type=click.IntRange(1),
-        metavar="N",
-        help="Colour the graph by one fixed point, as the states picture numbers them.",
-    ),
-    click.option(
-        "--colour",
-        "--color",
-        type=click.Choice(plotting.COLOURS),
-        help="Colour the graph by each variable's share (the default), or by subsystem.",
-    ),
-)
 
 
 @click.command()
 @click.argument("source")
 @click.argument("target")
-@_picture
+@click.option(
+    "--kind",
+    type=click.Choice(plotting.KINDS),
+    help="The fixed points (the default), the dependency graph or the join tree.",
+)
+@options.names("--columns", "Draw only these variables.")
+@click.option("--title", metavar="TEXT", help="The heading. Default: the model's name.")
+@click.option(
+    "--state",
+    type=click.IntRange(1),
+    metavar="N",
+    help="Colour the graph by one fixed point, as the states picture numbers them.",
+)
+@click.option(
+    "--colour",
+    "--color",
+    type=click.Choice(plotting.COLOURS),
+    help="Colour the graph by each variable's share (the default), or by subsystem.",
+)
 @options.force
 @options.job(filtered="Draw only these fixed points", trap_spaces=True)
-def plot(job: Job, target: str, picture: plotting.Picture, force: bool) -> None:
+def plot(
+    job: Job,
+    target: str,
+    kind: str | None,
+    columns: list[str] | None,
+    title: str | None,
+    state: int | None,
+    colour: str | None,
+    force: bool,
+) -> None:
     """Draw a model, a result, a screen or interventions.
 
     SOURCE is a model or a database. One that `screen -o` or `intervene -o` wrote is drawn as that
@@ -55,4 +57,4 @@ def plot(job: Job, target: str, picture: plotting.Picture, force: bool) -> None:
       fixsql screen tlgl.poly --where Apoptosis -o screened.duckdb
       fixsql plot screened.duckdb screen.pdf
     """
-    plotting.plot(job, target, picture, force=force)
+    plotting.plot(job, target, plotting.Picture(kind, columns, title, colour, state), force=force)
