@@ -14,8 +14,7 @@ from fixsql._version import VERSION as __version__
 if TYPE_CHECKING:
     from fixsql._api.comparing import check, diff, why
     from fixsql._api.converting import convert, generate
-    from fixsql._api.counting import count
-    from fixsql._api.estimating import estimate
+    from fixsql._api.counting import count, estimate
     from fixsql._api.examples import example
     from fixsql._api.explaining import explain
     from fixsql._api.exporting import first
@@ -35,7 +34,7 @@ _MODULE_OF = {
     "convert": "converting",
     "count": "counting",
     "diff": "comparing",
-    "estimate": "estimating",
+    "estimate": "counting",
     "example": "examples",
     "explain": "explaining",
     "first": "exporting",

@@ -2,20 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import click
 
-from fixsql._api.counting import count_all, count_by
+from fixsql._api.counting import count_all, count_by, estimate_count
 from fixsql._api.job import Job
 from fixsql._cli import options
 from fixsql._cli.terminal import Terminal, command_on
-from fixsql._runtime.libraries import Deferred
-
-if TYPE_CHECKING:
-    from fixsql._api import estimating
-else:
-    estimating = Deferred("fixsql._api.estimating")
 
 
 @click.command()
@@ -52,15 +44,13 @@ def count(
     if seed is not None and not estimate:
         raise click.UsageError("--seed chooses the draws of --estimate; an exact count has none")
     if estimate:
-        terminal.print_rows(estimating.estimate_count(job, seed or 0, scheduler))
+        terminal.print_rows(estimate_count(job, seed or 0, scheduler))
         return
     with job.offering_alternatives():
         if by:
             terminal.print_rows(count_by(job, by, scheduler), job.null)
-        else:
-            total = count_all(job, scheduler)
-            terminal.print(str(total))
-            if not total and terminal.is_read_by_a_person and not job.has_trap_spaces:
-                terminal.note(
-                    f"to see which rules are the cause:\n  {command_on(job.source, 'why')}"
-                )
+            return
+        total = count_all(job, scheduler)
+    terminal.print(str(total))
+    if not total and terminal.is_read_by_a_person and not job.has_trap_spaces:
+        terminal.note(f"to see which rules are the cause:\n  {command_on(job.source, 'why')}")
