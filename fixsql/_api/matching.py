@@ -11,7 +11,6 @@ from fixsql._api.job import Job
 from fixsql._api.rows import Stream
 from fixsql._compare.matching import Match, match_all
 from fixsql._formats.samples import MISSING, Samples, read_samples
-from fixsql._query.conditions import text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.templates import render
@@ -39,7 +38,7 @@ def match_samples(
         if draft:
             run: StoredRow = (
                 Path(paths[0]).name.encode(errors="replace").decode() if paths else None,
-                text_of(source.conditions) if source.conditions else None,
+                source.condition_text,
                 json.dumps([gene.name for gene in samples.genes], ensure_ascii=False),
             )
             tables = {"matches": rows, "match_genes": _genes(samples, matches), "match_run": [run]}

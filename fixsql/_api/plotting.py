@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from fixsql._api.job import Job
 from fixsql._plots import draw, format_of
-from fixsql._plots.subject import COLOURS, KINDS, Picture
-from fixsql._query.conditions import text_of
+from fixsql._plots.subject import COLOURS, KINDS, Picture, Subject
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.selection import Selection
 from fixsql._runtime.staging import PathLike, staged
@@ -22,24 +21,13 @@ __all__ = ["COLOURS", "KINDS", "Picture", "plot"]
 
 
 def plot(job: Job, target: PathLike | None, picture: Picture, *, force: bool) -> Figure | None:
-    source, workspace = job.source, job.workspace
     kind = picture.kind_for(target)
     picture_format = format_of(target, kind)
-    condition = text_of(source.conditions) if source.conditions else None
+    condition = job.source.condition_text
     with job.staged(target, force=force) as draft:
-        selection = job.selection
-        selection.names.require_all(picture.columns or ())
-        database = as_database(selection)
-        figure, notes = draw(
-            database,
-            workspace,
-            kind,
-            draft,
-            picture_format,
-            condition,
-            picture,
-            partial(caveat_of, job),
-        )
+        job.selection.names.require_all(picture.columns or ())
+        subject = Subject(as_database(job.selection), job.workspace, picture, condition)
+        figure, notes = draw(subject, kind, draft, picture_format, partial(caveat_of, job))
     for remark in notes:
         job.caller.note(remark)
     return figure

@@ -16,8 +16,8 @@ from fixsql._model.names import Names
 from fixsql._model.network import Variable
 from fixsql._plots import draw
 from fixsql._plots.page import MOST_LEVELS, Page
+from fixsql._plots.subject import Picture, Subject
 from fixsql._plots.wording import amount
-from fixsql._query.conditions import text_of
 from fixsql._query.marginals import level_counts
 from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.errors import CallError
@@ -87,7 +87,7 @@ class _Report:
             self._database.network,
             Overview(self._selection, lambda: self._database),
         )
-        self._condition = text_of(job.source.conditions) if job.source.conditions else None
+        self._condition = job.source.condition_text
         self._page = Page(self._network.origin.name if title is None else title)
 
     def html(self) -> str:
@@ -194,7 +194,7 @@ class _Report:
             return
         workspace = self._job.workspace
         path = workspace.folder / "picture"
-        figure, _ = draw(database, workspace, kind, path, "svg", condition)
+        figure, _ = draw(Subject(database, workspace, Picture(), condition), kind, path, "svg")
         if self._page.picture(path.read_bytes(), "svg", name):
             return
         if figure and self._page.picture(canvas.small_png(figure), "png", name):

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from fixsql._api.reading import Model, Reading
 from fixsql._model.network import Network
-from fixsql._query.conditions import Condition
+from fixsql._query.conditions import Condition, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import Deferred
@@ -84,6 +84,10 @@ class Source:
     def paths(self) -> list[PathLike]:
         """Files that an output must not replace."""
         return [] if self.path is None else [self.path, *self.reading.files_beside(self.path)]
+
+    @property
+    def condition_text(self) -> str | None:
+        return text_of(self.conditions) if self.conditions else None
 
     def where(self, condition: Condition | None) -> Source:
         if condition is None:

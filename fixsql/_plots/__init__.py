@@ -8,10 +8,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from fixsql._plots.subject import GRAPH_FORMATS, Picture, Subject
+from fixsql._plots.subject import GRAPH_FORMATS, Subject
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.workspace import Workspace
-from fixsql._store.database import Database
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,7 +27,11 @@ def format_of(target: str | os.PathLike[str] | None, kind: str) -> str:
         raise FixsqlError(
             f"cannot draw {kind} to {target}: use {', '.join(others)} or {last}{hint}"
         )
-    _require_library(format)
+    needed = {"dot": None, "graphml": "networkx"}.get(format, "matplotlib")
+    if needed and find_spec(needed) is None:
+        raise FixsqlError(
+            f'this picture needs {needed}; run pip install ".[plot]" in the fixsql folder'
+        )
     return format
 
 
@@ -40,23 +42,19 @@ class Drawing(NamedTuple):
 
 
 def draw(
-    database: Database,
-    workspace: Workspace,
+    subject: Subject,
     kind: str,
     path: Path | None,
     format: str,
-    condition: str | None = None,
-    picture: Picture | None = None,
     caveat: Callable[[], str | None] = lambda: None,
 ) -> Drawing:
     """Write to ``path``, whatever its extension.
 
-    ``condition`` is what filtered the database. ``caveat`` gives what its states leave unsaid.
+    ``caveat`` gives what the subject's states leave unsaid.
     The "states" of a stored screen or search are that search, and its "rows" are the states.
     """
-    _require_library(format)
+    database, workspace = subject.database, subject.workspace
     workspace.report(f"drawing the {kind}")
-    subject = Subject(database, workspace, picture or Picture(), condition)
     if path and format in GRAPH_FORMATS:
         from fixsql._plots.graph_files import write_graph
 
@@ -66,7 +64,7 @@ def draw(
 
     # Choosing variables, as filtering does, asks for the fixed points themselves.
     appended = database.tables if kind == "states" and subject.picture.columns is None else set()
-    with open_canvas(condition, subject.picture.title) as canvas:
+    with open_canvas(subject.condition, subject.picture.title) as canvas:
         if kind == "graph":
             from fixsql._plots.graph import draw_graph
 
@@ -94,11 +92,3 @@ def draw(
         if path:
             canvas.save(path, format)
     return Drawing(figure, canvas.notes)
-
-
-def _require_library(format: str) -> None:
-    needed = {"dot": None, "graphml": "networkx"}.get(format, "matplotlib")
-    if needed and find_spec(needed) is None:
-        raise FixsqlError(
-            f'this picture needs {needed}; run pip install ".[plot]" in the fixsql folder'
-        )

@@ -16,7 +16,7 @@ from fixsql._model import influences as influences_module
 from fixsql._model.influences import influences
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots.looks import AMBER
-from fixsql._plots.subject import Picture
+from fixsql._plots.subject import Picture, Subject
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.workspace import Workspace
@@ -76,7 +76,8 @@ def solve(tmp_path, model, workspace):
 def draw(tmp_path, workspace):
     def drawn(database, kind, format="svg", **asked):
         path = tmp_path / "staged"
-        notes = plots.draw(database, workspace, kind, path, format, None, Picture(**asked)).notes
+        subject = Subject(database, workspace, Picture(**asked), None)
+        notes = plots.draw(subject, kind, path, format).notes
         return path.read_bytes(), notes
 
     return drawn
