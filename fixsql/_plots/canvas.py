@@ -84,6 +84,16 @@ def wrap(words: Iterable[str], width: float, most_lines: int | None = None) -> l
     return lines
 
 
+def name_lines(labels: Sequence[str], width: float, most_lines: int) -> tuple[list[str], int]:
+    """A list with commas, and the number of names that did not fit it."""
+    lines = wrap((f"{label}," for label in labels), width, most_lines)
+    texts = [" ".join(line) for line in lines]
+    if missing := len(labels) - sum(map(len, lines)):
+        texts.append(f"and {missing:,} more")
+    texts[-1] = texts[-1].removesuffix(",")
+    return texts, missing
+
+
 class _NotebookFigure(Figure):
     """A plain figure shows in a notebook only once pyplot has been used there."""
 
@@ -199,14 +209,8 @@ class Canvas:
     def name_list(self, title: str, names: Sequence[str], most_lines: int) -> int:
         """List as many names as fit, and give the number that did not."""
         self.text(0, self.bottom + 11, f"{title} ({len(names):,})", bold=True)
-        words = (f"{name}," for name in short_names(names, LONGEST_NAME))
-        lines = wrap(words, max(self.right, LEAST_WIDTH), most_lines)
-        missing = len(names) - sum(map(len, lines))
-        texts = [" ".join(line) for line in lines]
-        if missing:
-            texts.append(f"and {missing:,} more")
-        else:
-            texts[-1] = texts[-1].removesuffix(",")
+        labels = short_names(names, LONGEST_NAME)
+        texts, missing = name_lines(labels, max(self.right, LEAST_WIDTH), most_lines)
         for text in texts:
             self.text(0, self.bottom + 0.55 * LINE_HEIGHT, text, colour="#444444")
         return missing

@@ -10,8 +10,9 @@ from functools import partial
 from fixsql._logic.circuit import TRUE
 from fixsql._model.names import Names
 from fixsql._model.network import nodes_of
-from fixsql._plots.canvas import INK, LEAST_WIDTH, MUTED, Canvas, Style, text_width
+from fixsql._plots.canvas import LEAST_WIDTH, Canvas, text_width
 from fixsql._plots.colouring import ROLE_FILLS
+from fixsql._plots.looks import INK, MUTED, Style
 from fixsql._plots.subject import MEANINGS, Role, genes_of, roles, subsystem_number
 from fixsql._plots.wording import amount, number, shortened
 from fixsql._solver.factored import Branching, Case, Joined

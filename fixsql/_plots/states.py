@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from numpy.typing import NDArray
 
 from fixsql._model.network import UNSTEADY, Variable
-from fixsql._plots.canvas import LEAST_WIDTH, LONGEST_NAME, Canvas, text_width, wrap
+from fixsql._plots.canvas import LEAST_WIDTH, LONGEST_NAME, Canvas, name_lines, text_width
 from fixsql._plots.colouring import level_legend
 from fixsql._plots.looks import AMBER, FAINT, MUTED, Point, Style, outline_of
 from fixsql._plots.subject import Subject
@@ -141,12 +141,8 @@ def _draw_matrix(
         rows = _rows(section, levels)
         unnamed += sum(map(len, rows[_MOST_ROWS:]))
         for names in rows[:_MOST_ROWS]:
-            lines = wrap((f"{labels[name]}," for name in names), names_width, _MOST_NAME_LINES)
-            texts = [" ".join(line) for line in lines]
-            if missing := len(names) - sum(map(len, lines)):
-                texts.append(f"and {missing:,} more")
+            texts, missing = name_lines([labels[x] for x in names], names_width, _MOST_NAME_LINES)
             unnamed += missing
-            texts[-1] = texts[-1].removesuffix(",")
             height = _ROW + (_ROW - 1.5) * (len(texts) - 1)
             for i, text in enumerate(texts):
                 canvas.text(names_at, y + _ROW / 2 - 0.7 + (_ROW - 1.5) * i, text)
