@@ -18,12 +18,13 @@ _MABOSS_SETTING = r"\$\w++\s*+=|\.istate\b|\bmax_time\b"
 _SAMPLED_LINES = 1000
 
 _SURE_SIGNS = (
-    ("cnf", _INDENT + r"p[ \t]+cnf\b"),
-    ("cnet", _INDENT + r"\.v[ \t]+[0-9]"),
-    ("maboss", _CODE + r"(?i:\bnode)\s++\w++\s*+(?://.*+\s*+)?\{"),
-    ("aeon", _INDENT + r"(?:\$[ \t]*+\w++[ \t]*+:|\w++[ \t]*+-(?:[>|]\?|\?)|#position:)"),
-    ("booleannet", STARRED_LINE),
+    ("cnf", ["cnf"], _INDENT + r"p[ \t]+cnf\b"),
+    ("cnet", [".v"], _INDENT + r"\.v[ \t]+[0-9]"),
+    ("maboss", "{", _CODE + r"(?i:\bnode)\s++\w++\s*+(?://.*+\s*+)?\{"),
+    ("aeon", ":?", _INDENT + r"(?:\$[ \t]*+\w++[ \t]*+:|\w++[ \t]*+-(?:[>|]\?|\?)|#position:)"),
+    ("booleannet", "*", STARRED_LINE),
 )
+"""A format; marks of which its sign needs one, and which are far quicker to find; and the sign."""
 
 _SAMPLED_CHARACTERS = 1_000_000
 _NO_RULES = "which holds no logical rules; write a rule for each gene, such as 'Raf, Ras & !Akt'"
@@ -79,18 +80,24 @@ def format_of_text(text: str, file: str, notes: list[str]) -> str:
         raise ModelError(
             "this is a MaBoSS .cfg; give the .bnd as the model, and this as --config", file
         )
-    if re.search(_ANALYZER_JSON, text.lstrip()):
+    if re.match(_ANALYZER_JSON, text.lstrip()):
         return "bma"
-    header = find_header(text, list(islice(plain_rows(text), 50)))
-    if header and BOOLNET_HEADER.fullmatch(header.text):
+    top = list(islice(plain_rows(text), 50))
+    if any(BOOLNET_HEADER.fullmatch(row) for _, row in top):
         return "bnet"
-    for format, sign in _SURE_SIGNS:
-        if re.search(sign, text):
+    for format, marks, sign in _SURE_SIGNS:
+        if any(mark in text for mark in marks) and re.search(sign, text):
             return format
+    header = find_header(text, top)
     if header and header.is_titled:
         return "bnet"
     if re.search(ARROW_LINE, text):
         return "mnet"
+    return _likeliest_format(text, file, notes)
+
+
+def _likeliest_format(text: str, file: str, notes: list[str]) -> str:
+    """From the look of the first rows, where there is no sure sign."""
     rows = list(islice(uncommented_lines(text), _SAMPLED_LINES))
     sample = "\n".join(row[:1000] for _, row in rows)
     if re.search(r"(?m)^[^,=\n]*-[>|]", sample):
