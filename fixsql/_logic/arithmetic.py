@@ -9,7 +9,7 @@ Like a variable, an expression has a literal for each "at least this value". Wit
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import product
@@ -83,11 +83,13 @@ class Arithmetic:
     def choose(self, condition: int, then: Values, otherwise: Values) -> Values:
         if len(then.numbers) + len(otherwise.numbers) > self.most_pairs:
             raise TooManyValues
-        numbers, reached, i, j = _rising({*then.numbers, *otherwise.numbers}), [], 0, 0
-        for number in numbers:
+        numbers = _rising({*then.numbers, *otherwise.numbers})
+        reached = [TRUE]
+        i = j = 0
+        for passed in numbers[:-1]:
+            i += passed in then.numbers[i : i + 1]
+            j += passed in otherwise.numbers[j : j + 1]
             reached.append(self.circuit.choose(condition, then.reached[i], otherwise.reached[j]))
-            i += number in then.numbers[i : i + 1]
-            j += number in otherwise.numbers[j : j + 1]
         return _possible(numbers, reached)
 
     def cases(self, values: Values) -> dict[Number | None, int]:
@@ -123,9 +125,13 @@ class Arithmetic:
         return self.circuit.and_(values.reached[start], values.reached[stop] ^ 1)
 
 
-def _rising(numbers: Iterable[Number | None]) -> list[Number | None]:
-    """A float that is no number has no place in the order, so it goes to the end."""
-    return sorted(numbers, key=lambda x: (2, 0) if x is None else (1, 0) if x != x else (0, x))
+def _rising(numbers: Collection[Number | None]) -> list[Number | None]:
+    """A float that is no number has no place in the order, so it goes to the end, before None."""
+    ordered: list[Any] = [x for x in numbers if x is not None and x == x]
+    ordered.sort()
+    if len(ordered) < len(numbers):
+        ordered += [x for x in numbers if x != x] + [x for x in numbers if x is None]
+    return ordered
 
 
 def _possible(numbers: Sequence[Number | None], reached: Sequence[int]) -> Values:

@@ -85,11 +85,12 @@ class _NodeReader:
             return
         self._evaluate(attributes, deciding)
         builder.line = line
-        rises = self._moves(name, "@rate_up", when_logic_is=TRUE)
-        falls = self._moves(name, "@rate_down", when_logic_is=FALSE)
-        text = "; ".join(f"{key[1:]} = {attributes[key].text}" for key in deciding)
+        rises = self._moves(name, state, "@rate_up", when_logic_is=TRUE)
+        falls = self._moves(name, state, "@rate_down", when_logic_is=FALSE)
         if deciding == ["@logic"]:
             text = attributes["@logic"].text
+        else:
+            text = "; ".join([f"{key[1:]} = {attributes[key].text}" for key in deciding])
         builder.define(name, (builder.circuit.choose(state, falls ^ 1, rises),), text)
 
     def _warn_of_misspellings(self, name: str, attributes: dict[str, _Attribute]) -> None:
@@ -118,13 +119,10 @@ class _NodeReader:
             self.builder.line = attributes[circle.name].line
             raise self.builder.error(f"{quoted(circle.name)} is defined by itself") from None
 
-    def _moves(self, name: str, rate: str, when_logic_is: int) -> int:
+    def _moves(self, name: str, state: int, rate: str, when_logic_is: int) -> int:
         if rate in self.values:
             # A rate counts only in the state that it leads out of.
-            negative, in_use = (
-                self.values[rate].negative,
-                self.builder.literal(name) ^ when_logic_is,
-            )
+            negative, in_use = self.values[rate].negative, state ^ when_logic_is
             if negative and satisfiable(self.builder.circuit, [negative, in_use]):
                 raise self.builder.error(f"the {rate[1:]} of {quoted(name)} is not 0 or above")
             return self.values[rate].nonzero
@@ -208,9 +206,7 @@ def _attributes(
                 raise builder.error(f"{quoted(key[1:])} must be written in lower case")
             attribute = _Attribute(builder.line, " ".join(assignment[2].split()))
             earlier = attributes.setdefault(key, attribute)
-            if earlier != attribute and earlier.text.replace(" ", "") != attribute.text.replace(
-                " ", ""
-            ):
+            if earlier is not attribute and _unspaced(earlier) != _unspaced(attribute):
                 raise builder.error(
                     f"{quoted(node)} has two different values for {quoted(key[1:])}, "
                     f"on lines {earlier.line} and {builder.line}"
@@ -219,6 +215,10 @@ def _attributes(
             return attributes
     builder.line = node_line
     raise builder.error(f"the '{{' of {quoted(node)} is never closed")
+
+
+def _unspaced(attribute: _Attribute) -> str:
+    return attribute.text.replace(" ", "")
 
 
 def _runs_on(value: str) -> bool:
