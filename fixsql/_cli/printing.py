@@ -1,17 +1,17 @@
-"""Rows on standard output, as a table, CSV or JSON."""
+"""Rows as the lines of a table, and as JSON."""
 
 from __future__ import annotations
 
 import math
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 from fixsql._runtime.libraries import json, shutil
-from fixsql._runtime.text import distinct_names, write_csv
+from fixsql._runtime.text import distinct_names
 
 Cells = Sequence[Any]
 
@@ -24,32 +24,13 @@ class Mark(str):
     """Stands for a number in a table, and is aligned as one."""
 
 
-def chosen_format(row_format: str | None) -> str:
-    return row_format or ("table" if sys.stdout.isatty() else "csv")
-
-
-def print_rows(
-    columns: Sequence[str],
-    rows: Iterable[Cells],
-    row_format: str | None,
-    note: Callable[[str], None],
-    before_printing: Callable[[], None],
-) -> None:
-    is_terminal = sys.stdout.isatty()
-    if chosen_format(row_format) == "table":
-        rows = iter(rows)
-        shown = list(islice(rows, _TERMINAL_ROWS if is_terminal else None))
-        hidden = sum(1 for _ in rows)
-        before_printing()
-        width = shutil.get_terminal_size().columns if is_terminal else None
-        print("\n".join(table_lines(columns, shown, hidden, width)))
-        return
-    if is_terminal:
-        before_printing()
-    if row_format == "json":
-        _print_json(columns, rows)
-    else:
-        print_csv(columns, rows, note)
+def fitted_table(columns: Sequence[str], rows: Iterable[Cells]) -> list[str]:
+    """As much as a terminal has room for, or all for a pipe."""
+    if not sys.stdout.isatty():
+        return table_lines(columns, list(rows), 0, None)
+    rows = iter(rows)
+    shown = list(islice(rows, _TERMINAL_ROWS))
+    return table_lines(columns, shown, sum(1 for _ in rows), shutil.get_terminal_size().columns)
 
 
 def table_lines(
@@ -113,17 +94,7 @@ def wrapped(line: str, width: int) -> list[str]:
     )
 
 
-def print_csv(
-    columns: Sequence[str],
-    rows: Iterable[Cells],
-    note: Callable[[str], None],
-    *,
-    with_header: bool = True,
-) -> None:
-    write_csv(sys.stdout, columns if with_header else None, rows, note)
-
-
-def _print_json(columns: Sequence[str], rows: Iterable[Cells]) -> None:
+def print_json(columns: Sequence[str], rows: Iterable[Cells]) -> None:
     keys = distinct_names(columns)
     opening = "["
     for row in rows:

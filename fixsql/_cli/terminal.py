@@ -15,10 +15,10 @@ from click.core import ParameterSource
 from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
-from fixsql._cli.printing import Mark, chosen_format, print_rows, wrapped
+from fixsql._cli.printing import Mark, fitted_table, print_json, wrapped
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
-from fixsql._runtime.text import shell_word
+from fixsql._runtime.text import shell_word, write_csv
 
 _SAME_SET = (
     "--where",
@@ -77,8 +77,12 @@ class Terminal(Caller):
         self.progress = Progress()
 
     @property
+    def format(self) -> str:
+        return self.row_format or ("table" if sys.stdout.isatty() else "csv")
+
+    @property
     def is_read_by_a_person(self) -> bool:
-        return sys.stdout.isatty() and self.row_format in (None, "table")
+        return sys.stdout.isatty() and self.format == "table"
 
     @contextmanager
     def job(self, source: Source, settings: Settings) -> Iterator[Job]:
@@ -113,10 +117,18 @@ class Terminal(Caller):
         return command_on(source, "export", target, "--limit", str(SUGGESTED_ROWS))
 
     def print_rows(self, stream: Stream, null: str = "") -> None:
-        rows = stream.rows
-        if null and chosen_format(self.row_format) == "table":
-            rows = ([Mark(null) if x is None else x for x in row] for row in rows)
-        print_rows(stream.columns, rows, self.row_format, self.note, self.progress.stop)
+        columns, rows = stream
+        if self.format == "table":
+            if null:
+                rows = ([Mark(null) if x is None else x for x in row] for row in rows)
+            self.print(*fitted_table(columns, rows))
+            return
+        if sys.stdout.isatty():
+            self.progress.stop()
+        if self.format == "json":
+            print_json(columns, rows)
+        else:
+            write_csv(sys.stdout, columns, rows, self.note)
 
     def print(self, *lines: str) -> None:
         self.progress.stop()

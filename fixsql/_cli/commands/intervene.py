@@ -14,8 +14,9 @@ from fixsql._api.job import Job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition
 from fixsql._cli import gene_options, options
-from fixsql._cli.printing import Cells, chosen_format, print_csv, print_rows
+from fixsql._cli.printing import Cells, fitted_table
 from fixsql._cli.terminal import Terminal
+from fixsql._runtime.text import write_csv
 
 
 @click.command()
@@ -71,19 +72,19 @@ def intervene(
 
 def _print_by_size(terminal: Terminal, columns: Sequence[str], sizes: Iterable[Stream]) -> None:
     """Print each size when it is finished: CSV and JSON as one document, tables one by one."""
-    row_format = chosen_format(terminal.row_format)
-    if row_format == "json":
+    if terminal.format == "json":
         terminal.print_rows(Stream(columns, _flushing(sizes)))
         return
     is_first = True
     for size in sizes:
         if sys.stdout.isatty():
             terminal.progress.clear()
-        if row_format == "csv" and not is_first:
-            print_csv(*size, terminal.note, with_header=False)
+        if terminal.format == "csv":
+            write_csv(sys.stdout, size.columns if is_first else None, size.rows, terminal.note)
         else:
-            sys.stdout.write("" if is_first else "\n")
-            print_rows(*size, row_format, terminal.note, lambda: None)
+            if not is_first:
+                print()
+            print(*fitted_table(*size), sep="\n")
         sys.stdout.flush()
         is_first = False
     if is_first:
