@@ -7,6 +7,7 @@ operation, and hands its answer to the user.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -14,20 +15,21 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from fixsql._api.advice import worth_fixing
 from fixsql._api.reading import Model
 from fixsql._api.sources import Source
-from fixsql._model.network import FIXED_POINTS
+from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._query.selection import Selection
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike, staged
 from fixsql._runtime.workspace import Listener, Timeout, Workspace
+from fixsql._solver.simplify.cone import ConeOfInfluence
 
 if TYPE_CHECKING:
     from fixsql._store.database import Database
 
 Alternative = Literal["first", "estimate"]
 SUGGESTED_ROWS = 1000
+_SUGGESTED_NAMES = 5
 
 
 class Caller(Listener, ABC):
@@ -103,7 +105,7 @@ class Job:
             # The alternatives would have to read the model too, and only spare the count.
             if "whole" not in vars(self) or not workspace.ways_out:
                 raise
-            advice = worth_fixing(self.whole.network.model)
+            advice = _worth_fixing(self.whole.network.model)
             raise Timeout(f"{timeout}. {advice}{workspace.ways_out}") from None
 
 
@@ -111,3 +113,36 @@ class Job:
 def open_job(source: Source, settings: Settings, caller: Caller) -> Iterator[Job]:
     with Workspace(settings, caller) as workspace:
         yield Job(source, workspace, caller)
+
+
+def _worth_fixing(network: Network) -> str:
+    """Which variables to fix in a model that is too hard to count."""
+    ranked = _by_influence(network)
+    inputs = [name for name in ranked if network.by_name[name].is_input]
+    if inputs:
+        return f"The inputs most worth fixing with --set: {', '.join(inputs[:_SUGGESTED_NAMES])}."
+    if ranked:
+        return (
+            "No free input is left to fix; the most connected variables, for --where or --set: "
+            f"{', '.join(ranked[:_SUGGESTED_NAMES])}."
+        )
+    return "Allow more time or memory."
+
+
+def _by_influence(network: Network) -> list[str]:
+    """Variables by how many rules they reach within two steps, outputs left aside."""
+    core, _ = ConeOfInfluence(network.circuit).reduce(network, ())
+    owner = {bit >> 1: variable.name for variable in core for bit in variable.bits}
+    reads = {
+        variable.name: {owner[node] for node in network.circuit.support(variable.rule or ())}
+        for variable in core
+        if not variable.is_input
+    }
+    readers = Counter(name for names in reads.values() for name in names)
+    for constraint in network.constraints:
+        readers.update(owner[node] for node in network.circuit.support([constraint]))
+    reach = Counter(readers)
+    for target, names in reads.items():
+        for name in names:
+            reach[name] += readers[target]
+    return sorted(reach, key=lambda name: (-reach[name], name))
