@@ -99,8 +99,8 @@ def public(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Valu
     @wraps(function)
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Value:
         __tracebackhide__ = True  # IPython and pytest leave such a frame out.
-        for key in keywords.keys() - parameters.keys():
-            raise TypeError(f"{function.__name__}() got an unexpected keyword argument '{key}'")
+        if unknown := min(keywords.keys() - parameters.keys(), default=None):
+            raise TypeError(f"{function.__name__}() got an unexpected keyword argument '{unknown}'")
         try:
             return function(*arguments, **keywords)
         except FixsqlError as error:
@@ -186,9 +186,9 @@ def _as_levels(given: Any) -> dict[str, int]:
 
 
 def _as_paths(given: object) -> tuple[str, ...]:
-    paths: Sequence[Any] = (
-        given if isinstance(given, list | tuple) else [] if given is None else [given]
-    )
+    if given is None:
+        return ()
+    paths: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise FixsqlError(f"config is a path or a list of paths, not {given!r}")
     return tuple(map(os.fspath, paths))

@@ -43,16 +43,7 @@ class Reading:
         workspace.report("reading the model")
         if self.inputs not in (None, *INPUT_POLICIES):
             raise FixsqlError(f"inputs must be one of {', '.join(INPUT_POLICIES)}")
-        if isinstance(model, str | os.PathLike):
-            network = read_model(model, self.format, self.configs, workspace.check, self.sheets)
-        elif self.configs:
-            raise FixsqlError("config is for a MaBoSS model, and not for a mapping of rules")
-        elif (
-            getattr(model, "biolqm_format", None) == "mnet"
-        ):  # minibn's MultiValuedNetwork, Variable
-            network = read_text(model.source(), "<rules>", "mnet", [])  # type: ignore[attr-defined]
-        else:
-            network = read_rules(_as_rules(model))
+        network = self._as_written(model, workspace)
         for remark in network.notes:
             workspace.listener.warn(remark)
         levels = self._levels_by_true_name(network)
@@ -69,6 +60,15 @@ class Reading:
             settled, variables=variables, origin=replace(settled.origin, choices=choices)
         )
 
+    def _as_written(self, model: Model, workspace: Workspace) -> Network:
+        if isinstance(model, str | os.PathLike):
+            return read_model(model, self.format, self.configs, workspace.check, self.sheets)
+        if self.configs:
+            raise FixsqlError("config is for a MaBoSS model, and not for a mapping of rules")
+        if getattr(model, "biolqm_format", None) == "mnet":  # minibn's MultiValuedNetwork
+            return read_text(model.source(), "<rules>", "mnet", [])  # type: ignore[attr-defined]
+        return read_rules(_as_rules(model))
+
     def _levels_by_true_name(self, network: Network) -> dict[str, int]:
         if not self.levels and not self.typed_levels:
             return {}
@@ -82,18 +82,20 @@ class Reading:
         return found
 
     def _tell_of_inputs(self, network: Network, settled: Network, listener: Listener) -> None:
-        fates: dict[str, list[str]] = {}
+        by_meaning: dict[str, list[str]] = {}
         for before, after in zip(network.variables, settled.variables, strict=True):
             if before.rule is None:
-                fate = "free" if after.rule is None else f"fixed at {after.rule_text}"
-                fates.setdefault(fate, []).append(before.name)
+                meaning = "free" if after.rule is None else f"fixed at {after.rule_text}"
+                by_meaning.setdefault(meaning, []).append(before.name)
         starts = network.start_levels
-        for fate, names in fates.items():
+        for meaning, names in by_meaning.items():
             has_starts = self.inputs is None and any(name in starts for name in names)
-            hint = " (to use the file's start values, add --inputs initial)" * has_starts
-            listener.note(f"names with no rule, taken as {fate}: {listed(names)}{hint}")
-        if self.inputs == "initial" and "free" in fates:
-            listener.warn(f"the file gives no start value to hold for {listed(fates['free'], 20)}")
+            hint = " (to use the file's start values, add --inputs initial)" if has_starts else ""
+            listener.note(f"names with no rule, taken as {meaning}: {listed(names)}{hint}")
+        if self.inputs == "initial" and "free" in by_meaning:
+            listener.warn(
+                f"the file gives no start value to hold for {listed(by_meaning['free'], 20)}"
+            )
 
 
 def _kept_in_range(variable: Variable) -> Variable:

@@ -83,10 +83,8 @@ class _Report:
     def __init__(self, job: Job, title: str | None) -> None:
         self._job, self._database = job, as_database(job.selection)
         self._selection = Selection.of_database(self._database, job.workspace)
-        self._network, self._overview = (
-            self._database.network,
-            Overview(self._selection, lambda: self._database),
-        )
+        self._network = self._database.network
+        self._overview = Overview(self._selection, lambda: self._database)
         self._condition = job.source.condition_text
         self._page = Page(self._network.origin.name if title is None else title)
 
@@ -127,8 +125,10 @@ class _Report:
         for table, (heading, meaning) in _SEARCHES.items():
             if heading in facts:
                 self._page.heading(heading)
-                unfiltered = " The page's condition does not apply to it." * bool(self._condition)
-                self._page.paragraph(f"{facts[heading]}. {meaning}{unfiltered}")
+                text = f"{facts[heading]}. {meaning}"
+                if self._condition:
+                    text += " The page's condition does not apply to it."
+                self._page.paragraph(text)
                 if table != "matches":
                     self._picture(stored, "states", heading, None)
                 [(total,)] = stored.connection.execute(f"SELECT count(*) FROM {table}").fetchall()
@@ -165,8 +165,9 @@ class _Report:
         roles = {v.name: "input" for v in ends.inputs} | {v.name: "output" for v in ends.outputs}
         roles |= dict.fromkeys(self._network.origin.choices["set"], "held")
         counts = level_counts(self._selection) if total else {}
-        shares = ["On", "Oscillating"][: bool(total) * (1 + self._job.has_trap_spaces)]
-        if shares:
+        shares = []
+        if total:
+            shares = ["On", "Oscillating"] if self._job.has_trap_spaces else ["On"]
             noun = self._network.kind.noun
             page.paragraph(f"Shares count all the {noun}s. They are not probabilities.")
 

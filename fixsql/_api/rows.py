@@ -97,7 +97,7 @@ class Rows(Frames, Sequence[dict[str, Any]]):
 
     def __repr__(self) -> str:
         lines = [f"<fixsql.Rows: {counted(len(self), 'row')}>", *map(repr, self[:SHOWN_ROWS])]
-        return "\n".join(lines + ["..."] * (len(self) > SHOWN_ROWS))
+        return "\n".join([*lines, "..."] if len(self) > SHOWN_ROWS else lines)
 
     def _repr_html_(self) -> str:
         return html_table(self.columns, self._rows[: 3 * SHOWN_ROWS], len(self), "row", self._null)
@@ -138,7 +138,9 @@ def html_table(
     columns: Sequence[str], rows: Sequence[Sequence[Any]], total: int, noun: str, null: str = ""
 ) -> str:
     def text(cell: object) -> str:
-        return null if cell is None else to_digits(cell) if type(cell) is int else str(cell)
+        if cell is None:
+            return null
+        return to_digits(cell) if type(cell) is int else str(cell)
 
     def line(tag: str, cells: Sequence[Any]) -> str:
         texts = map(text, cells[:_SHOWN_COLUMNS])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from math import sqrt
+from math import inf, sqrt
 from typing import NamedTuple
 
 from fixsql._model.influences import Influence, influences
@@ -47,6 +47,8 @@ _STROKES = {
     "inhibition": Stroke(SIGN_COLOURS["inhibition"], "bar"),
     "both": Stroke(SIGN_COLOURS["both"], "diamond"),
 }
+_WEIGHT_AND_ALPHA = {200: (0.6, 1.0), 1000: (0.45, 0.6), inf: (0.3, 0.35)}
+"""Of lines, up to so many edges."""
 _FADED = {"activation": "#c6c6c6", "inhibition": "#f2c9a8", "both": "#a9cfe6"}
 _MARKS = {
     "free input": Style("white", INK, 0.9, "hexagon"),
@@ -179,7 +181,7 @@ def _draw_edges(
     canvas: Canvas, lines: Sequence[_Line], silent: set[int], edges: int
 ) -> list[tuple[Stroke, str]]:
     """The more edges, the fainter, so that the boxes stand out. Gives the legend."""
-    weight, alpha = (0.6, 1.0) if edges <= 200 else (0.45, 0.6) if edges <= 1000 else (0.3, 0.35)
+    weight, alpha = next(look for most, look in _WEIGHT_AND_ALPHA.items() if edges <= most)
     groups: defaultdict[tuple[bool, bool, str], list[tuple[list[Point], bool]]] = defaultdict(list)
     for line, source, sign, rises, arrives in lines:
         groups[source not in silent, not rises, sign].append((line, arrives))

@@ -72,9 +72,10 @@ class Page:
         if len(lines) < total:
             self.paragraph(f"Only the first {len(lines):,} of {total:,} rows fit this page.")
         hint = "Filter by a word, or by a test such as COLUMN>0"
+        look = "levels" if holds_levels else ""
         self._parts.append(
             f'<section><input type="search" aria-label="Filter" placeholder="{hint}">'
-            f'<output></output><div class="scroll"><table class="{"levels" * holds_levels}">'
+            f'<output></output><div class="scroll"><table class="{look}">'
             f"<thead><tr>{head}<tbody>{''.join(lines)}</table></div></section>"
         )
 
@@ -108,4 +109,6 @@ def _cell(value: object) -> str:
 
 
 def _level(level: object) -> str:
-    return "<td class=osc>*" if level is None else f"<td{' class=on' if level else ''}>{level}"
+    if level is None:
+        return "<td class=osc>*"
+    return f"<td class=on>{level}" if level else f"<td>{level}"

@@ -206,7 +206,7 @@ class _Steps:
             children = self._factors(self._database.solution.root)
         else:
             children = [self._table(t) for tables in self._last_tables.values() for t in tables]
-        lines = [number(count), self._database.network.kind.noun + "s" * (count != 1)]
+        lines = amount(count, self._database.network.kind.noun).split(" ", 1)
         return Step("result", lines, children.copy if children else None)
 
     def _factors(self, case: Case) -> list[Step]:

@@ -70,20 +70,9 @@ def draw_states(canvas: Canvas, subject: Subject) -> None:
     counts = {variable.name: subject.counts[variable.name] for variable in variables}
     constants = {n: c.index(total) for n, c in counts.items() if total in c[:UNSTEADY]}
     sections = _sections(subject, constants)
-    differing = len(variables) - len(constants)
-    chosen = "variable" if subject.picture.columns is None else "chosen variable"
-    one = "s" * (differing == 1)
-    vary = f"differ{one} between {noun}s" + f" or oscillate{one}" * subject.oscillates
-    subtitle = f"Of {amount(len(variables), chosen)}, {differing:,} {vary}."
-    if differing == len(variables) > 1:
-        subtitle = f"All {amount(differing, chosen)} {vary}."
-    if total == 1 or not sections:
-        subtitle = "The level of each variable."
-    elif total <= _MOST_COLUMNS:
-        numbered = ", numbered as the rows of an export" * (total <= _MOST_NUMBERED)
-        subtitle += f" Each column is one {noun}{numbered}."
-    else:
-        subtitle += f" Bars show the share of {noun}s in which each is on."
+    subtitle = "The level of each variable."
+    if total > 1 and sections:
+        subtitle = _subtitle(subject, len(variables) - len(constants))
     canvas.heading(database, amount(total, noun), subtitle)
     if sections:
         colours = _draw_level_legend(canvas, sections, subject.oscillates)
@@ -93,6 +82,21 @@ def draw_states(canvas: Canvas, subject: Subject) -> None:
             _draw_shares(canvas, sections, colours, counts)
     drawn = {variable.name for section in sections for variable in section.variables}
     _list_constants(canvas, {n: level for n, level in constants.items() if n not in drawn})
+
+
+def _subtitle(subject: Subject, differing: int) -> str:
+    total, noun, size = subject.database.count, subject.noun, len(subject.variables)
+    variables = amount(size, "variable" if subject.picture.columns is None else "chosen variable")
+    text = f"All {variables}" if differing == size > 1 else f"Of {variables}, {differing:,}"
+    ending = "s" if differing == 1 else ""
+    text += f" differ{ending} between {noun}s"
+    if subject.oscillates:
+        text += f" or oscillate{ending}"
+    if total > _MOST_COLUMNS:
+        return f"{text}. Bars show the share of {noun}s in which each is on."
+    if total > _MOST_NUMBERED:
+        return f"{text}. Each column is one {noun}."
+    return f"{text}. Each column is one {noun}, numbered as the rows of an export."
 
 
 def _sections(subject: Subject, constants: Mapping[str, int]) -> list[_Section]:

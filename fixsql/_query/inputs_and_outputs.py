@@ -61,7 +61,8 @@ class InputsAndOutputs:
         some = "some combinations of inputs may only cycle"
         if self.cycling:
             share = f"{to_digits(self.cycling)} of the {to_digits(self.combinations)}"
-            some = f"{share} combinations of inputs only cycle{'s' * (self.cycling == 1)}"
+            verb = "cycles" if self.cycling == 1 else "cycle"
+            some = f"{share} combinations of inputs only {verb}"
         hidden = "a variable that is never on here may be on there"
         return f"{some}, with no fixed point, and {hidden}; {option}"
 

@@ -100,8 +100,9 @@ class Statement:
             sql = explain + parser.text(query)
         # This also finds mistakes before anything is solved.
         headers = self._connection.sql(sql.removeprefix(explain)).columns
-        rewritten = self._rewritten(query)
-        return explain + rewritten if rewritten else sql, None if explain else headers
+        if rewritten := self._rewritten(query):
+            sql = explain + rewritten
+        return sql, None if explain else headers
 
     def _may_read(self, table: str) -> bool:
         """A slash before a name makes it part of a path, unless the slash ends a comment."""

@@ -41,7 +41,7 @@ def read(builder: NetworkBuilder) -> None:
         builder.line = number
         parts = _LINE.fullmatch(line)
         if parts is None or parts[3] in _CONSTANTS:
-            advice = "; for a list of rules, add --from bnet" * bool(re.search("[,=]", line))
+            advice = "; for a list of rules, add --from bnet" if re.search("[,=]", line) else ""
             raise builder.error(
                 f"expected 'A&^B -> C' or 'A -| C' but found {quoted(line)}{advice}"
             )

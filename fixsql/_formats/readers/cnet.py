@@ -74,7 +74,7 @@ class _File:
             f"several nodes are called {listed(shared, 8)}, so each has its number added"
         )
         return distinct_names(
-            [name + f"_{k}" * (uses[name] > 1) for k, name in enumerate(names, 1)]
+            [f"{name}_{k}" if uses[name] > 1 else name for k, name in enumerate(names, 1)]
         )
 
     def _commented_labels(self) -> dict[int, str]:
@@ -207,7 +207,9 @@ def _describe(on: list[str], regulators: list[str]) -> str:
     if len(on) > _MOST_ROWS_SPELT_OUT:
         return f"a truth table of {', '.join(regulators)}"
     terms = [
-        " & ".join("!" * (v == "0") + r for v, r in zip(row, regulators, strict=True) if v != "-")
+        " & ".join(
+            f"!{r}" if v == "0" else r for v, r in zip(row, regulators, strict=True) if v != "-"
+        )
         for row in on
     ]
     return " | ".join(term or "1" for term in terms) or "0"

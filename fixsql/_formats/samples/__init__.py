@@ -77,9 +77,10 @@ def _levels(table: Table, layout: Layout, gene: Variable, place: Measured) -> li
         name = layout.samples[index]
         allowed = "0 or 1" if gene.max_level == 1 else f"a whole number from 0 to {gene.max_level}"
         is_raw = number_in(cells[index]) is not None
+        remedy = "binarise the data first, and write" if is_raw else "write"
         raise table.error(
             f"{quoted(cells[index])} is no level of {quoted(gene.name)} (sample {quoted(name)}); "
-            f"{'binarise the data first, and ' * is_raw}write {allowed}, or NA for no value",
+            f"{remedy} {allowed}, or NA for no value",
             place.rows[index],
             place.columns[index],
         )
@@ -92,7 +93,8 @@ def _tell(table: Table, layout: Layout, genes: Genes, workspace: Workspace) -> N
     near = [
         f"{quoted(x)} as {quoted(genes.respelled[x].name)}" for x in names if x in genes.respelled
     ]
-    for remark in layout.notes + [f"read {listed(near, 20)}"] * bool(near):
+    remarks = [*layout.notes, f"read {listed(near, 20)}"] if near else layout.notes
+    for remark in remarks:
         note(f"{table.place()}: {remark}", is_surprising=True)
     used = counted(len(layout.genes), layout.unit)
     known = counted(len(genes.network.variables), "gene")

@@ -230,8 +230,9 @@ def _genes_in_rows(table: Table, genes: Genes, column: int, names: str | None = 
         else:
             samples.append(c)
     if remarks:
-        hint = "; if one of them names the samples, choose it with --names" * (len(samples) == 1)
-        notes.append(f"these columns are no samples: {listed(remarks, 10)}{hint}")
+        notes.append(f"these columns are no samples: {listed(remarks, 10)}")
+        if len(samples) == 1:
+            notes[-1] += "; if one of them names the samples, choose it with --names"
     measured = [Measured(r, column, [r] * len(samples), samples) for r in named]
     return Layout("row", _numbered([header[c] for c in samples]), measured, ignored, notes)
 

@@ -81,8 +81,9 @@ class MathReader:
             operator, operands = self._split(element)
             if operator in _CONNECTIVES:
                 bracketed = current is not root and len(operands) > 1
-                pieces.append("!" if operator == "not" else "(" * bracketed)
-                unfinished.append(_Application(operator, iter(operands), ")" * bracketed))
+                opening, closing = ("(", ")") if bracketed else ("", "")
+                pieces.append("!" if operator == "not" else opening)
+                unfinished.append(_Application(operator, iter(operands), closing))
             else:
                 literal, text = self._atom(element, operator, operands)
                 current.operands.append(literal)
@@ -148,7 +149,7 @@ class MathReader:
         literal = self.builder.circuit.all_of(arithmetic.holds(test, *x) for x in pairwise(values))
         for side in sides:
             if isinstance(side, str) and bits[side] == (literal & ~1,):
-                return literal, "!" * (literal & 1) + side
+                return literal, f"!{side}" if literal & 1 else side
         return literal, f"({symbol.join(map(str, sides))})"
 
     def _quantity(self, element: Element) -> Quantity:

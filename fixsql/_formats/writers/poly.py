@@ -75,5 +75,5 @@ def _is_legal(name: str) -> bool:
 
 
 def _gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
-    terms = joined("", "*" if kind == AND else "+", operands, "+1" * negated)
+    terms = joined("", "*" if kind == AND else "+", operands, "+1" if negated else "")
     return terms if kind == AND and not negated else ["(", *terms, ")"]

@@ -85,7 +85,7 @@ def _rule_table(
     formulas = Formulas(network, roots, notation)
     helpers = namer.helpers(formulas.helpers, notes)
     names = {
-        bit >> 1: namer[variable.name] + f":{level}" * (variable.max_level > 1)
+        bit >> 1: namer[variable.name] + (f":{level}" if variable.max_level > 1 else "")
         for variable in network.variables
         for level, bit in enumerate(variable.bits, 1)
     }
@@ -95,8 +95,9 @@ def _rule_table(
         regulators: dict[str, None] = {}
 
         def leaf(literal: int) -> str:
-            regulators[names[literal >> 1]] = None
-            return "!" * (literal & 1) + names[literal >> 1]
+            name = names[literal >> 1]
+            regulators[name] = None
+            return f"!{name}" if literal & 1 else name
 
         formula = formulas.spell(root, leaf, defining=node in helpers)
         return _Rule(names[node], formula, list(regulators))

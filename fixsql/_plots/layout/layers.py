@@ -87,7 +87,9 @@ def flow_order(graph: Graph) -> list[int]:
 
     def cost(source: int, target: int) -> int:
         rise = distance[target] - distance[source]
-        return _ONWARD if rise > 0 else _BACK if rise else _LEVEL
+        if rise == 0:
+            return _LEVEL
+        return _ONWARD if rise > 0 else _BACK
 
     for _ in range(_SIFTING_ROUNDS):
         for box in boxes:

@@ -58,7 +58,7 @@ def every_state(variables: Iterable[Variable], names: Names) -> str:
     """A FROM clause with a row for each combination of the variables' levels."""
     tables = []
     for variable in variables:
-        levels = ", ".join([*map(str, variable.levels), *["NULL"] * bool(variable.upper)])
+        levels = ", ".join(map(str, variable.levels)) + (", NULL" if variable.upper else "")
         column = quote_name(names.column[variable.name])
         tables.append(f"(SELECT unnest([{levels}])::TINYINT AS {column})")
     return ", ".join(tables) or "(SELECT 1)"
