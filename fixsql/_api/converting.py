@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Unpack
 
 from fixsql._api.job import Job
@@ -13,7 +12,7 @@ from fixsql._model.generate import KINDS, MOST_IN_DEGREE, MOST_NODES, generate_r
 from fixsql._model.network import Network
 from fixsql._runtime.staging import PathLike, staged
 
-__all__ = ["KINDS", "MOST_IN_DEGREE", "MOST_NODES", "convert", "generate", "generate_rules"]
+__all__ = ["KINDS", "MOST_IN_DEGREE", "MOST_NODES", "generate_rules", "read_rules"]
 
 
 @public
@@ -40,7 +39,9 @@ def convert(
         2
     """
     with job_for(model, None, options) as job:
-        write_converted(job, target, single_equation=single_equation, force=force)
+        write_network(
+            job, job.whole.network.model, target, single_equation=single_equation, force=force
+        )
 
 
 @public
@@ -73,19 +74,11 @@ def generate(
     """
     with job_for({}, None, limits) as job:
         rules = generate_rules(kind, nodes, seed, in_degree, community_size)
-        write_generated(job, target, rules, force)
+        write_network(job, read_rules(rules), target, force=force)
 
 
-def write_converted(job: Job, target: PathLike, *, single_equation: bool, force: bool) -> None:
-    _write(job, job.whole.network.model, target, single_equation, force)
-
-
-def write_generated(job: Job, target: PathLike, rules: Mapping[str, str], force: bool) -> None:
-    _write(job, read_rules(rules), target, False, force)
-
-
-def _write(
-    job: Job, network: Network, target: PathLike, single_equation: bool, force: bool
+def write_network(
+    job: Job, network: Network, target: PathLike, *, force: bool, single_equation: bool = False
 ) -> None:
     model_format = format_of_target(target)
     with staged(target, force=force, inputs=job.source.paths) as draft:

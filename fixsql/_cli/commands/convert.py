@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import click
 
-from fixsql._api.converting import write_converted
+from fixsql._api.converting import write_network
 from fixsql._api.job import Job
 from fixsql._cli import options
 
@@ -28,4 +28,6 @@ def convert(job: Job, target: str, single_equation: bool, force: bool) -> None:
       fixsql convert tlgl.poly tlgl.sbml
       fixsql convert tlgl.poly one.poly --single-equation
     """
-    write_converted(job, target, single_equation=single_equation, force=force)
+    write_network(
+        job, job.whole.network.model, target, single_equation=single_equation, force=force
+    )

@@ -9,7 +9,8 @@ from fixsql._api.converting import (
     MOST_IN_DEGREE,
     MOST_NODES,
     generate_rules,
-    write_generated,
+    read_rules,
+    write_network,
 )
 from fixsql._api.job import Job
 from fixsql._cli import options
@@ -54,6 +55,5 @@ def generate(
       fixsql generate random.bnet --nodes 200 --in-degree 3 --seed 1
       fixsql generate large.bnet --nodes 4500 --kind communities --seed 1
     """
-    write_generated(
-        job, target, generate_rules(kind, nodes, seed, in_degree, community_size), force
-    )
+    rules = generate_rules(kind, nodes, seed, in_degree, community_size)
+    write_network(job, read_rules(rules), target, force=force)

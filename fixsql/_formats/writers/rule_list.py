@@ -19,8 +19,7 @@ _RESERVED = {*COUNTING_WORDS, *CLOCK_WORDS, *OPERATOR_WORDS, "true", "false", "n
 def write_bnet(network: Network, notes: list[str]) -> str:
     """With only ``!``, ``&`` and ``|``, which every tool reads."""
     require_two_levels(network, ".bnet")
-    notation = Notation(("0", "1"), _bnet_gate, has_xor=False)
-    comments, rules = _rule_table(network, notation, _is_bnet_name, notes)
+    comments, rules = _rule_table(network, _BNET, _is_bnet_name, notes)
     rows = [f"{rule.target}, {rule.formula}" for rule in rules]
     return "\n".join(["targets, factors", *comments, *rows, ""])
 
@@ -37,10 +36,12 @@ def _bnet_gate(kind: int, negated: bool, operands: list[int]) -> list[Piece]:
     return ["(", "(", a, " & ", b ^ 1, ") | (", a ^ 1, " & ", b, ")", ")"]
 
 
+_BNET = Notation(("0", "1"), _bnet_gate, has_xor=False)
+
+
 def write_mnet(network: Network, notes: list[str]) -> str:
     """A row for each level, in rising order, since the last that holds decides."""
-    notation = Notation(("0", "1"), _bnet_gate, has_xor=False)
-    comments, rules = _rule_table(network, notation, _is_bnet_name, notes)
+    comments, rules = _rule_table(network, _BNET, _is_bnet_name, notes)
     return "\n".join([*comments, *(f"{rule.target} <- {rule.formula}" for rule in rules), ""])
 
 
