@@ -145,6 +145,10 @@ class Expressions:
         holds, circuit = self.truth(condition), self._circuit
         if holds <= TRUE:
             return then if holds else otherwise
+        a, b = then.number, otherwise.number
+        if a is not None and b is not None and a + b > 0 and 0 in (a, b):  # As most rates are.
+            nonzero = holds if a else holds ^ 1
+            return Value(nonzero, Values((0.0, a + b), (TRUE, nonzero, FALSE)))
         values = None
         if then.values and otherwise.values:
             with suppress(TooManyValues):
