@@ -27,7 +27,6 @@ from fixsql._plots.looks import INK, MUTED, Point, Stroke, Style, head_of
 from fixsql._plots.subject import Subject
 from fixsql._plots.wording import amount, folded, short_names
 
-MOST_NODES = 1500
 MOST_EDGES = 8000
 MOST_LANES = 9000
 MOST_ROWS = 100
@@ -71,7 +70,7 @@ def draw_graph(canvas: Canvas, subject: Subject) -> None:
     # An input's rule may be the input itself, which is no regulation.
     all_edges = influences(subject.model, subject.workspace)
     all_edges = _among(asked, [edge for edge in all_edges if edge.target not in subject.inputs])
-    names = _best_connected(asked, all_edges)
+    names = _best_connected(asked, all_edges, subject.picture.most_nodes)
     index = {name: position for position, name in enumerate(names)}
     edges = [Edge(index[a], index[b], sign) for a, b, sign in _among(names, all_edges)]
     loops = [edge for edge in edges if edge.source == edge.target]
@@ -144,12 +143,12 @@ def _among(names: Sequence[str], edges: Sequence[Influence]) -> list[Influence]:
     return [edge for edge in edges if edge.source in kept and edge.target in kept]
 
 
-def _best_connected(names: Sequence[str], edges: Sequence[Influence]) -> list[str]:
+def _best_connected(names: Sequence[str], edges: Sequence[Influence], most_nodes: int) -> list[str]:
     """As many variables as the limits on nodes and edges allow, in the model's order."""
     degree = Counter(name for edge in edges for name in edge[:2])
     rank = {name: i for i, name in enumerate(sorted(names, key=lambda name: -degree[name]))}
     appears_at = sorted(max(rank[edge.source], rank[edge.target]) for edge in edges)
-    most = min([MOST_NODES, *appears_at[MOST_EDGES : MOST_EDGES + 1]])
+    most = min([most_nodes, *appears_at[MOST_EDGES : MOST_EDGES + 1]])
     return [name for name in names if rank[name] < most]
 
 

@@ -50,6 +50,8 @@ class Picture:
     colour: str | None = None
     state: int | None = None
     """The fixed point that colours the graph, numbered from 1."""
+    most_nodes: int = 1500
+    """A larger graph is cut down to its best-connected variables."""
 
     def __post_init__(self) -> None:
         if self.kind not in (None, *KINDS):

@@ -1,35 +1,33 @@
 """What a count that times out suggests in its place."""
 
+import random
 import shlex
-from contextlib import contextmanager
 
 import pytest
 
 import fixsql
-from fixsql._runtime.workspace import Timeout
-from fixsql._solver.solver import Solver
 from tests.helpers import independent_inputs, write_bnet
 
+
+def independent_sets(size=300):
+    """Its fixed points are the independent sets of a random graph, which are too hard to count."""
+    rng = random.Random(1)
+    neighbours = (rng.sample([f"g{j}" for j in range(size) if j != i], 4) for i in range(size))
+    return {f"g{i}": f"g{i} & !({' | '.join(some)})" for i, some in enumerate(neighbours)}
+
+
 RULES = independent_inputs(5)
+TOO_HARD = RULES | independent_sets()
+"""The calls that it suggests are tried with ``RULES`` in its place, where they have an answer."""
 OPTIONS = ["--where", "u2 OR u3", "--where", "NOT Out", "--set", "u0=1", "--threads", 1]
-
-
-@contextmanager
-def solving_too_slowly():
-    """The time runs out just as solving starts, which no real clock could be trusted to do."""
-
-    def time_out(*_):
-        raise Timeout("timed out")
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Solver, "__init__", time_out)
-        yield
+SECONDS = 1
+"""Many times what reading takes."""
 
 
 def test_a_timeout_names_the_inputs_that_feed_loops():
-    rules = {"A": "Signal & !B", "B": "!A", "Out": "Other"}
-    with solving_too_slowly(), pytest.raises(fixsql.LimitError, match=r"`set`: Signal\."):
-        fixsql.count(rules)
+    rules = independent_sets() | {"A": "Signal & !B", "B": "!A", "Out": "Other"}
+    with pytest.raises(fixsql.LimitError, match=r"`set`: Signal\."):
+        fixsql.count(rules, timeout=SECONDS)
 
 
 def test_a_timeout_in_reading_suggests_nothing(cli, tmp_path):
@@ -40,9 +38,9 @@ def test_a_timeout_in_reading_suggests_nothing(cli, tmp_path):
 
 @pytest.mark.parametrize("command", [["count", "--by", "u4"], ["export", "all.csv"]])
 def test_the_commands_in_a_timeout_ask_the_same_question(cli, tmp_path, command):
-    path = write_bnet(tmp_path / "it's mine.bnet", RULES)
-    with solving_too_slowly():
-        failed = cli(command[0], path, *command[1:], *OPTIONS, "--timeout", 600, status=1)
+    path = write_bnet(tmp_path / "it's mine.bnet", TOO_HARD)
+    failed = cli(command[0], path, *command[1:], *OPTIONS, "--timeout", SECONDS, status=1)
+    write_bnet(path, RULES)
     assert "timed out" in failed.err
     listing, estimating = (shlex.split(line) for line in failed.err.splitlines()[-2:])
     assert listing[0] == estimating[0] == "fixsql"
@@ -52,9 +50,11 @@ def test_the_commands_in_a_timeout_ask_the_same_question(cli, tmp_path, command)
 
 @pytest.mark.parametrize("is_file", [True, False])
 def test_the_calls_in_a_timeout_ask_the_same_question(tmp_path, is_file):
-    model = write_bnet(tmp_path / "it's mine.bnet", RULES) if is_file else RULES
-    with solving_too_slowly(), pytest.raises(fixsql.LimitError, match="timed out") as failure:
-        fixsql.count(model, "u2 OR u3", set={"u0": 1}, temp_dir=tmp_path, timeout=600)
+    path = write_bnet(tmp_path / "it's mine.bnet", TOO_HARD)
+    model = path if is_file else TOO_HARD
+    with pytest.raises(fixsql.LimitError, match="timed out") as failure:
+        fixsql.count(model, "u2 OR u3", set={"u0": 1}, temp_dir=tmp_path, timeout=SECONDS)
+    write_bnet(path, RULES)
     names = {"fixsql": fixsql, "model": RULES}
     lines = str(failure.value).splitlines()[-2:]
     rows, [row] = (eval(line.strip(), names) for line in lines)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 
 import fixsql
-from fixsql._query import inputs_and_outputs as fates
+from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from tests import oracle
 from tests.helpers import csv_rows, independent_inputs, selected, write_bnet, write_cnf
 
@@ -127,24 +127,26 @@ def test_cycling_on_a_set_too_large_to_scan():
     assert fixsql.solve(STRESS | switches).query(saved="cycling") == [{"Stress": 1, "Drug": 0}]
 
 
-@pytest.mark.parametrize("scanned_rows", [0, 10**6])
-@settings(max_examples=15)
+@pytest.mark.parametrize("toggles", [0, 22], ids=["scanned", "too many to scan"])
+@settings(max_examples=10)
 @given(network=oracle.networks(9))
-def test_against_brute_force(tmp_path, monkeypatch, scanned_rows, network):
-    monkeypatch.setattr(fates, "_SCANNED_ROWS", scanned_rows)
-    (tmp_path / "m.poly").write_text(oracle.as_poly(*network))
+def test_against_brute_force(tmp_path, toggles, network):
+    # Each toggle switch doubles the count, and has neither an input nor an output.
+    padding = "".join(f"\nf{i} = x{i ^ 1} + 1" for i in range(100, 100 + 2 * toggles))
+    (tmp_path / "m.poly").write_text(oracle.as_poly(*network) + padding)
     states = [dict(zip(network[0], row, strict=True)) for row in oracle.fixed_points(*network)]
     with selected(tmp_path / "m.poly") as selection:
-        found = fates.InputsAndOutputs(selection)
+        found = InputsAndOutputs(selection)
         both, by_outputs, cycling = found.by_both, found.by_outputs, found.cycling
 
     def groups(variables):
-        return Counter(tuple(state[v.name] for v in variables) for state in states)
+        counts = Counter(tuple(state[v.name] for v in variables) for state in states)
+        return {levels: count << toggles for levels, count in counts.items()}
 
     assert dict(both) == groups(found.inputs + found.outputs)
     assert dict(by_outputs) == groups(found.outputs)
     assert cycling == (found.combinations - len(groups(found.inputs)) if states else 0)
-    if found.inputs and scanned_rows:
+    if found.inputs and not toggles:
         everything = itertools.product((0, 1), repeat=len(found.inputs))
         cycling = fixsql.solve(tmp_path / "m.poly").query(saved="cycling")
         expected = [levels for levels in everything if levels not in groups(found.inputs)]

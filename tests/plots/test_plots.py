@@ -12,8 +12,7 @@ import fixsql
 from fixsql import _plots as plots
 from fixsql._formats import read_model
 from fixsql._logic.circuit import Circuit
-from fixsql._model import influences as influences_module
-from fixsql._model.influences import influences
+from fixsql._model.influences import MOST_TABLE_BITS, influences
 from fixsql._model.network import Network, Origin, Variable
 from fixsql._plots.looks import AMBER
 from fixsql._plots.subject import Picture, Subject
@@ -138,14 +137,27 @@ def brute_force_influences(network):
     return found
 
 
-@pytest.mark.parametrize("table_bits", [16, 0], ids=["tables", "sat"])
-def test_edges_and_signs_match_brute_force(table_bits, workspace, monkeypatch):
-    monkeypatch.setattr(influences_module, "MOST_TABLE_BITS", table_bits)
+def widened(network):
+    """The same rules, which also name so many idle variables that no truth table is made."""
+    circuit = network.circuit
+    idle = [circuit.new_input() for _ in range(MOST_TABLE_BITS)]
+    always = circuit.equal(circuit.all_of(idle), circuit.all_of(reversed(idle)))
+    assert len(circuit.support([always])) == len(idle)
+    variables = [
+        Variable(v.name, v.bits, tuple(circuit.and_(bit, always) for bit in v.rule))
+        for v in network.variables
+    ]
+    variables += [Variable(f"idle{bit}", (bit,), None) for bit in idle]
+    return Network(circuit, tuple(variables), (), ORIGIN)
+
+
+def test_edges_and_signs_match_brute_force(workspace):
     signs = set()
-    for seed in range(60):
+    for seed in range(40):
         network = random_network(seed)
         expected = brute_force_influences(network)
-        assert sorted(influences(network, workspace)) == sorted(expected), seed
+        for variant in (network, widened(network)):
+            assert sorted(influences(variant, workspace)) == sorted(expected), seed
         signs |= {sign for _, _, sign in expected}
     assert signs == {"activation", "inhibition", "both"}
 
@@ -405,14 +417,12 @@ def test_the_plan_shows_every_join_with_its_rows(solve, draw):
     assert after("component 1", svg) == f"{database.count} solutions"
 
 
-def test_what_does_not_fit_is_reported(solve, draw, monkeypatch):
-    monkeypatch.setattr("fixsql._plots.graph.MOST_NODES", 4)
-    monkeypatch.setattr("fixsql._plots.plan.MOST_LEAVES", 2)
+def test_what_does_not_fit_is_reported(solve, draw):
     database = solve(ring(10) + "tail, x0\n", threshold=4)
-    svg, [note] = draw(database, "graph")
+    svg, [note] = draw(database, "graph", most_nodes=4)
     assert "only the 4 best-connected" in note
     assert "x0" in texts(svg) and "tail" not in texts(svg)
-    assert "folded" in draw(database, "plan")[1][0]
+    assert "folded" in draw(solve(ring(40), threshold=3), "plan")[1][0]
 
 
 def test_the_extension_must_suit_the_kind():
