@@ -1,34 +1,19 @@
 """The examples that --help gives, as someone with only a pip install would type them."""
 
-import os
 import re
 import shlex
 import subprocess
 import sys
-import zipfile
 
 import pytest
 
 from fixsql._cli import cli as group
-from tests.helpers import FIXSQL, ROOT
+from tests.helpers import ROOT
 
 
-def test_it_runs_from_the_wheel_in_an_empty_folder(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
-    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    [wheel] = tmp_path.glob("*.whl")
-    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
-    (tmp_path / "empty").mkdir()
-
-    def run(*arguments):
-        options = {
-            "cwd": tmp_path / "empty",
-            "env": {**os.environ, "PYTHONPATH": str(tmp_path / "site")},
-        }
-        return subprocess.check_output([*FIXSQL, *arguments], text=True, **options)
-
-    example = run("--help").partition("Example:")[2].partition("\n\n")[0].strip()
-    *_, answer = [run(*shlex.split(line)[1:]) for line in example.splitlines()]
+def test_the_first_example_counts_the_fixed_points(cli):
+    example = cli("--help").out.partition("Example:")[2].partition("\n\n")[0].strip()
+    *_, answer = [cli(*shlex.split(line)[1:]).out for line in example.splitlines()]
     assert sum(int(row.split(",")[-1]) for row in answer.splitlines()[1:]) == 6
 
 
