@@ -6,19 +6,14 @@ import shutil
 from typing import TYPE_CHECKING, Unpack, overload
 
 from fixsql._api import querying, storing
-from fixsql._api.engines import engine_on, table_in
 from fixsql._api.fixed_points import FixedPoints
-from fixsql._api.public import (
-    Limits,
-    SetOptions,
-    Stored,
-    job_for,
-    public,
-    settings_of,
-)
+from fixsql._api.public import Limits, SetOptions, Stored, job_for, public, settings_of
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
 from fixsql._api.sources import Snapshot
+from fixsql._export.sql.address import engine_at
+from fixsql._export.sql.table import table_of
+from fixsql._model.names import Names
 from fixsql._runtime.libraries import Deferred, sqlalchemy
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import new_folder
@@ -117,7 +112,11 @@ class Result(FixedPoints, Stored):
             >>> pandas.read_sql("fixed_points", result.engine()).shape
             (4, 4)
         """
-        return engine_on(self._snapshot, self._settings)
+        read_only = {"access_mode": "read_only"}
+        url = sqlalchemy.URL.create("duckdb", database=str(self.path), query=read_only)
+        engine = engine_at(url, limits=self._settings)
+        # A temporary file must last as long as any engine on it.
+        return engine.execution_options(fixsql_result=self._snapshot)
 
     @public
     def table(self) -> sqlalchemy.Table:
@@ -131,7 +130,9 @@ class Result(FixedPoints, Stored):
             >>> result.table().c.keys()
             ['A', 'B', 'C', 'Signal']
         """
-        return table_in(self._snapshot)
+        network = self._snapshot.network
+        names = Names(network)
+        return table_of(network.kind.table, network.columns, names, keys=names.column)
 
 
 @public
