@@ -18,7 +18,7 @@ from fixsql._export.parts import export_parts
 from fixsql._export.request import Request
 from fixsql._export.sql.table import write_table
 from fixsql._query.first_rows import for_first_rows
-from fixsql._query.selection import rows_of
+from fixsql._query.selection import Selection, rows_of
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import SCANNABLE_ROWS
 from fixsql._runtime.staging import PathLike
@@ -53,9 +53,13 @@ def first(
     if not isinstance(size, Integral):
         raise CallError(f"the size is a whole number, not {size!r}")
     with job_for(model, where, options) as job:
-        selection = for_first_rows(job.selection, int(size))
-        batches, columns = Request(limit=int(size)).batches(selection), selection.network.columns
-        return Rows([column.name for column in columns], rows_of(batches, columns), job.null)
+        return rows_in(for_first_rows(job.selection, int(size)), Request(limit=int(size)), job.null)
+
+
+def rows_in(selection: Selection, request: Request, null: str) -> Rows:
+    columns = selection.network.columns
+    names = [column.name for column in columns]
+    return Rows(names, rows_of(request.batches(selection), columns), null)
 
 
 def export_to(

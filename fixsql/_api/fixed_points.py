@@ -131,7 +131,8 @@ class FixedPoints(Frames):
             >>> len(result.sample(3, seed=1))
             3
         """
-        return self._rows(Request(sample=size, seed=seed))
+        with self._job() as job:
+            return exporting.rows_in(job.selection, Request(sample=size, seed=seed), job.null)
 
     @public
     def head(self, size: int = SHOWN_ROWS) -> Rows:
@@ -151,7 +152,8 @@ class FixedPoints(Frames):
             >>> len(result.head(2))
             2
         """
-        return self._rows(Request(limit=size))
+        with self._job() as job:
+            return exporting.rows_in(job.selection, Request(limit=size), job.null)
 
     def __iter__(self) -> Iterator[dict[str, int | None]]:
         names = self.variables
@@ -337,12 +339,6 @@ class FixedPoints(Frames):
             noun, remark = selection.network.kind.noun, InputsAndOutputs(job.whole).cycling_remark()
             shown = html_table(self.variables, rows, selection.count, noun, job.null)
         return f"{shown}<p>Note: {in_python(remark)}.</p>" if remark else shown
-
-    def _rows(self, request: Request) -> Rows:
-        with self._job() as job:
-            selection = job.selection
-            batches = request.batches(selection)
-            return Rows(self.variables, rows_of(batches, selection.network.columns), job.null)
 
     def _job(self, where: Condition | None = None, **options: Any) -> AbstractContextManager[Job]:
         source = source_of(self._snapshot.path, options)
