@@ -93,30 +93,35 @@ def export_to(
     _warn_of_other_results(job)
 
     request.variables(selection)
-    is_first_rows = request.limit is not None and request.sample is None
     if cluster is not None:
         with open_pool(cluster, job.workspace) as pool:
             export_parts(
                 selection, target, request, pool, force=force, resume=resume, inputs=inputs
             )
     else:
-        if is_first_rows:
+        if request.is_first_rows:
             selection = for_first_rows(selection, request.limit or 0)
         if is_url:
             write_table(str(target), table, selection, request, force=force, inputs=inputs)
         else:
             export_file(selection, target, request, force=force, inputs=inputs)
 
+    _note_written(job, selection, request, f"table {table}" if is_url else target)
+    return request.size(selection)
+
+
+def _note_written(job: Job, selection: Selection, request: Request, target: PathLike) -> None:
     rows = request.size(selection)
     if request.sample is not None and selection.count < request.sample:
-        caller.note(f"there are only {selection.count} {kind.noun}s to sample")
+        job.caller.note(
+            f"there are only {selection.count} {selection.network.kind.noun}s to sample"
+        )
     if target != "-":
-        caller.note(f"wrote {rows} rows to {f'table {table}' if is_url else target}")
-    if is_first_rows and rows and rows == request.limit:
-        caller.note(_NO_SAMPLE)
+        job.caller.note(f"wrote {rows} rows to {target}")
+    if request.is_first_rows and rows and rows == request.limit:
+        job.caller.note(_NO_SAMPLE)
     if not rows and not job.source.conditions and 0 not in (request.limit, request.sample):
         note_no_fixed_points(job)
-    return rows
 
 
 def _warn_of_other_results(job: Job) -> None:

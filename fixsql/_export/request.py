@@ -23,6 +23,10 @@ class Request:
     seed: int | None = None
     max_rows: int | None = None
 
+    @property
+    def is_first_rows(self) -> bool:
+        return self.limit is not None and self.sample is None
+
     def variables(self, selection: Selection) -> Sequence[Variable]:
         if self.columns is None:
             return selection.network.columns

@@ -70,6 +70,6 @@ def export(
     if target == "-" and sys.stdout.isatty():
         terminal.progress.stop()
     request = Request(columns, limit, sample, seed, max_rows)
-    needs_count = limit is None or sample is not None or scheduler is not None
+    needs_count = not request.is_first_rows or scheduler is not None
     with job.offering_alternatives() if needs_count else nullcontext():
         export_to(job, target, request, table=table, force=force, resume=resume, cluster=scheduler)

@@ -74,7 +74,7 @@ class _Compiler(PGCompiler):
     def _regexp_match(self, base_op: str, binary: Any, operator: Any, options: Any) -> str:
         """DuckDB's ``~`` must match the whole text."""
         flags = quote_text(binary.modifiers["flags"] or "")
-        negation = "NOT " * base_op.startswith("!")
+        negation = "NOT " if base_op.startswith("!") else ""
         return negation + self._filled("regexp_matches({}, {}, ", binary, **options) + f"{flags})"
 
 

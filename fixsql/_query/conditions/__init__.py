@@ -115,4 +115,5 @@ def text_of(condition: Condition) -> str:
 
 def _bracketed(text: str) -> str:
     """A line comment must not swallow the closing bracket."""
-    return f"({text.rstrip('; ')}{chr(10) * ('--' in text)})"
+    closing = "\n)" if "--" in text else ")"
+    return f"({text.rstrip('; ')}{closing}"
