@@ -18,6 +18,7 @@ from fixsql._formats.building.levels import LevelRules
 from fixsql._formats.syntax.expression import Parser, ranked
 from fixsql._formats.syntax.text import filled_lines, quoted
 from fixsql._logic.arithmetic import Arithmetic, TooManyValues, Values, constant, level
+from fixsql._logic.circuit import FALSE, TRUE
 from fixsql._runtime.errors import ModelError
 from fixsql._runtime.text import listed
 
@@ -48,7 +49,10 @@ class _Variable:
 
 
 def read(builder: NetworkBuilder) -> None:
-    variables = _variables(builder)
+    root = _parsed(builder)
+    model = root.get("model", root)
+    variables = _variables(builder, model, root.get("layout"))
+    _add_regulators(builder, model, variables)
     _name_apart(builder, list(variables.values()))
     rules = LevelRules(builder)
     for variable in variables.values():
@@ -87,13 +91,14 @@ class _Target:
         except (ModelError, TooManyValues) as error:
             cause = getattr(error, "cause", "the arithmetic takes too many different values")
             raise builder.error(f"in the formula of {quoted(own.name)}, {cause}") from None
-        # Rounding halves up, and clamping to the range.
-        rule = tuple(
-            int(k <= own.low)
-            if k <= own.low or k > own.high
-            else arithmetic.holds(operator.ge, target, constant(k - Fraction(1, 2)))
-            for k in range(1, len(builder.bits[own.name]) + 1)
-        )
+
+        def reaches(k: int) -> int:
+            """Halves are rounded up, and the result is kept within the range."""
+            if own.low < k <= own.high:
+                return arithmetic.holds(operator.ge, target, constant(k - Fraction(1, 2)))
+            return TRUE if k <= own.low else FALSE
+
+        rule = tuple(map(reaches, range(1, len(builder.bits[own.name]) + 1)))
         text = _VARIABLE.sub(lambda match: self._named(match[1]).name, formula)
         builder.define(own.name, rule, " ".join(text.split()))
 
@@ -160,7 +165,7 @@ def _divide(a: Fraction, b: Fraction) -> Fraction | None:
     return Fraction(a) / b if b else None
 
 
-def _variables(builder: NetworkBuilder) -> dict[int, _Variable]:
+def _parsed(builder: NetworkBuilder) -> dict[str, Any]:
     text = builder.origin.text
     try:
         # Keys come in either case, and numbers may be quoted, so all are read as text.
@@ -170,8 +175,11 @@ def _variables(builder: NetworkBuilder) -> dict[int, _Variable]:
     except (ValueError, RecursionError) as error:
         builder.line = getattr(error, "lineno", None)
         raise builder.error(f"the JSON is malformed: {getattr(error, 'msg', error)}") from None
-    root = root if isinstance(root, dict) else {}
-    model, layout = root.get("model", root), root.get("layout")
+    return root if isinstance(root, dict) else {}
+
+
+def _variables(builder: NetworkBuilder, model: object, layout: object) -> dict[int, _Variable]:
+    text = builder.origin.text
     drawn, cells = (
         {_whole(item.get("id")): item for item in _items(builder, layout, key)}
         for key in ("variables", "containers")
@@ -194,6 +202,12 @@ def _variables(builder: NetworkBuilder) -> dict[int, _Variable]:
         formula = _words(item.get("formula", item.get("function")))
         cell_name = _words(cell.get("name"))
         variables[id] = _Variable(id, label, label, cell_name, low, high, formula, builder.line)
+    return variables
+
+
+def _add_regulators(
+    builder: NetworkBuilder, model: object, variables: dict[int, _Variable]
+) -> None:
     builder.line = None
     for i, item in enumerate(_items(builder, model, "relationships"), 1):
         place, kind = f"relationship number {i}", _words(item.get("type")).lower()
@@ -206,7 +220,6 @@ def _variables(builder: NetworkBuilder) -> dict[int, _Variable]:
             raise builder.error(f"{place} is {quoted(kind)}, and not an Activator or an Inhibitor")
         if source not in (known := variables[target].regulators.setdefault(kind, [])):
             known.append(source)
-    return variables
 
 
 def _items(builder: NetworkBuilder, parent: object, key: str) -> list[dict[str, Any]]:
