@@ -8,17 +8,8 @@ from itertools import groupby
 
 from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._perturb.attractors import SIGNS, cautions, legend
-from fixsql._plots.canvas import (
-    BLUE,
-    FAINT,
-    INK,
-    LONGEST_NAME,
-    MUTED,
-    VERMILION,
-    Canvas,
-    Style,
-    text_width,
-)
+from fixsql._plots.canvas import LONGEST_NAME, Canvas, text_width
+from fixsql._plots.looks import BLUE, FAINT, INK, MUTED, VERMILION, Style
 from fixsql._plots.wording import amount, short_names, shortened
 from fixsql._runtime.settings import Settings
 from fixsql._store.database import Database
