@@ -16,6 +16,8 @@ def independent_sets(size=300):
     return {f"g{i}": f"g{i} & !({' | '.join(some)})" for i, some in enumerate(neighbours)}
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:This is getting nowhere")
+
 RULES = independent_inputs(5)
 TOO_HARD = RULES | independent_sets()
 """The calls that it suggests are tried with ``RULES`` in its place, where they have an answer."""
