@@ -43,7 +43,7 @@ class ScreenRows(Rows):
         self._network, self._settings = job.whole.network, job.workspace.settings
         exact = [(label, *counts) for label, _, counts in results.outcomes()]
         self._results = replace(results, outcomes=partial(outcomes_in, exact, self._network))
-        super().__init__(results.columns, self._results.rows() if results.means else exact)
+        super().__init__(results.columns, exact if results.has_plain_rows else self._results.rows())
 
     @public
     def plot(

@@ -39,8 +39,8 @@ class _Bar(NamedTuple):
 
 
 def draw_screen(canvas: Canvas, database: Database, workspace: Workspace) -> None:
-    results = read_screen(database, workspace)
-    view, noun = View(results, database.network, workspace.settings), results.noun
+    view = View(read_screen(database, workspace), database.network, workspace.settings)
+    results, noun = view.results, view.results.noun
     if results.depth is None and results.readouts:
         draw_mutants(canvas, database, view)
         return

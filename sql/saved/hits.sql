@@ -19,6 +19,8 @@ decisive AS (
         coalesce(size, 0) AS size
     FROM results
     SEMI JOIN screen_phenotypes USING (phenotype)
+    -- A phenotype that comes and goes is neither forced nor prevented.
+    ANTI JOIN screen_undecided USING (perturbation, phenotype)
     LEFT JOIN (SELECT perturbation, count(*) AS size FROM screen_genes GROUP BY ALL)
         USING (perturbation)
     ANTI JOIN (FROM screen_genes JOIN own USING (gene)) USING (perturbation, phenotype)

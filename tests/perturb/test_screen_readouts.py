@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from fractions import Fraction
 
 import pytest
@@ -9,7 +10,15 @@ import pytest
 import fixsql
 from fixsql._perturb.genes import KINDS, spelled
 from tests import level_oracle
-from tests.helpers import CORPUS, csv_rows, independent_inputs, needs_corpus, plain, write_bnet
+from tests.helpers import (
+    CORPUS,
+    DATA,
+    csv_rows,
+    independent_inputs,
+    needs_corpus,
+    plain,
+    write_bnet,
+)
 from tests.perturb.test_screen_counts import sets_of
 
 # While Drug is off, Clock oscillates and there is no fixed point.
@@ -174,6 +183,38 @@ def test_synergies_against_their_definition(tmp_path):
         assert {(row["perturbation"], row["value"]) for row in listed} == expected
         found += len(listed)
     assert found > 10
+
+
+@pytest.mark.parametrize("kind", level_oracle.DYNAMIC_KINDS)
+def test_hits_among_trap_spaces_hold_in_every_state(tmp_path, kind):
+    for seed in range(3):
+        model, path = level_oracle.DYNAMIC_KINDS[kind](seed), tmp_path / f"{seed}.duckdb"
+        where, own, holds = level_oracle.random_condition(random.Random(seed), model)
+        options = {"mean": own[0], "exclude": own, "output": path, "trap_spaces": True}
+        fixsql.screen(model.write(tmp_path), where, **options)
+        expected = {}
+        for held in sets_of(model, [gene for gene in model.top if gene not in own], None, 1):
+            spaces = solutions(model, held, trap_spaces=True)
+            truths = {bool(holds(s)) for space in spaces for s in level_oracle.states_in(space)}
+            effect = "forces" if truths == {True} else "prevents"
+            if len(truths) == 1 and expected.get("none") != effect:
+                expected[spelled(held)] = effect
+        hits = fixsql.open(path).query(saved="hits")
+        assert {row["perturbation"]: row["effect"] for row in hits} == expected, seed
+
+
+def test_a_phenotype_that_comes_and_goes_is_not_prevented(cli):
+    command = "screen", DATA / "p53.bnet", "--where", "Apoptosis", "--trap-spaces", "-o", "s.duckdb"
+    shown = cli(*command, at_terminal=True).out
+    assert cli(*command, "--resume", at_terminal=True).out == shown
+    hits = csv_rows(cli("query", "s.duckdb", "--saved", "hits").out)
+    prevents = {row[0] for row in hits if row[2] == "prevents"}
+    assert {"p53=0", "Bcl2=1"} <= prevents
+    assert "none" not in prevents
+    always, at_times = shown.split("matching at times")
+    assert not re.search("no change.*p53=0", always)
+    assert re.search("(?m)^p53=0 .* 0% +down 50 points", at_times)
+    assert cli(*command, "--resume").out.startswith("perturbation,count,matching\nnone,4,0\n")
 
 
 def test_synergies_need_pairs(cli, tmp_path):

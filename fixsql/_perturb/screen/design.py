@@ -99,7 +99,7 @@ class Measures:
         self.readouts: list[Readout] = []
         self._network, self._phenotypes = network, len(self.conditions)
         self._factors: list[list[int]] = []
-        """For each mean, what each of the weights is multiplied by in its sum."""
+        """For each further count, what each of the weights is multiplied by in it."""
         for name, condition in design.conditions:
             text, genes = text_of(condition), genes_in(condition, network, workspace)
             self.readouts.append(Readout(name, len(self.readouts) + 1, text, genes))
@@ -107,6 +107,10 @@ class Measures:
                 workspace.listener.warn(remark)
         for name, text in design.means:
             self._add_mean(name, text)
+        for i in range(self._phenotypes if network.kind != FIXED_POINTS else 0):
+            # In a trap space, a phenotype that is not always there need not be always absent.
+            absent = self._place_of(negation(self.readouts[i].expression))
+            self.readouts[i] = self.readouts[i]._replace(at_times=self._add_sum({0: 1, absent: -1}))
 
     def counts(self, weights: Weights) -> tuple[int, ...]:
         """An outcome's counts."""
@@ -132,15 +136,22 @@ class Measures:
                     factors[0] += factor / 2
                     factors |= {reaches: factor / 2, misses: -factor / 2}
         denominator = lcm(*(factor.denominator for factor in factors.values()))
-        places = range(1 + len(self.conditions))
-        self._factors.append([int(factors.get(i, 0) * denominator) for i in places])
-        place = len(self.readouts) + 1
+        place = self._add_sum({i: int(factor * denominator) for i, factor in factors.items()})
         self.readouts.append(Readout(name, place, text, list(genes), True, denominator))
+
+    def _add_sum(self, factors: Mapping[int, int]) -> int:
+        """Gives its place in an outcome's counts."""
+        self._factors.append([factors.get(i, 0) for i in range(1 + len(self.conditions))])
+        return self._phenotypes + len(self._factors)
 
     def _place_of(self, condition: str) -> int:
         if condition not in self.conditions:
             self.conditions.append(condition)
         return 1 + self.conditions.index(condition)
+
+
+def negation(condition: str) -> str:
+    return f"NOT ({text_of((condition, 'true'))})"
 
 
 def merged_levels(condition: str, network: Network) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import chain, combinations
@@ -14,12 +14,14 @@ from typing import NamedTuple
 from fixsql._perturb.genes import Perturbation
 
 OWN_COLUMNS = ("perturbation", "count")
+AT_TIMES = "at times"
 
 NO_FIXED_POINT = "no fixed point"
 OWN_GENE = "holds a gene of the phenotype"
 NO_CHANGE = "no change"
+ONLY_AT_TIMES = "changes only where it comes and goes"
 NO_MORE = "no stronger than some of its genes alone"
-_REASONS = (NO_FIXED_POINT, OWN_GENE, NO_MORE, NO_CHANGE)
+_REASONS = (NO_FIXED_POINT, OWN_GENE, NO_MORE, ONLY_AT_TIMES, NO_CHANGE)
 """Why a perturbation is set aside."""
 
 _NAMES_KEPT = 200
@@ -31,7 +33,7 @@ class Outcome(NamedTuple):
     label: str
     held: Perturbation
     counts: tuple[int, ...]
-    """The solutions, then those with each phenotype, then each mean's sum over them."""
+    """The solutions, then those with each phenotype, then what else the readouts point to."""
 
 
 class Readout(NamedTuple):
@@ -45,6 +47,8 @@ class Readout(NamedTuple):
     is_mean: bool = False
     denominator: int = 1
     """What a mean's sums were multiplied by, to make them whole."""
+    at_times: int | None = None
+    """The place of the number of trap spaces that have the phenotype in at least one state."""
 
     def value(self, counts: Sequence[int]) -> Fraction:
         """The share or the mean. It is 0 where nothing was counted."""
@@ -80,6 +84,11 @@ class Scale:
 
     def value(self, counts: tuple[int, ...]) -> Fraction:
         return self.readout.value(counts) if self.readout else Fraction(counts[0])
+
+    def moves_at_times(self, counts: tuple[int, ...]) -> bool:
+        """Whether the share changes in which the phenotype is there at least at times."""
+        place, start = self.readout.at_times if self.readout else None, self.unperturbed.counts
+        return place is not None and counts[place] * start[0] != start[place] * counts[0]
 
     def signed(self, change: Shift) -> float:
         """A difference, or the logarithm to base 2 of a ratio of counts."""
@@ -118,11 +127,25 @@ class Results:
     def means(self) -> list[Readout]:
         return [readout for readout in self.readouts if readout.is_mean]
 
+    @property
+    def has_plain_rows(self) -> bool:
+        """Whether a row is just an outcome's label and counts."""
+        return not any(readout.is_mean or readout.at_times for readout in self.readouts)
+
     def rows(self) -> Iterator[Sequence[str | int | float | None]]:
         outcomes, readouts = self.outcomes(), self.readouts
-        if not self.means:
+        if self.has_plain_rows:
             return ((label, *counts) for label, _, counts in outcomes)
         return ((label, n[0], *(x.cell(n) for x in readouts)) for label, _, n in outcomes)
+
+    def for_people(self) -> Results:
+        """With one more readout after each phenotype that comes and goes in some trap space."""
+        readouts = []
+        for x in self.readouts:
+            readouts.append(x)
+            if x.at_times and any(n[x.at_times] != n[x.place] for _, _, n in self.outcomes()):
+                readouts.append(Readout(f"{x.name} {AT_TIMES}", x.at_times, x.expression, x.genes))
+        return replace(self, readouts=readouts)
 
     def scales(self) -> list[Scale]:
         """One for each mean and then each phenotype or, if there is neither, for the count."""
@@ -146,7 +169,7 @@ class Results:
             elif any(gene in own for gene, _ in held):
                 reason = OWN_GENE
             elif not change.direction and scale.unperturbed.counts[0]:
-                reason = NO_CHANGE
+                reason = ONLY_AT_TIMES if scale.moves_at_times(outcome.counts) else NO_CHANGE
             elif any(_covers(part, change) for part in _parts_of(held, parts)):
                 reason = NO_MORE
             elif len(held) != self.depth:

@@ -62,11 +62,13 @@ class Screen:
         model = selection.fixed_points()
         self._rows = self._cases = _perturbations(model, design, sheets)
         self._measures = measures = Measures(design, network, workspace)
-        self._network, self._marks = with_marks(network.copy(), measures.conditions, workspace)
         self._spaces = network if isinstance(network, TrapSpaces) else None
         if self._spaces:
-            # Each batch finds its own equations, and marks them, from the model's rules.
+            # Each batch marks its own equations, in silence. Here a condition can still warn.
+            with_marks(network.copy(), [condition for _, condition in design.conditions], workspace)
             self._network, self._marks = model.network, _nodes_read(measures, model.network)
+        else:
+            self._network, self._marks = with_marks(network.copy(), measures.conditions, workspace)
         if isinstance(self._rows, Sets):
             self._genes = [gene.name for gene in self._rows.genes]
             # A gene that reaches neither a feedback loop nor a readout changes no count, so

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fixsql._formats.held import pairs_in
-from fixsql._model.network import Network
+from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._perturb.screen.effects import Outcome, Readout, Results
 from fixsql._perturb.screen.finished import Journal
 from fixsql._query.conditions import genes_in
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from fixsql._perturb.screen.run import Screen
     from fixsql._workers.pool import Pool
 
-SCREEN_TABLES = ("screen_genes", "screen_phenotypes", "screen_effects")
+SCREEN_TABLES = ("screen_genes", "screen_phenotypes", "screen_undecided", "screen_effects")
 """Those that ``provide_table`` can make."""
 
 
@@ -72,7 +72,8 @@ def write_screen(path: Path, unperturbed: Selection, results: Results) -> None:
     schema = [render("screen", columns=", ".join([f'"count" {kind}', *columns]))]
     run = results.where, _json(results.genes), results.depth, results.fingerprint
     tables: dict[str, Iterable[StoredRow]] = {"screen": results.rows(), "screen_run": [run]}
-    for table in ("screen_genes", "screen_phenotypes"):
+    has_ranges = unperturbed.network.kind != FIXED_POINTS
+    for table in ("screen_genes", "screen_phenotypes", *["screen_undecided"] * has_ranges):
         schema.append(render(table, kind=""))
         tables[table] = _rows_of(table, results)
     if means := results.means:
@@ -81,7 +82,9 @@ def write_screen(path: Path, unperturbed: Selection, results: Results) -> None:
         tables["screen_means"] = [
             (x.name, x.expression, _json(x.genes), x.denominator) for x in means
         ]
-        tables["screen_sums"] = ((x.label, *x.counts[-len(means) :]) for x in results.outcomes())
+        tables["screen_sums"] = (
+            (label, *(counts[x.place] for x in means)) for label, _, counts in results.outcomes()
+        )
     network, solution, workspace = unperturbed.network, unperturbed.solution, unperturbed.workspace
     appendix = Appendix(";\n".join(schema), tables, format_version=3 if means else 2)
     write_database(path, network, solution, workspace, appendix=appendix)
@@ -102,6 +105,14 @@ def _rows_of(table: str, results: Results) -> Iterable[StoredRow]:
         return ((label, *change) for label, held, _ in results.outcomes() for change in held)
     if table == "screen_phenotypes":
         return ((x.name, x.expression, _json(x.genes)) for x in results.readouts if not x.is_mean)
+    if table == "screen_undecided":
+        return (
+            (label, x.name, counts[x.at_times] - counts[x.place])
+            for x in results.readouts
+            if x.at_times
+            for label, _, counts in results.outcomes()
+            if counts[x.at_times] > counts[x.place]
+        )
     return _effect_rows(results)
 
 
@@ -144,6 +155,9 @@ def read_screen(database: Database, workspace: Workspace) -> Results:
             name, expression, genes, denominator = row.values()
             mean = Readout(name, len(readouts) + 1, expression, json.loads(genes), is_mean=True)
             readouts.append(mean._replace(denominator=from_digits(denominator)))
+    if "screen_undecided" in database.tables:
+        last = len(readouts)
+        readouts = [x if x.is_mean else x._replace(at_times=last + x.place) for x in readouts]
     outcomes = partial(_outcomes, database, readouts, workspace)
     [row] = database.records('SELECT max("count")::VARCHAR AS largest FROM result.screen')
     described = run["depth"], where, json.loads(run["genes"]), run["fingerprint"]
@@ -156,6 +170,10 @@ def _outcomes(
 ) -> Iterator[Outcome]:
     """In their stored order, read beside whatever else the database is doing."""
     cursor = database.connection.cursor()
+    undecided, ranged = {}, [readout for readout in readouts if readout.at_times]
+    if ranged:
+        stored = cursor.execute("FROM result.screen_undecided").fetchall()
+        undecided = {(label, name): from_digits(digits) for label, name, digits in stored}
     tables = (("screen_sums" if x.is_mean else "screen", quote_name(x.name)) for x in readouts)
     own = "".join(f", {table}.{column}::VARCHAR" for table, column in tables)
     sums = "POSITIONAL JOIN result.screen_sums" if "screen_sums" in database.tables else ""
@@ -164,7 +182,10 @@ def _outcomes(
     def rows() -> Iterator[Sequence[Any]]:
         while some := cursor.fetchmany(5000):
             workspace.check()
-            yield from ((label, *map(from_digits, counts)) for label, *counts in some)
+            for label, *texts in some:
+                counts = list(map(from_digits, texts))
+                at_times = [counts[x.place] + undecided.get((label, x.name), 0) for x in ranged]
+                yield label, *counts, *at_times
 
     return outcomes_in(rows(), database.network)
 

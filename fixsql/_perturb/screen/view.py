@@ -13,8 +13,9 @@ from fixsql._formats.held import pairs_in
 from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._perturb.attractors import CAUTION, SIGNS, cautions, legend
 from fixsql._perturb.genes import Perturbation
-from fixsql._perturb.screen.design import merged_levels
+from fixsql._perturb.screen.design import merged_levels, negation
 from fixsql._perturb.screen.effects import (
+    AT_TIMES,
     NO_FIXED_POINT,
     Effect,
     Outcome,
@@ -22,7 +23,6 @@ from fixsql._perturb.screen.effects import (
     Readout,
     Results,
 )
-from fixsql._query.conditions import text_of
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.text import percent, to_digits
@@ -52,7 +52,7 @@ class Marked(str):
 
 class View:
     def __init__(self, results: Results, network: Network, settings: Settings) -> None:
-        self.results, self._network, self._settings = results, network, settings
+        self.results, self._network, self._settings = results.for_people(), network, settings
 
     def sections(self) -> list[Section]:
         """Every listed mutant, or else the largest effects on each readout."""
@@ -97,14 +97,21 @@ class View:
             f"every {self.results.noun} counts once, however seldom a cell reaches it, so these "
             "are not probabilities"
         )
-        return [] if all(readout.is_mean for readout in self.results.readouts) else [remark]
+        readouts = self.results.readouts
+        return [] if all(x.is_mean for x in readouts) else [remark, *self._explained(readouts)]
+
+    def _explained(self, readouts: Sequence[Readout]) -> list[str]:
+        places = {readout.at_times for readout in self.results.readouts}
+        remark = (
+            f'the share "{AT_TIMES}" also counts trap spaces where the phenotype comes and goes'
+        )
+        return [remark] if any(readout.place in places for readout in readouts) else []
 
     def _cautions(self, hits: Mapping[int, _Hit], rows: int) -> list[str]:
         """A mark for each row, of which some are hits. Hits with one claim share a search."""
         marks, claims = [""] * rows, defaultdict(list)
         for row, (readout, forces, _) in hits.items():
-            condition = text_of((readout.expression, "true"))
-            claims[condition if forces else f"NOT ({condition})"].append(row)
+            claims[readout.expression if forces else negation(readout.expression)].append(row)
         for claim, some in claims.items() if self._network.kind == FIXED_POINTS else ():
             seconds = _CHECKING_SECONDS / (2 * len(self.results.readouts))
             mutants = [hits[row][2] for row in some]
@@ -138,7 +145,7 @@ class View:
             if readout and has_share:
                 row.append(percent(readout.value(counts), decimals=1) if counts[0] else "")
             rows.append([*row, change, *[mark] * any(marks)])
-        remarks = legend(marks)
+        remarks = legend(marks) + self._explained([readout] if readout else [])
         if not start.counts[0]:
             remarks.append("the unperturbed model has no fixed point, so changes are from 0")
         if not ranking.changes:
