@@ -17,7 +17,8 @@ def test_counts_and_rows(folder):
         if folder != "authors" and (CORPUS / model).stat().st_size > LARGEST_FILE:
             continue
         with selected(CORPUS / model) as selection:
-            assert selection.solution.count == count, model
+            # A count takes another plan than the solution, unless that is there already.
+            assert selection.count == selection.solution.count == count, model
             network = selection.network
             batches = list(selection.batches(sample=None if count <= 100_000 else 200))
             for batch in batches:
