@@ -6,7 +6,7 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import fixsql
-from fixsql._plots.canvas import BLUE, MUTED, VERMILION
+from fixsql._plots.looks import BLUE, MUTED, VERMILION
 from tests.helpers import ROOT, independent_inputs, write_bnet
 
 colors = pytest.importorskip("matplotlib.colors")
