@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fixsql
 from fixsql import estimate
-from fixsql._api.estimating import _explain
+from fixsql._api.counting import _explain
 from fixsql._approximate.by_inputs import ByInputs, ProposalLearner
 from fixsql._approximate.by_states import ByStates, MiniBuckets
 from fixsql._approximate.interval import interval_of
