@@ -18,10 +18,10 @@ _LIKELY_JOINED = 3
 _SUBSTITUTION_WIDTH = 4
 WIDE_SUBSTITUTION = 10
 """It blurs the model, so it is for counts, whose tables nobody reads, and for wide components."""
-_WIDEST_SUBSTITUTION = 14
-_SMALL_THRESHOLDS = 7
-"""Up to this many times T variables, the widest often leaves a count no join. With more, it makes
-many wide tables, each of which becomes a subsystem of its own."""
+_WIDEST_SUBSTITUTION = 18
+_NEAR_THRESHOLDS = 3
+"""With at most this many times T variables left, the widest often spares a count every join. With
+more, it makes many wide tables, each of which becomes a subsystem of its own."""
 
 
 class CoreNetwork:
@@ -74,16 +74,15 @@ def simplified(
     settled: Sequence[Equation] = (),
 ) -> System | None:
     """None if the equations contradict each other. The rest is as for a ``Component``."""
-    threshold = question.workspace.settings.threshold
-    if question.wants_rows:
-        width = WIDE_SUBSTITUTION if made_by else _SUBSTITUTION_WIDTH
-    else:
-        is_small = len(variables) <= _SMALL_THRESHOLDS * threshold
-        width = _WIDEST_SUBSTITUTION if is_small else WIDE_SUBSTITUTION
+    threshold, is_count = question.workspace.settings.threshold, not question.wants_rows
+    width = WIDE_SUBSTITUTION if made_by or is_count else _SUBSTITUTION_WIDTH
     rest = simplify(equations, min(width, threshold), question.bit_of, settled=settled)
+    substitutions = rest.substitutions if rest else []
+    if rest and is_count and 1 < len(scope_of(rest.equations)) / threshold <= _NEAR_THRESHOLDS:
+        rest = simplify(rest.equations, min(_WIDEST_SUBSTITUTION, threshold), question.bit_of)
+        substitutions += rest.substitutions if rest else []
     if rest is None:
         return None
-    substitutions = rest.substitutions
     parts = [Component(group, question, made_by, path) for group in components(rest.equations)]
     bound = {s.variable for s in substitutions}.union(*(part.scope for part in parts))
     return System(
