@@ -70,5 +70,25 @@ def test_a_table_of_mutants_keeps_its_rows_and_its_picture():
     assert stored.plot().axes
 
 
+def test_format_3_keeps_its_trap_spaces_and_means(cli):
+    stored, fresh = (
+        fixsql.open(FIXTURES / "format-3-screen.duckdb"),
+        fixsql.solve(MODEL, trap_spaces=True),
+    )
+    for sql in ("FROM trap_spaces ORDER BY ALL", "FROM fixed_points ORDER BY ALL"):
+        assert stored.query(sql) == fresh.query(sql) != []
+    assert stored.count("oscillates(Rb)") == fresh.count("oscillates(Rb)")
+    assert 0 < stored.count("oscillates()") == fresh.count("oscillates()")
+    assert stored.query(saved="shares") == fresh.query(saved="shares")
+    screen = fixsql.screen(
+        MODEL, "Out = 2", mean={"m": "Out - Rb"}, genes="Rb,Sig,Myc", depth=2, trap_spaces=True
+    )
+    assert stored.query("FROM screen") == screen
+    assert stored.query(saved="effects")
+    assert stored.verify().passed
+    assert "format version 3" in cli("show", stored.path).out
+    assert stored.plot().axes
+
+
 def test_a_plain_result_is_still_of_format_1():
     assert fixsql.solve(MODEL).query("SELECT format_version AS n FROM run") == [{"n": 1}]
