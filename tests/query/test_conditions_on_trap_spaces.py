@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 import fixsql
-from fixsql._query.conditions import genes_in
+from fixsql._query.conditions import genes_in, text_of
 from fixsql._query.selection import rows_of
 from tests import level_oracle as oracle
 from tests.helpers import selected
@@ -94,3 +94,19 @@ def test_on_fixed_points_only_a_gene_of_that_name_is_read():
     ]:
         with pytest.raises(fixsql.QueryError, match=message):
             fixsql.count({"A": "A"}, condition)
+
+
+def test_null_means_oscillation_as_it_does_in_sql_and_in_rows(tmp_path):
+    result = fixsql.solve(CLOCK, trap_spaces=True)
+    for test in ("A IS NULL", "A IS NOT NULL", "Sig IS NULL", "NOT A IS NULL AND Sig = 0"):
+        [row] = result.query(f"SELECT count(*) AS n FROM trap_spaces WHERE {test}")
+        assert result.count(test) == row["n"], test
+    assert result.count("A IS NULL AND Sig") == result.count("A=* & Sig") == 1
+    for row in result:
+        assert list(result.filter(row)) == list(result.filter(text_of(row))) == [row]
+    for test in ("A + Sig IS NULL", "A IS NOT TRUE", "A IS DISTINCT FROM 1", "coalesce(A, 0) = 0"):
+        with pytest.raises(fixsql.QueryError, match="oscillat"):
+            result.count(test)
+    for test in ("A = *", {"A": None}):
+        with pytest.raises(fixsql.QueryError, match="nothing oscillates"):
+            fixsql.count(CLOCK, test)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from fixsql._model.names import Names
-from fixsql._model.network import Network, Variable
+from fixsql._model.network import FIXED_POINTS, Network, Variable
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.templates import quote_name
@@ -20,18 +20,22 @@ if TYPE_CHECKING:
 else:
     meaning = Deferred("fixsql._query.conditions.meaning")
 
-Condition = str | Mapping[str, int] | tuple["Condition", ...]
-"""An expression, some variables' levels, or several conditions that all hold."""
+Condition = str | Mapping[str, int | None] | tuple["Condition", ...]
+"""An expression, some genes' levels (None to oscillate), or several conditions that all hold."""
 
 
 def literal_of(condition: Condition, network: Network, workspace: Workspace) -> int:
     """Adds gates to the network's circuit. A trap space must satisfy it in every state."""
     if isinstance(condition, tuple):
         return network.circuit.all_of(literal_of(part, network, workspace) for part in condition)
+    nameable, oscillates = _nameable(network), _oscillation(network)
     if isinstance(condition, str):
-        literal = meaning.literal(condition, _nameable(network), _oscillation(network), workspace)
+        has_ranges = network.kind != FIXED_POINTS
+        literal = meaning.literal(
+            condition, nameable, oscillates, workspace, of_trap_spaces=has_ranges
+        )
     elif isinstance(condition, Mapping):
-        literal = _of_levels(condition, _nameable(network))
+        literal = _of_levels(condition, nameable, oscillates)
     else:
         raise QueryError(
             f"a condition is text or a dict of levels, not a {type(condition).__name__}"
@@ -46,7 +50,7 @@ def _nameable(network: Network) -> Network:
     return replace(model, variables=(*model.variables, *ends)) if ends else model
 
 
-def _oscillation(network: Network) -> Callable[[Sequence[Variable]], int]:
+def _oscillation(network: Network) -> meaning.Oscillates:
     """Gives the literal for one of some genes, or with none of any gene, not being steady."""
 
     def literal(genes: Sequence[Variable]) -> int:
@@ -65,10 +69,15 @@ def _oscillation(network: Network) -> Callable[[Sequence[Variable]], int]:
     return literal
 
 
-def _of_levels(levels: Mapping[str, int], network: Network) -> int:
+def _of_levels(
+    levels: Mapping[str, int | None], network: Network, oscillates: meaning.Oscillates
+) -> int:
     names, literals = Names(network), []
     for name, level in levels.items():
         variable = names.require(str(name))
+        if level is None:
+            literals.append(oscillates([variable]))
+            continue
         span = f"'{name}' has levels {variable.levels[0]} to {variable.levels[-1]}"
         if level not in variable.levels:
             raise QueryError(f"{span}, not {level!r}")
@@ -105,12 +114,16 @@ def text_of(condition: Condition) -> str:
     if isinstance(condition, str):
         return condition
     if not isinstance(condition, tuple):
-        parts = [f"{quote_name(str(name))} = {int(level)}" for name, level in condition.items()]
+        parts = [_has_level(quote_name(str(name)), level) for name, level in condition.items()]
     elif len(condition) == 1:
         return text_of(condition[0])
     else:
         parts = [_bracketed(text_of(part)) for part in condition]
     return " AND ".join(parts) or "true"
+
+
+def _has_level(name: str, level: int | None) -> str:
+    return f"oscillates({name})" if level is None else f"{name} = {int(level)}"
 
 
 def _bracketed(text: str) -> str:

@@ -20,6 +20,7 @@ _ARROWS = ("->", "=>", "<->")
 _SUMS, _PRODUCTS = ("+", "-"), ("*", "/", "//", "%")
 _CHAINS = ({"="}, {"<", "<="}, {">", ">="})
 _CONSTANTS = {"true": 1, "false": 0}
+_FOR_NULL = "write A = 0, A != 1 or oscillates(A), and join them with OR"
 
 
 @dataclass(frozen=True)
@@ -56,10 +57,10 @@ class Node:
             yield from operand.read_as_on()
 
 
-def parse(text: str, names: Names) -> Node:
+def parse(text: str, names: Names, *, of_trap_spaces: bool = False) -> Node:
     cursor = Cursor(normalize("NFC", text), names)
     if not cursor.is_done():
-        node = _Parser(cursor, names).condition()
+        node = _Parser(cursor, names, of_trap_spaces).condition()
         if not cursor.take(";") and not cursor.is_done():
             raise cursor.unexpected("an operator such as AND")
         if cursor.is_done():
@@ -68,9 +69,10 @@ def parse(text: str, names: Names) -> Node:
 
 
 class _Parser:
-    def __init__(self, cursor: Cursor, names: Names) -> None:
+    def __init__(self, cursor: Cursor, names: Names, of_trap_spaces: bool) -> None:
         self._at = cursor
         self._names = names
+        self._of_trap_spaces = of_trap_spaces
 
     def condition(self) -> Node:
         at, start = self._at, self._at.token.start
@@ -134,7 +136,11 @@ class _Parser:
         node = self._comparison(self._sum(first, start), start)
         while at.take("is"):
             negations = int(at.take("not"))
-            if at.take("distinct", "from"):
+            if self._of_trap_spaces:
+                if not at.take("null"):
+                    raise at.error(f"on trap spaces, IS goes only with NULL; {_FOR_NULL}")
+                node = self._oscillates(start, node)
+            elif at.take("distinct", "from"):
                 node = self._node("compare", start, node, self._sum(), operators=("!=",))
             elif at.peek() in _CONSTANTS:
                 negations += 2 - (at.advance().value.lower() == "false")
@@ -147,6 +153,8 @@ class _Parser:
 
     def _comparison(self, left: Node, start: int) -> Node:
         at = self._at
+        if at.take("=", "*"):  # As a table shows it.
+            return self._oscillates(start, left)
         is_negated = at.peek(1) in ("in", "between") and at.take("not")
         if at.take("between"):
             low = self._sum()
@@ -252,9 +260,9 @@ class _Parser:
             return node
         if name == "oscillates":
             genes = [] if at.take("(", ")") else self._list("(", ")")
-            if wrong := next((gene for gene in genes if not gene.variable), None):
-                raise at.error(f"oscillates() takes names of genes, not {wrong.text}")
-            return self._node(name, start, *genes)
+            return self._oscillates(start, *genes)
+        if name == "coalesce" and self._of_trap_spaces:
+            raise at.error(f"coalesce() would not see a gene that oscillates; {_FOR_NULL}")
         arities = {"if": (3,), "xor": None} | {known: f.arities for known, f in FUNCTIONS.items()}
         if name not in arities:
             known = ", ".join(sorted([*arities, "oscillates"]))
@@ -264,6 +272,11 @@ class _Parser:
             raise at.error(f"{name}() takes {allowed[0]} in its brackets, not {len(arguments)}")
         kind = {"if": "case", "xor": "xor"}.get(name, "call")
         return self._node(kind, start, *arguments, operators=(name,))
+
+    def _oscillates(self, start: int, *genes: Node) -> Node:
+        if wrong := next((gene for gene in genes if not gene.variable), None):
+            raise self._at.error(f"a test for oscillation takes names of genes, not {wrong.text}")
+        return self._node("oscillates", start, *genes)
 
     def _cast(self, operand: Node, start: int) -> Node:
         if (kind := self._at.peek()) not in ("bool", "boolean", *CASTS):

@@ -23,10 +23,17 @@ Oscillates = Callable[[Sequence[Variable]], int]
 _NO_VALUE = constant(None)
 
 
-def literal(text: str, network: Network, oscillates: Oscillates, workspace: Workspace) -> int:
+def literal(
+    text: str,
+    network: Network,
+    oscillates: Oscillates,
+    workspace: Workspace,
+    *,
+    of_trap_spaces: bool,
+) -> int:
     with _within_limits():
         names = Names(network)
-        tree = parse(text, names)
+        tree = parse(text, names, of_trap_spaces=of_trap_spaces)
         warnings = dict.fromkeys(doubts(tree, names))
         compiler = _Compiler(Arithmetic(network.circuit, workspace.check), oscillates)
         result = compiler.literal(tree)
