@@ -10,13 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
-from numpy.typing import NDArray
 
 from fixsql._model.network import UNSTEADY, Variable
 from fixsql._plots.canvas import LEAST_WIDTH, LONGEST_NAME, Canvas, name_lines, text_width
 from fixsql._plots.colouring import level_legend
 from fixsql._plots.looks import AMBER, FAINT, MUTED, Point, Style, outline_of
-from fixsql._plots.subject import Subject
+from fixsql._plots.subject import States, Subject
 from fixsql._plots.wording import amount, short_names
 from fixsql._runtime.text import percent
 
@@ -34,7 +33,7 @@ _MOST_ROWS = 150
 _MOST_NAME_LINES = 8
 _LEAST_NAMES_WIDTH = 220.0
 
-_Levels = Mapping[str, NDArray[np.int8]]
+_RANGE_SIZE = 5.5
 
 _MOST_BARS = 400
 """In each section."""
@@ -77,7 +76,7 @@ def draw_states(canvas: Canvas, subject: Subject) -> None:
     if sections:
         colours = _draw_level_legend(canvas, sections, subject.oscillates)
         if total <= _MOST_COLUMNS:
-            _draw_matrix(canvas, sections, colours, *subject.sorted_states())
+            _draw_matrix(canvas, sections, colours, subject.sorted_states())
         else:
             _draw_shares(canvas, sections, colours, counts)
     drawn = {variable.name for section in sections for variable in section.variables}
@@ -126,12 +125,9 @@ def _list_constants(canvas: Canvas, constants: Mapping[str, int]) -> None:
 
 
 def _draw_matrix(
-    canvas: Canvas,
-    sections: Sequence[_Section],
-    colours: list[str],
-    numbers: list[int],
-    levels: _Levels,
+    canvas: Canvas, sections: Sequence[_Section], colours: list[str], states: States
 ) -> None:
+    numbers, levels, ranges = states
     points = len(numbers)
     cell = min(16, max(12, 120 / points), 400 / points)
     names_at = cell * points + 5
@@ -142,7 +138,7 @@ def _draw_matrix(
     unnamed = 0
     for section in sections:
         y = _draw_head(canvas, section.title, numbers, cell, names_at)
-        rows = _rows(section, levels)
+        rows = _rows(section, states)
         unnamed += sum(map(len, rows[_MOST_ROWS:]))
         for names in rows[:_MOST_ROWS]:
             texts, missing = name_lines([labels[x] for x in names], names_width, _MOST_NAME_LINES)
@@ -155,6 +151,7 @@ def _draw_matrix(
                 length = len(list(run))
                 cells[level].append(outline_of("box", start * cell, y, length * cell, height - 1.2))
                 start += length
+            _draw_ranges(canvas, ranges.get(names[0], ()), cell, y + (height - 1.2) / 2)
             if cell >= 5:
                 borders += [[(k * cell, y), (k * cell, y + height)] for k in range(1, points)]
             y += height
@@ -164,6 +161,12 @@ def _draw_matrix(
     canvas.lines(borders, "white", min(1.2, cell / 9))
     if unnamed:
         canvas.left_out(f"{unnamed:,} variables do not fit; choose some with --columns")
+
+
+def _draw_ranges(canvas: Canvas, ranges: Sequence[str], cell: float, y: float) -> None:
+    for column, text in enumerate(ranges):
+        if text and text_width(text, _RANGE_SIZE) <= cell:
+            canvas.text((column + 0.5) * cell, y, text, "center", size=_RANGE_SIZE)
 
 
 def _draw_head(
@@ -178,13 +181,15 @@ def _draw_head(
     return y + 6
 
 
-def _rows(section: _Section, levels: _Levels) -> list[list[str]]:
+def _rows(section: _Section, states: States) -> list[list[str]]:
     """The names on each row. Each row is followed by the one most like it."""
     if section.keeps_order:
         return [[variable.name] for variable in section.variables]
-    alike: dict[bytes, list[str]] = {}
+    _, levels, ranges = states
+    alike: dict[object, list[str]] = {}
     for variable in section.variables:
-        alike.setdefault(levels[variable.name].tobytes(), []).append(variable.name)
+        look = levels[variable.name].tobytes(), ranges.get(variable.name)
+        alike.setdefault(look, []).append(variable.name)
     rows = sorted(alike.values(), key=len, reverse=True)
     waiting, ordered = rows[:_MOST_ROWS], []
     last = np.ones_like(levels[rows[0][0]])

@@ -76,6 +76,13 @@ class Picture:
         return self.kind or ("graph" if is_graph_file or self.colour or self.state else "states")
 
 
+class States(NamedTuple):
+    numbers: list[int]
+    levels: dict[str, NDArray[np.int8]]
+    ranges: dict[str, tuple[str, ...]]
+    """For a gene with more than two levels, those that it moves between in each state, or ""."""
+
+
 class Subject:
     def __init__(
         self, database: Database, workspace: Workspace, picture: Picture, condition: str | None
@@ -104,13 +111,23 @@ class Subject:
     def oscillates(self) -> bool:
         return any(v.upper and self.counts[v.name][UNSTEADY] for v in self.variables)
 
-    def sorted_states(self) -> tuple[list[int], dict[str, NDArray[np.int8]]]:
-        """The states by their inputs, outputs and the rest: their numbers, and all their levels."""
+    def sorted_states(self) -> States:
+        """By their inputs, outputs and the rest."""
         states = Bitmaps.concatenate(list(self._selection.batches()))
         variables = self.inputs | self.outputs | {gene.name: gene for gene in self.genes}
         levels = np.array([states.levels(variable) for variable in variables.values()])
         order = sorted(range(states.rows), key=lambda state: levels[:, state].tobytes())
-        return [state + 1 for state in order], dict(zip(variables, levels[:, order], strict=True))
+        ranges = {}
+        for name, variable in variables.items():
+            if len(variable.upper) > 1:
+                ends = zip(
+                    states.ones(variable.bits)[order],
+                    states.ones(variable.upper)[order],
+                    strict=True,
+                )
+                ranges[name] = tuple(f"{a}\N{EN DASH}{b}" if a < b else "" for a, b in ends)
+        by_name = dict(zip(variables, levels[:, order], strict=True))
+        return States([state + 1 for state in order], by_name, ranges)
 
     def state(self, number: int) -> dict[str, int]:
         """A state's number is its row in an export, from 1."""

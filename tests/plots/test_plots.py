@@ -441,3 +441,11 @@ def test_a_missing_library_names_the_extra():
     )
     failed = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert 'needs matplotlib; run pip install ".[plot]"' in failed.stderr.splitlines()[-1]
+
+
+def test_an_oscillating_cell_says_between_which_levels(tmp_path):
+    (tmp_path / "m.mnet").write_text("S <- S\nX:1 <- S\nX:2 <- S & !Y\nY <- X:2\n")
+    fixsql.solve(tmp_path / "m.mnet", trap_spaces=True).plot(tmp_path / "p.svg")
+    drawn = texts((tmp_path / "p.svg").read_bytes())
+    assert drawn.count("1\N{EN DASH}2") == 1
+    assert "X (0\N{EN DASH}2)" in drawn
