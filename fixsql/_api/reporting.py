@@ -13,7 +13,9 @@ from fixsql._api.public import SetOptions, Stored, job_for, public
 from fixsql._api.reading import Model
 from fixsql._api.sources import Condition
 from fixsql._model.names import Names
-from fixsql._model.network import Variable
+from fixsql._model.network import FIXED_POINTS, Variable
+from fixsql._perturb.attractors import CAUTION, cautions, legend
+from fixsql._perturb.genes import stored_sets
 from fixsql._plots import draw
 from fixsql._plots.page import MOST_LEVELS, Page
 from fixsql._plots.subject import Picture, Subject
@@ -92,6 +94,8 @@ class _Report:
         self._summary()
         if stored := self._job.whole.stored:
             self._searches(stored)
+        elif self._job.source.is_database:
+            self._note_omitted_searches()
         if self._overview.count:
             self._states()
         self._model()
@@ -131,9 +135,28 @@ class _Report:
                 self._page.paragraph(text)
                 if table != "matches":
                     self._picture(stored, "states", heading, None)
-                [(total,)] = stored.connection.execute(f"SELECT count(*) FROM {table}").fetchall()
-                found = stored.connection.execute(f"FROM {table} LIMIT {_MOST_ROWS}")
-                self._page.table([x[0] for x in found.description], found.fetchall(), total)
+                self._stored_table(stored, table)
+
+    def _stored_table(self, stored: Database, table: str) -> None:
+        [(total,)] = stored.connection.execute(f"SELECT count(*) FROM {table}").fetchall()
+        found = stored.connection.execute(f"FROM {table} LIMIT {_MOST_ROWS}")
+        columns, rows, marks = [x[0] for x in found.description], found.fetchall(), []
+        if table == "interventions" and stored.network.kind == FIXED_POINTS:
+            [run], levels = stored.records("FROM intervention_run"), stored_sets(stored)
+            sets = [tuple(levels[label].items()) for label, *_ in rows]
+            marks = cautions(stored.network, run["phenotype"], sets, self._job.workspace.settings)
+        if any(marks):
+            columns.append(CAUTION)
+            rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
+        self._page.table(columns, rows, total)
+        for sentence in legend(marks):
+            self._page.paragraph(f"{sentence}.")
+
+    def _note_omitted_searches(self) -> None:
+        for table in filter(self._job.database.tables.__contains__, _SEARCHES):
+            remark = f"the table {table} is left out, because it is of fixed points"
+            self._page.paragraph(f"Note: {remark}.")
+            self._job.caller.warn(f"{remark}; report without --trap-spaces to see it")
 
     def _states(self) -> None:
         page, count, noun = self._page, self._overview.count, self._network.kind.noun

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from fixsql._model.network import Network, Variable
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
+
+if TYPE_CHECKING:
+    from fixsql._store.database import Database
 
 Change = tuple[str, int]
 """A gene, and the level that it is held at."""
@@ -69,3 +73,13 @@ class Switches:
 
 def spelled(perturbation: Perturbation) -> str:
     return " ".join(f"{name}={level}" for name, level in perturbation) or "none"
+
+
+def stored_sets(database: Database) -> dict[str, dict[str, int]]:
+    """The levels that each stored intervention holds."""
+    members: dict[str, dict[str, int]] = {
+        row["intervention"]: {} for row in database.records("FROM interventions")
+    }
+    for row in database.records("FROM intervention_genes"):
+        members[row["intervention"]][row["gene"]] = row["level"]
+    return members

@@ -8,6 +8,7 @@ from itertools import groupby
 
 from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._perturb.attractors import SIGNS, cautions, legend
+from fixsql._perturb.genes import stored_sets
 from fixsql._plots.canvas import LONGEST_NAME, Canvas, text_width
 from fixsql._plots.looks import BLUE, FAINT, INK, MUTED, VERMILION, Style
 from fixsql._plots.wording import amount, short_names, shortened
@@ -30,12 +31,7 @@ _OVER_EXPRESSION = Style(VERMILION, VERMILION, 1.2, "pill")
 
 def draw_interventions(canvas: Canvas, database: Database) -> None:
     [run] = database.records("FROM intervention_run")
-    members: dict[str, dict[str, int]] = {
-        row["intervention"]: {} for row in database.records("FROM interventions")
-    }
-    for row in database.records("FROM intervention_genes"):
-        members[row["intervention"]][row["gene"]] = row["level"]
-    sets = list(members.values())
+    sets = list(stored_sets(database).values())
     phenotype = shortened(" ".join(run["phenotype"].split()), 200)
     remains = "under every input, a" if run["every_input"] else "a"
     network = database.network

@@ -149,3 +149,14 @@ def test_the_command_prints_nothing_and_keeps_what_exists(cli, tmp_path):
     assert "--trap-spaces" in (tmp_path / "r.html").read_text("utf-8")
     assert "already exists" in cli("report", model, "r.html", status=1).err
     assert ".html" in cli("report", model, "r.pdf", status=2).err
+
+
+def test_interventions_keep_their_cautions_and_are_not_dropped_in_silence(cli, tmp_path):
+    model = write_bnet(tmp_path / "m.bnet", LOOP)
+    shown = cli("intervene", model, "--where", "!B", "-o", "i.duckdb", at_terminal=True).out
+    marked = sum(line.endswith("may oscillate") for line in shown.splitlines())
+    cli("report", "i.duckdb", "r.html")
+    assert (tmp_path / "r.html").read_text("utf-8").count("<td>may oscillate") == marked > 0
+    warning = cli("report", "i.duckdb", "t.html", "--trap-spaces").err
+    assert "the table interventions is left out" in warning
+    assert "interventions is left out" in (tmp_path / "t.html").read_text("utf-8")
