@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from types import TracebackType
+from types import FrameType, TracebackType
 from typing import TYPE_CHECKING, Self
 
 from fixsql._runtime.duckdb_files import PathLike, readable, restore_read_lock
@@ -45,7 +45,15 @@ class Listener:
     """Hears what the work has to say. This one is Python's: a result's properties replace notes."""
 
     def warn(self, message: str) -> None:
-        warnings.warn(message, stacklevel=2)
+        """The warning names the user's line. Frames of the standard library lie between ours."""
+        frame: FrameType | None = sys._getframe()
+        depth = outermost = 0
+        while frame:
+            depth += 1
+            if str(frame.f_globals.get("__name__")).startswith("fixsql."):
+                outermost = depth
+            frame = frame.f_back
+        warnings.warn(message, stacklevel=outermost + 1)
 
     def note(self, message: str, *, is_surprising: bool = False) -> None:
         """A surprising note is one that the result does not show, so Python warns of it."""

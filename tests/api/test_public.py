@@ -60,3 +60,9 @@ def test_a_mistake_is_short_and_names_keywords(tmp_path, monkeypatch):
             call()
         assert "--" not in str(caught.value)
         assert len("".join(traceback.format_exception(caught.value)).splitlines()) < 15
+
+
+def test_a_warning_names_the_users_line():
+    with pytest.warns(UserWarning, match="levels 0 to 1") as heard:
+        fixsql.count({"A": "!B", "B": "!A"}, "A = 2")
+    assert [warning.filename for warning in heard] == [__file__]
