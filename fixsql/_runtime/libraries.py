@@ -23,13 +23,15 @@ class Deferred:
 
     def __init__(self, name: str) -> None:
         self.__name = name
+        self.__module: object = None
 
     def __getattr__(self, attribute: str) -> Any:
-        try:
-            module = import_module(self.__name)
-        except ImportError as error:
-            raise FixsqlError(f"this needs {self.__name}: pip install {self.__name}") from error
-        return getattr(module, attribute)
+        if self.__module is None:
+            try:
+                self.__module = import_module(self.__name)
+            except ImportError as error:
+                raise FixsqlError(f"this needs {self.__name}: pip install {self.__name}") from error
+        return getattr(self.__module, attribute)
 
 
 if TYPE_CHECKING:

@@ -1,5 +1,6 @@
 """Rules as papers print them: tables with any header, names with brackets, and workbooks."""
 
+import subprocess
 import sys
 
 import pytest
@@ -121,11 +122,12 @@ def test_a_footnote_is_skipped_with_a_warning(read):
     assert network.notes == ("line 4 is skipped as a remark: '* After Li and Wu, 2004'",)
 
 
-def test_a_missing_library_is_named_with_its_command(read, monkeypatch):
-    content = workbook({"S": RULES})
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(fixsql.FixsqlError, match=r'pip install "fixsql\[excel\]"'):
-        read("xlsx", content)
+def test_a_missing_library_is_named_with_its_command(tmp_path):
+    (tmp_path / "m.xlsx").write_bytes(workbook({"S": RULES}))
+    code = "import sys; sys.modules['openpyxl'] = None\nimport fixsql; fixsql.count(sys.argv[1])"
+    command = [sys.executable, "-c", code, tmp_path / "m.xlsx"]
+    failed = subprocess.run(command, capture_output=True, text=True)
+    assert 'pip install "fixsql[excel]"' in failed.stderr.splitlines()[-1]
 
 
 def test_a_cell_may_be_a_number_or_a_truth(read):
