@@ -46,4 +46,4 @@ def copy_example(job: Job, name: str, *, force: bool) -> None:
                 draft.write_bytes(content)
         except OutputExists as error:
             raise OutputExists(error.args[0], "work in another folder") from None
-    job.caller.note(f"the model is in {target}")
+    job.caller.note(f"the {'table' if target.suffix == '.csv' else 'model'} is in {target}")

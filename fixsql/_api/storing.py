@@ -28,6 +28,10 @@ def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> S
     if renamed := selection.names.renamed:
         pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
         job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
+    for end in network.columns[len(network.model.variables) :]:
+        if not end.name.endswith(("_low", "_high")):
+            gene = end.name.rpartition("_")[0]
+            job.caller.note(f"{gene} is a gene, so that end of a range is the column {end.name}")
     return selection
 
 

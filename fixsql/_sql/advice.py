@@ -119,7 +119,8 @@ def explained(message: str, selection: Selection, tables: Collection[str]) -> st
     name = unknown[1] if unknown and selection.names.find(unknown[1]) is None else None
     if name and (nearest := suggestion(name, selection.names.column)):
         return f"no column is called '{name}'{nearest}"
-    return message
+    # DuckDB says so too of a refusal by error(), as in some saved queries.
+    return message.removeprefix("Invalid Input Error: ")
 
 
 def _missing_table(name: str, tables: Collection[str]) -> str:

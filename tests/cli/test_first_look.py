@@ -168,3 +168,12 @@ def test_a_config_is_named_and_never_replaced(cli, tmp_path):
     assert "is the input" in cli(*solve, "-o", "rates.cfg", "--force", status=1).err
     cli(*solve)
     assert "config rates.cfg\n" in cli("show", "m.duckdb").out
+
+
+def test_messages_call_things_what_they_are(cli, tmp_path, model):
+    (tmp_path / "m.mnet").write_text("X:1 <- !Y\nX:2 <- X & !Y\nY <- X:2\nX_low <- !X\n")
+    assert "is the column X_low_2" in cli("solve", "m.mnet", "--trap-spaces").err
+    assert "the table is in p53-known.csv" in cli("example", "p53-known").err
+    cli("screen", model, "-o", "s.duckdb")
+    refusal = cli("query", "s.duckdb", "--saved", "hits", status=1).err
+    assert refusal.startswith("error: this screen has no phenotype")
