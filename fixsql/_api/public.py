@@ -228,13 +228,11 @@ _KEYWORDS = {
 """Flags whose keyword is not simply their own name."""
 _METHODS = ("query", "export", "match", "plot", "verify")
 _SWITCHES = ("force", "resume", "materialize", "counts", "every_input", "trap_spaces")
-_COMMAND_LINE_WORDS = re.compile(
-    r"""(?<!\w)'[^'\n]*' | "[^"\n]*" | (?m:^LINE\ \d+:.*)  # The user's own text stays.
+_COMMAND_LINE_WORDS = r"""(?x)
+        (?<!\w)'[^'\n]*' | "[^"\n]*" | (?m:^LINE\ \d+:.*)  # The user's own text stays.
       | `fixsql\ (?P<command>\w+) (?P<arguments>[^`]*) `
       | (?<![^\s(]) (?P<flag>--[a-z]+(?:-[a-z]+)* | -o) (?![\w/\\-]|\.\w)
-        (?:\ (?P<value>\d(?:\.?\w)* | (?<=--saved\ )\w+ | \w+(?=[);]|$)))?""",
-    re.VERBOSE,
-)
+        (?:\ (?P<value>\d(?:\.?\w)* | (?<=--saved\ )\w+ | \w+(?=[);]|$)))?"""
 
 
 def in_python(message: str) -> str:
@@ -256,7 +254,7 @@ def in_python(message: str) -> str:
             return f"`{keyword}`"
         return f"`{keyword}={value}`" if value.isdigit() else f'`{keyword}="{value}"`'
 
-    return _COMMAND_LINE_WORDS.sub(translate, message)
+    return re.sub(_COMMAND_LINE_WORDS, translate, message)
 
 
 def reworded(error: FixsqlError) -> FixsqlError:

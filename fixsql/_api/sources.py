@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shutil
 import weakref
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from fixsql._model.network import Network
 from fixsql._query.conditions import Condition, text_of
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import FixsqlError
-from fixsql._runtime.libraries import Deferred
+from fixsql._runtime.libraries import Deferred, shutil
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import Workspace, new_folder
 from fixsql._store.recognise import looks_like_database

@@ -24,8 +24,9 @@ BRACKETED_NAME = (
 )
 """As in Sox2(+) and PI(4,5)P2. Not as in A(t+1), or after a function's word."""
 
-_NAME = re.compile(f"{BRACKETED_NAME}|{NAME}").fullmatch
-_BRACKETED = re.compile(rf"(?<![\w+\-/;.:])({BRACKETED_NAME})")
+# Few models need these two, and compiling them takes longer than reading a small one.
+_ANY_NAME = f"{BRACKETED_NAME}|{NAME}"
+_BRACKETED = rf"(?<![\w+\-/;.:])({BRACKETED_NAME})"
 _GLUED_BRACKET = re.compile(r"\((?<=[\w+\-]\()")
 _FRACTION = re.compile(r"[0-9]++(?:[./][0-9]++|(?:\.[0-9]++)?[eE][-+][0-9]++)").fullmatch
 _SIGNS = str.maketrans("~\xac\u2227\u2228", "!!&|")
@@ -38,7 +39,7 @@ _KEYWORDS = frozenset({*OPERATOR_WORDS, "random"})
 def is_name(word: str) -> bool:
     if word.lower() in BOOLEAN_WORDS:
         return False
-    return word.isidentifier() or (_NAME(word) is not None and _FRACTION(word) is None)
+    return word.isidentifier() or bool(re.fullmatch(_ANY_NAME, word) and not _FRACTION(word))
 
 
 def is_keyword(word: str) -> bool:
@@ -177,7 +178,7 @@ def _with_negations(calls: dict[str, Callable[..., int]]) -> dict[str, Callable[
 def _tokenize(text: str) -> list[str]:
     if "(" not in text or not _GLUED_BRACKET.search(text):
         return _split(text)
-    pieces = enumerate(_BRACKETED.split(text))
+    pieces = enumerate(re.split(_BRACKETED, text))
     return [token for i, piece in pieces for token in ([piece] if i % 2 else _split(piece))]
 
 
