@@ -10,7 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from fixsql._api import counting, exporting, matching, plotting
 from fixsql._api.job import Job
-from fixsql._api.public import as_names, in_python, public, python_job, reworded, source_of
+from fixsql._api.public import (
+    as_names,
+    in_python,
+    names_or_none,
+    public,
+    python_job,
+    reworded,
+    source_of,
+)
 from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
 from fixsql._api.sources import Condition, Snapshot
 from fixsql._export.request import Request
@@ -241,8 +249,7 @@ class FixedPoints(Frames):
             >>> result.export("states.csv", columns=["A", "C"])
             4
         """
-        chosen = None if columns is None else as_names(columns)
-        request = Request(chosen, limit, sample, seed, max_rows)
+        request = Request(names_or_none(columns), limit, sample, seed, max_rows)
         with self._job() as job:
             return exporting.export_to(
                 job, target, request, table=table, force=force, resume=resume, cluster=client
@@ -311,8 +318,7 @@ class FixedPoints(Frames):
             >>> result = fixsql.solve({"A": "!B", "B": "!A", "C": "A & Signal"})
             >>> figure = result.plot("graph.svg", "graph", where="Signal")
         """
-        chosen = None if columns is None else as_names(columns)
-        picture = plotting.Picture(kind, chosen, title, colour, state)
+        picture = plotting.Picture(kind, names_or_none(columns), title, colour, state)
         with self._job(where) as job:
             return plotting.plot(job, target, picture, force=force)
 

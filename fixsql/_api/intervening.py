@@ -8,15 +8,14 @@ from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Unpack
 
-from fixsql._api.candidates import candidates_of
 from fixsql._api.job import Job
-from fixsql._api.public import SetOptions, Stored, in_python, job_for, public
+from fixsql._api.public import SetOptions, Stored, in_python, job_for, names_or_none, public
 from fixsql._api.reading import Model
 from fixsql._api.rows import SHOWN_ROWS, Rows, Stream, html_table
 from fixsql._api.sources import Condition
 from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._perturb.attractors import CAUTION, QUICK_SECONDS, cautions, legend
-from fixsql._perturb.genes import Perturbation
+from fixsql._perturb.genes import KINDS, Candidates, Perturbation
 from fixsql._perturb.interventions.run import DEFAULT_SIZE, Aim, InterventionRun
 from fixsql._query.selection import Selection
 from fixsql._runtime.libraries import html
@@ -25,7 +24,7 @@ from fixsql._runtime.staging import PathLike
 from fixsql._store.append import append_tables
 from fixsql._store.write import write_database
 
-__all__ = ["DEFAULT_SIZE", "Aim", "find_interventions", "intervene"]
+__all__ = ["DEFAULT_SIZE", "KINDS", "Aim", "Candidates", "find_interventions", "intervene"]
 
 Show = Callable[[Iterator[Stream]], None]
 """Reads the rows of each size that has some, as they come."""
@@ -75,7 +74,8 @@ def intervene(
         >>> [row["intervention"] for row in fixsql.intervene(rules, "NOT Out")]
         ['In=0', 'A=0 B=0']
     """
-    aim = Aim(where, candidates_of(genes, exclude, only), size, counts, every_input)
+    candidates = Candidates(names_or_none(genes), names_or_none(exclude), only)
+    aim = Aim(where, candidates, size, counts, every_input)
     with job_for(model, None, options) as job:
         return find_interventions(job, aim, output, force=force)
 

@@ -172,6 +172,10 @@ def as_names(names: str | Sequence[str]) -> list[str]:
     return [names] if isinstance(names, str) else list(names)
 
 
+def names_or_none(names: str | Sequence[str] | None) -> list[str] | None:
+    return None if names is None else as_names(names)
+
+
 def _as_levels(given: Any) -> dict[str, int]:
     try:
         levels = {} if given is None else dict(given)

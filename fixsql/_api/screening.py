@@ -9,13 +9,21 @@ from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from fixsql._api import plotting
-from fixsql._api.candidates import candidates_of
 from fixsql._api.job import Job
-from fixsql._api.public import SetOptions, Stored, in_python, job_for, public, python_job
+from fixsql._api.public import (
+    SetOptions,
+    Stored,
+    in_python,
+    job_for,
+    names_or_none,
+    public,
+    python_job,
+)
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows, Stream, html_table
 from fixsql._api.sources import Condition, Source
 from fixsql._formats.mutants import Mutants
+from fixsql._perturb.genes import KINDS, Candidates
 from fixsql._perturb.screen.design import Design, Named, named
 from fixsql._perturb.screen.effects import Results
 from fixsql._perturb.screen.run import Screen
@@ -30,7 +38,7 @@ from fixsql._workers import Cluster, open_pool
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["Design", "Section", "View", "named", "run_screen", "screen", "sentence"]
+__all__ = ["KINDS", "Candidates", "Design", "Section", "View", "named", "sentence"]
 
 _NOTEBOOK_ROWS = 200
 _NOTEBOOK_EXAMPLES = 8
@@ -161,10 +169,8 @@ def screen(
         >>> fixsql.screen(rules, mean={"total": "A + B"}, trap_spaces=True)[0]
         {'perturbation': 'none', 'count': 1, 'total': 1.0}
     """
-    candidates, sums = (
-        candidates_of(genes, exclude, only),
-        named(mean, "--mean") + named(means, "--mean"),
-    )
+    candidates = Candidates(names_or_none(genes), names_or_none(exclude), only)
+    sums = named(mean, "--mean") + named(means, "--mean")
     design = Design(where, candidates, depth, named(phenotypes, "--phenotype"), mutants, sums)
     with job_for(model, None, options) as job:
         return ScreenRows(run_screen(job, design, client, output, force=force, resume=resume), job)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from functools import wraps
 from inspect import signature
@@ -63,6 +63,24 @@ def where(purpose: str, *, required: bool = False) -> Decorator:
         callback=lambda _context, _option, given: given or None,
         help=f'{purpose}, such as "A AND NOT B" or "Rb >= 1". If repeated, all must hold.',
     )
+
+
+def candidates(default: str, kinds: Sequence[str]) -> Decorator:
+    """--genes, --exclude and --only, which choose what is perturbed."""
+    return _together(
+        names("--genes", f"The genes to perturb. Default: {default}."),
+        names("--exclude", "Never perturb these."),
+        click.option("--only", type=click.Choice(kinds), help="One kind of perturbation alone."),
+    )
+
+
+def _together(*options: Decorator) -> Decorator:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
 
 
 _threshold = click.option(
@@ -193,10 +211,7 @@ def job(
             with terminal.job(source, settings) as opened:
                 command(job=opened, **values)
 
-        decorated: Command = call
-        for option in reversed(shared):
-            decorated = option(decorated)
-        return decorated
+        return _together(*shared)(call)
 
     return apply
 

@@ -8,12 +8,11 @@ from functools import partial
 
 import click
 
-from fixsql._api.candidates import Candidates
-from fixsql._api.intervening import DEFAULT_SIZE, Aim, find_interventions
+from fixsql._api.intervening import DEFAULT_SIZE, KINDS, Aim, Candidates, find_interventions
 from fixsql._api.job import Job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Condition
-from fixsql._cli import gene_options, options
+from fixsql._cli import options
 from fixsql._cli.printing import Cells, fitted_table
 from fixsql._cli.terminal import Terminal
 from fixsql._runtime.text import write_csv
@@ -30,7 +29,7 @@ from fixsql._runtime.text import write_csv
     metavar="N",
     help="Hold at most N genes.",
 )
-@gene_options.candidates("all but those that --where names")
+@options.candidates("all but those that --where names", KINDS)
 @click.option("--counts", is_flag=True, help="Add the number of fixed points or trap spaces left.")
 @click.option(
     "--every-input",
@@ -47,7 +46,9 @@ def intervene(
     terminal: Terminal,
     where: Condition,
     size: int,
-    candidates: Candidates,
+    genes: list[str] | None,
+    exclude: list[str] | None,
+    only: str | None,
     counts: bool,
     every_input: bool,
     output: str | None,
@@ -65,7 +66,7 @@ def intervene(
       fixsql intervene tlgl.poly --where Apoptosis --trap-spaces
       fixsql intervene tlgl.poly --where Apoptosis --only knock-outs -o found.duckdb
     """
-    aim = Aim(where, candidates, size, counts, every_input)
+    aim = Aim(where, Candidates(genes, exclude, only), size, counts, every_input)
     show, is_read = partial(_print_by_size, terminal, aim.columns), terminal.is_read_by_a_person
     find_interventions(job, aim, output, force=force, show=show, with_cautions=is_read)
 

@@ -8,12 +8,20 @@ from decimal import Decimal
 
 import click
 
-from fixsql._api.candidates import Candidates
 from fixsql._api.job import Job
 from fixsql._api.rows import Stream
-from fixsql._api.screening import Design, Section, View, named, run_screen, sentence
+from fixsql._api.screening import (
+    KINDS,
+    Candidates,
+    Design,
+    Section,
+    View,
+    named,
+    run_screen,
+    sentence,
+)
 from fixsql._api.sources import Condition
-from fixsql._cli import gene_options, options
+from fixsql._cli import options
 from fixsql._cli.printing import printable, table_lines
 from fixsql._cli.terminal import Terminal
 
@@ -35,7 +43,7 @@ from fixsql._cli.terminal import Terminal
     multiple=True,
     help='Average a sum of genes in a column NAME, as in "growth=Pro - Anti". Repeatable.',
 )
-@gene_options.candidates("all")
+@options.candidates("all", KINDS)
 @click.option(
     "--depth", type=click.IntRange(1), default=1, metavar="N", help="Perturb sets of up to N genes."
 )
@@ -55,7 +63,9 @@ def screen(
     where: Condition | None,
     phenotypes: tuple[str, ...],
     means: tuple[str, ...],
-    candidates: Candidates,
+    genes: list[str] | None,
+    exclude: list[str] | None,
+    only: str | None,
     depth: int,
     mutants: str | None,
     output: str | None,
@@ -75,7 +85,7 @@ def screen(
       fixsql query pairs.duckdb --saved hits
     """
     conditions, sums = named(phenotypes, "--phenotype"), named(means, "--mean")
-    design = Design(where, candidates, depth, conditions, mutants, sums)
+    design = Design(where, Candidates(genes, exclude, only), depth, conditions, mutants, sums)
     results = run_screen(job, design, scheduler, output, force=force, resume=resume)
     if not terminal.is_read_by_a_person:
         terminal.print_rows(Stream(results.columns, results.rows()))
