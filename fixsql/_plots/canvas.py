@@ -22,23 +22,9 @@ from matplotlib.patches import Polygon
 from matplotlib.textpath import text_to_path
 from PIL import Image
 
-from fixsql._plots.looks import (
-    AMBER,
-    BLUE,
-    FAINT,
-    INK,
-    MUTED,
-    VERMILION,
-    Point,
-    Stroke,
-    Style,
-    head_of,
-    outline_of,
-)
+from fixsql._plots.looks import AMBER, INK, MUTED, Point, Stroke, Style, head_of, outline_of
 from fixsql._plots.wording import printable, short_names, shortened
 from fixsql._store.database import Database
-
-__all__ = ["BLUE", "FAINT", "INK", "MUTED", "VERMILION", "Canvas", "Point", "Style", "outline_of"]
 
 TEXT_SIZE = 7.0
 LINE_HEIGHT = 10.0
