@@ -14,7 +14,7 @@ from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.stopping import Abandoned
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
-from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
+from fixsql._workers.pool import Answer, Batches, Brief, Item, run_batch
 
 try:
     import distributed
@@ -59,12 +59,15 @@ class ClusterPool:
         items: Sequence[Item],
         noun: str,
     ) -> Iterator[tuple[Item, Answer]]:
-        job, batches = Job(network, self._workspace.settings), Batches(items, self._workspace, noun)
+        brief, batches = (
+            Brief(network, self._workspace.settings),
+            Batches(items, self._workspace, noun),
+        )
         # A task, not scattered data, so that the scheduler can remake it if its holders die.
-        shared = self._client.submit(_same, job, key=f"fixsql-model-{job.token}")
+        shared = self._client.submit(_same, brief, key=f"fixsql-model-{brief.token}")
 
         def submit(some: Sequence[Item]) -> Any:
-            key = f"fixsql-batch-{job.token}-{batches.remaining}"
+            key = f"fixsql-batch-{brief.token}-{batches.remaining}"
             return self._client.submit(_run, shared, _Task(work, some), key=key)
 
         try:
@@ -110,25 +113,25 @@ class _Task:
         self.items = items
 
 
-def _same(job: Job) -> Job:
-    return job
+def _same(brief: Brief) -> Brief:
+    return brief
 
 
-def _run(job: Job, task: _Task) -> tuple[list[Any], float]:
+def _run(brief: Brief, task: _Task) -> tuple[list[Any], float]:
     """Each of a worker's threads gets one DuckDB thread and an equal share of half its memory."""
     worker = distributed.get_worker()
-    budget = job.settings.memory_bytes or (worker.memory_manager.memory_limit or 0) // 2
+    budget = brief.settings.memory_bytes or (worker.memory_manager.memory_limit or 0) // 2
     settings = replace(
-        job.settings,
+        brief.settings,
         threads=1,
         memory_limit=f"{budget // worker.state.nthreads}B" if budget else None,
-        temp_dir=job.settings.temp_dir or worker.local_directory,
+        temp_dir=brief.settings.temp_dir or worker.local_directory,
     )
     # Dask cannot stop a running task. It only marks one whose client has let go of it, or died.
     known = worker.state.tasks[worker.get_current_task()]
     try:
         return run_batch(
-            replace(job, settings=settings),
+            replace(brief, settings=settings),
             task.work,
             task.items,
             lambda: known.state == "cancelled",

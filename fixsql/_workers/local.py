@@ -18,14 +18,14 @@ from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import futures, loky, multiprocessing, resource_tracker
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.solver import Solver
-from fixsql._workers.pool import Answer, Batches, Item, Job, run_batch
+from fixsql._workers.pool import Answer, Batches, Brief, Item, run_batch
 
 if sys.platform == "win32":
     import _winapi
 
 _TRIAL_SECONDS = 0.05
 
-_job: Job
+_brief: Brief
 
 
 class LocalPool:
@@ -72,14 +72,14 @@ class LocalPool:
             temp_dir=self._workspace.folder,
             timeout=None,
         )
-        with _processes(workers, Job(network, own)) as submit:
+        with _processes(workers, Brief(network, own)) as submit:
             yield from batches.share(
                 lambda: workers, partial(submit, _run, work), futures.Future.result
             )
 
 
 @contextmanager
-def _processes(workers: int, job: Job) -> Iterator[Callable[..., Any]]:
+def _processes(workers: int, brief: Brief) -> Iterator[Callable[..., Any]]:
     """Gives the function that submits a task.
 
     A thread starts the processes. Ctrl-C cannot stop it half way, and they inherit its blocked
@@ -89,7 +89,7 @@ def _processes(workers: int, job: Job) -> Iterator[Callable[..., Any]]:
         # Unlike the standard library's, loky's workers neither fork a running DuckDB nor
         # import the user's script again.
         executor = starter.submit(
-            loky.ProcessPoolExecutor, workers, initializer=_start, initargs=(job, os.getpid())
+            loky.ProcessPoolExecutor, workers, initializer=_start, initargs=(brief, os.getpid())
         ).result()
 
         def submit(*task: Any) -> Any:
@@ -117,9 +117,9 @@ def _block_terminal_signals() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
 
 
-def _start(job: Job, parent: int) -> None:
-    global _job
-    _job = job
+def _start(brief: Brief, parent: int) -> None:
+    global _brief
+    _brief = brief
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
@@ -139,4 +139,4 @@ def _end_with(parent: int) -> None:
 def _run(
     work: Callable[[Solver, Item], Answer], items: Sequence[Item]
 ) -> tuple[list[Answer], float]:
-    return run_batch(_job, work, items)
+    return run_batch(_brief, work, items)

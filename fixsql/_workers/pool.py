@@ -39,7 +39,7 @@ class Pool(Protocol):
 
 
 @dataclass(frozen=True)
-class Job:
+class Brief:
     """Sent to each worker once."""
 
     network: Network
@@ -51,15 +51,15 @@ _worker = threading.local()
 
 
 def run_batch(
-    job: Job,
+    brief: Brief,
     work: Callable[[Solver, Item], Answer],
     items: Sequence[Item],
     is_abandoned: Callable[[], bool] | None = None,
 ) -> tuple[list[Answer], float]:
     """The answers and the seconds they took. The solver's cache lasts from batch to batch."""
-    with Workspace(job.settings, is_abandoned=is_abandoned) as workspace:
-        if getattr(_worker, "token", None) != job.token:
-            _worker.solver, _worker.token = Solver(job.network, workspace), job.token
+    with Workspace(brief.settings, is_abandoned=is_abandoned) as workspace:
+        if getattr(_worker, "token", None) != brief.token:
+            _worker.solver, _worker.token = Solver(brief.network, workspace), brief.token
         _worker.solver.workspace = workspace
         started = time.perf_counter()
         return [work(_worker.solver, item) for item in items], time.perf_counter() - started
