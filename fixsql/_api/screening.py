@@ -111,7 +111,9 @@ def _html(sections: Sequence[Section]) -> str:
         parts.append(html_table(columns, rows[:_NOTEBOOK_ROWS], len(rows), "row"))
         lines = [sentence(in_python(remark)) for remark in remarks]
         for reason, total, labels in set_aside:
-            some = ", ".join(labels[:_NOTEBOOK_EXAMPLES]) + ", ..." * (total > _NOTEBOOK_EXAMPLES)
+            some = ", ".join(labels[:_NOTEBOOK_EXAMPLES])
+            if total > _NOTEBOOK_EXAMPLES:
+                some += ", ..."
             lines.append(f"Set aside, {reason} ({total:,}): {some}")
         parts += [f"<p>{html.escape(line)}</p>" for line in lines]
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

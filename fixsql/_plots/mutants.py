@@ -67,7 +67,8 @@ def _text(readout: Readout, counts: tuple[int, ...], mark: str) -> str:
     if readout.is_mean:
         return rounded(value).replace("-", "\N{MINUS SIGN}")
     if value in (0, 1):
-        return ("all" if value else "none") + (f" {SIGNS[mark]}" if mark else "")
+        word = "all" if value else "none"
+        return f"{word} {SIGNS[mark]}" if mark else word
     if count > _MOST_COUNTED:
         return f"{percent(value)} of them"
     return f"{counts[readout.place]:,} of {count:,}"

@@ -120,8 +120,8 @@ def _remarks(section: Section, width: int) -> list[str]:
     for reason, total, labels in section.set_aside:
         line = f"  {reason} ({total:,}):"
         for shown, label in enumerate(map(printable, labels), 1):
-            word = f" {label}{',' * (shown < total)}"
-            if len(line) + len(word) + len(" ...") * (shown < total) > width:
+            word, ending = (f" {label},", " ...") if shown < total else (f" {label}", "")
+            if len(line + word + ending) > width:
                 break
             line += word
         lines.append(f"{line} ..." if line.endswith((",", ":")) else line)

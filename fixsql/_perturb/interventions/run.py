@@ -97,7 +97,7 @@ class InterventionRun:
                 yield
         except LimitError as limit:
             cause = str(limit).partition("\n")[0].rstrip(".")
-            hint = ". The search may get further without --counts" * self._aim.counts
+            hint = ". The search may get further without --counts" if self._aim.counts else ""
             self.limit = type(limit)(f"{cause}. {self._extent()}{hint}")
 
     def remarks(self) -> Iterator[str]:
