@@ -71,17 +71,18 @@ def test_a_table_of_mutants_keeps_its_rows_and_its_picture():
 
 
 def test_format_3_keeps_its_trap_spaces_and_means(cli):
+    model = FIXTURES / "format-3.mnet"
     stored, fresh = (
         fixsql.open(FIXTURES / "format-3-screen.duckdb"),
-        fixsql.solve(MODEL, trap_spaces=True),
+        fixsql.solve(model, trap_spaces=True),
     )
     for sql in ("FROM trap_spaces ORDER BY ALL", "FROM fixed_points ORDER BY ALL"):
         assert stored.query(sql) == fresh.query(sql) != []
-    assert stored.count("oscillates(Rb)") == fresh.count("oscillates(Rb)")
+    assert 0 < stored.count("oscillates(Rb)") == fresh.count("oscillates(Rb)")
     assert 0 < stored.count("oscillates()") == fresh.count("oscillates()")
     assert stored.query(saved="shares") == fresh.query(saved="shares")
     screen = fixsql.screen(
-        MODEL, "Out = 2", mean={"m": "Out - Rb"}, genes="Rb,Sig,Myc", depth=2, trap_spaces=True
+        model, "Out = 2", mean={"m": "Out - Rb"}, genes="Rb,Sig,Myc", depth=2, trap_spaces=True
     )
     assert stored.query("FROM screen") == screen
     assert stored.query(saved="effects")
