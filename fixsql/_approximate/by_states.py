@@ -50,7 +50,11 @@ class ByStates:
     @classmethod
     def of(cls, solver: Solver, width: int = _TABLE_WIDTH) -> ByStates | None:
         """For a network that has a fixed point. None if its treewidth is too high."""
-        workspace, question, core = solver.workspace, solver.question(), solver.core()
+        workspace, question, core = (
+            solver.workspace,
+            solver.question(wants_rows=True),
+            solver.core(wants_rows=True),
+        )
         system = core.simplified(question)
         assert system is not None
         workspace.report("looking for constants and copies")

@@ -22,7 +22,7 @@ class GivenInputs:
         self.formula = Formula(solver.network)
         self.seen: set[int] = set()
         """Literals that some counted fixed point has."""
-        self._solver, self._core = solver, solver.core()
+        self._solver, self._core = solver, solver.core(wants_rows=True)
         self.most_listed = solver.workspace.settings.budgets.listed_per_draw
         self.restart()
 
@@ -89,7 +89,9 @@ class GivenInputs:
         """For a choice that has a fixed point."""
         core = self._core
         held = [holding(literal >> 1, ~literal & 1) for literal in choice]
-        system = simplified(core.variables, core.equations + held, self._solver.question())
+        system = simplified(
+            core.variables, core.equations + held, self._solver.question(wants_rows=True)
+        )
         assert system is not None
         widest = self._solver.workspace.settings.budgets.summed_width
         plan = ByStates.of_system(system, 0, _TABLE_WIDTH, widest, self._check)

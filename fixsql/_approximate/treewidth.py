@@ -51,13 +51,13 @@ def is_dense(network: Network) -> bool:
 
 def is_hopeless(solver: Solver) -> bool:
     """Whether an exact answer is not worth an attempt."""
-    network, core = solver.network, solver.core()
+    network, core = solver.network, solver.core(wants_rows=True)
     if sum(v.is_input for v in core.remaining) < _MANY_INPUTS or not is_dense(network):
         return False
     if not network.constraints and not any(map(_is_held, core.remaining)):
         return True
     # A few constants can take it apart.
-    system = core.simplified(solver.question())
+    system = core.simplified(solver.question(wants_rows=True))
     parts = system.components if system else ()
     return has_high_treewidth(scope for part in parts for scope, _ in part.equations)
 

@@ -33,9 +33,9 @@ class Solver:
         self.network = network.copy()
         self.workspace = workspace
         self.cone = ConeOfInfluence(self.network.circuit)
-        self.encoder = TseitinEncoder(
-            self.network.circuit, workspace.settings.threshold, self._check
-        )
+        circuit, threshold = self.network.circuit, workspace.settings.threshold
+        self.encoder = TseitinEncoder(circuit, threshold, self._check)
+        self._counting_encoder = TseitinEncoder(circuit, threshold, self._check, is_for_counts=True)
         self.cache = Cache(workspace.settings.memory_bytes)
         self.prepared: Any = None
         """What a pool's task was slow to make, for the next task of the same work."""
@@ -49,19 +49,22 @@ class Solver:
 
     def solve(self) -> Solution:
         """The fixed points themselves. Their rows can be read while the workspace is open."""
-        question = replace(self.question(), wants_rows=True)
+        question = self.question(wants_rows=True)
         with collecting_rarely():
-            core = self.core()
+            core = self.core(wants_rows=True)
             _, case = solve(core, question, self.cache)
         root = replace(case, define=lambda: case.definitions + definitions_of(core.downstream))
         return Solution(self.network.circuit, with_free_subsystems(root, question))
 
-    def core(self, variant: Network | None = None, by: Sequence[int] = ()) -> CoreNetwork:
+    def core(
+        self, variant: Network | None = None, by: Sequence[int] = (), *, wants_rows: bool = False
+    ) -> CoreNetwork:
         self.workspace.report("simplifying (step 2)")
-        return CoreNetwork(variant or self.network, by, self.cone, self.encoder)
+        encoder = self.encoder if wants_rows else self._counting_encoder
+        return CoreNetwork(variant or self.network, by, self.cone, encoder)
 
-    def question(self, by: Sequence[int] = ()) -> Question:
-        return Question(self.network.circuit, self.workspace, numbering(by), wants_rows=False)
+    def question(self, by: Sequence[int] = (), *, wants_rows: bool = False) -> Question:
+        return Question(self.network.circuit, self.workspace, numbering(by), wants_rows)
 
     def _check(self) -> None:
         # A worker hands the solver a new workspace with each task.

@@ -18,6 +18,8 @@ from fixsql._solver.simplify.factor import Factorer
 _SPARSE_GATES_PER_INPUT = 4
 _SPARSE_WIDTH = 8
 """Rules with few gates for each input lose little by a cut, and their tables would be large."""
+_COUNTING_SPARSE_WIDTH = 13
+"""A count would only substitute the smaller parts back."""
 _DENSE_WIDTH = 16
 """Long sums of products shatter when cut finely, but above this each gate costs too much."""
 _PACKING_WINDOW = 1000
@@ -30,7 +32,14 @@ _Operand = tuple[int, frozenset[int]]
 class TseitinEncoder:
     """Compiles literals that must be true, and remembers each for the next question."""
 
-    def __init__(self, circuit: Circuit, threshold: int, check: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        circuit: Circuit,
+        threshold: int,
+        check: Callable[[], None],
+        is_for_counts: bool = False,
+    ) -> None:
+        self._sparse_width = _COUNTING_SPARSE_WIDTH if is_for_counts else _SPARSE_WIDTH
         self._circuit = circuit
         self._threshold = threshold
         self._check = check
@@ -64,7 +73,7 @@ class TseitinEncoder:
         cone, gates = self._circuit.cone([literal]), self._circuit.gates
         inputs = [node for node in cone if gates[node][0] == INPUT]
         is_sparse = len(cone) - len(inputs) < _SPARSE_GATES_PER_INPUT * len(inputs)
-        width = min(self._threshold, _SPARSE_WIDTH if is_sparse else _DENSE_WIDTH)
+        width = min(self._threshold, self._sparse_width if is_sparse else _DENSE_WIDTH)
         if len(inputs) <= width:
             return self._tabulate(literal, inputs, cone)
         if not is_sparse and (factored := self.factorer.factored(literal)) != literal:
