@@ -22,8 +22,8 @@ from fixsql._api.public import (
 from fixsql._api.rows import SHOWN_ROWS, Frames, Rows, html_table
 from fixsql._api.sources import Condition, Snapshot
 from fixsql._export.request import Request
+from fixsql._model.graph import inputs_of
 from fixsql._model.network import FIXED_POINTS, UNSTEADY
-from fixsql._model.roles import inputs_of
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.selection import rows_of
 from fixsql._runtime.errors import FixsqlError, LimitError

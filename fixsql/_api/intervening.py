@@ -21,8 +21,7 @@ from fixsql._query.selection import Selection
 from fixsql._runtime.libraries import html
 from fixsql._runtime.settings import Settings
 from fixsql._runtime.staging import PathLike
-from fixsql._store.append import append_tables
-from fixsql._store.write import write_database
+from fixsql._store.write import append_tables, write_database
 
 __all__ = ["DEFAULT_SIZE", "KINDS", "Aim", "Candidates", "find_interventions", "intervene"]
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from fixsql._api.rows import Stream
+from fixsql._model.graph import inputs_of
 from fixsql._model.network import FIXED_POINTS, Variable
-from fixsql._model.roles import inputs_of
 from fixsql._query.inputs_and_outputs import InputsAndOutputs, has_dynamics
 from fixsql._query.marginals import constant_levels
 from fixsql._query.selection import Levels, Selection, rows_of

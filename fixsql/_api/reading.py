@@ -10,9 +10,9 @@ from typing import Any
 from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules, read_text
 from fixsql._formats.held import pairs_in
 from fixsql._logic.circuit import TRUE
+from fixsql._model.graph import outputs_to_record
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network, Variable
-from fixsql._model.roles import outputs_to_record
 from fixsql._runtime.errors import FixsqlError, QueryError
 from fixsql._runtime.interpreter import collecting_rarely
 from fixsql._runtime.text import listed

@@ -12,9 +12,9 @@ from fixsql._formats.held import held_levels
 from fixsql._formats.tables import Table, heading
 from fixsql._logic.circuit import TRUE
 from fixsql._logic.sat import SatSolver
+from fixsql._model.graph import inputs_of
 from fixsql._model.names import Names
 from fixsql._model.network import Network, Variable
-from fixsql._model.roles import inputs_of
 from fixsql._query.conditions import genes_in, literal_of
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.text import counted, listed

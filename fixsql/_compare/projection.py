@@ -13,8 +13,8 @@ from dataclasses import replace
 
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._logic.sat import SatSolver
+from fixsql._model.graph import strong_components
 from fixsql._model.network import Network, Variable, nodes_of
-from fixsql._model.roles import strong_components
 from fixsql._runtime.workspace import Workspace
 
 

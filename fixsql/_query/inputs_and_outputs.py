@@ -9,8 +9,8 @@ from math import inf, prod
 
 import numpy as np
 
+from fixsql._model.graph import inputs_of, outputs_of
 from fixsql._model.network import FIXED_POINTS, Network, Variable, nodes_of
-from fixsql._model.roles import inputs_of, outputs_of
 from fixsql._query.selection import Group, Levels, Selection, decode_groups
 from fixsql._runtime.text import to_digits
 from fixsql._solver.factored import Branching

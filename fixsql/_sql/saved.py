@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
+from fixsql._model.graph import inputs_of
 from fixsql._model.network import FIXED_POINTS
-from fixsql._model.roles import inputs_of
 from fixsql._query.marginals import constant_levels, level_counts
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import LimitError, QueryError

@@ -1,1 +1,1 @@
-"""The result database, and other places that fixed points are written to."""
+"""The result database: writing, reading and verifying it."""

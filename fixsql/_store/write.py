@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from fixsql._model.names import Names
 from fixsql._model.network import FIXED_POINTS, Network
 from fixsql._runtime.errors import LimitError
-from fixsql._runtime.settings import SCANNABLE_ROWS
+from fixsql._runtime.settings import SCANNABLE_ROWS, Settings
 from fixsql._runtime.templates import quote_name, quote_text, render
 from fixsql._runtime.text import counted, to_digits
 from fixsql._runtime.workspace import Workspace
@@ -208,3 +208,22 @@ def _packing_sql(subsystem: Subsystem, combination: Combination, names: Names) -
             words.setdefault(word, []).append(f"({column}::BIGINT << {bit})")
     columns = ", ".join(f"{' | '.join(bits)} AS k{word}" for word, bits in words.items())
     return render("pack", table=subsystem.name, words=columns)
+
+
+def append_tables(path: Path, appendix: Appendix, settings: Settings) -> None:
+    """Add to a database that is written but still staged.
+
+    No deadline applies, since this is how rows that were found before one are kept.
+    """
+    with Workspace(replace(settings, timeout=None)) as workspace:
+        workspace.report("finishing the database")
+        connection = workspace.connect()
+        connection.execute(f"ATTACH {quote_text(str(path))} AS result; USE result")
+        connection.execute(appendix.schema)
+        version = f"greatest(format_version, {appendix.format_version})"
+        connection.execute(f"UPDATE run SET format_version = {version}")
+        connection.execute("DELETE FROM checksums WHERE table_name = 'run'")
+        for table, rows in {"run": [], **appendix.rows}.items():
+            insert(connection, table, rows)
+            insert(connection, "checksums", [(table, table_checksum(connection, table))])
+        connection.execute("CHECKPOINT result; USE memory; DETACH result")

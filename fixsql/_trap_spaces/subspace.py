@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from fixsql._logic.bdd import Bdds, OutOfSteps
 from fixsql._logic.circuit import AND, FALSE, INPUT, TRUE, XOR, Circuit, Gate
+from fixsql._model.graph import strong_components
 from fixsql._model.network import Network, Variable
-from fixsql._model.roles import strong_components
 from fixsql._runtime.errors import LimitError
 from fixsql._runtime.interpreter import recursing_up_to
 from fixsql._solver.simplify.factor import Factorer

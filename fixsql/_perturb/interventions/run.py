@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from fixsql._model.graph import inputs_of
 from fixsql._model.network import Network
-from fixsql._model.roles import inputs_of
 from fixsql._perturb.attractors import subspaces_of
 from fixsql._perturb.genes import Candidates, Perturbation, spelled
 from fixsql._perturb.interventions.cegar import (
