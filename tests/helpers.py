@@ -36,8 +36,8 @@ BUDGETS = {
     "small subsystems": Budgets(subsystem_rows=4),
     "sat": Budgets(**_WIDE),
     "relations and splits": Budgets(**_WIDE, sat_solutions=0),
-    "splits and sat": Budgets(**_WIDE, sat_solutions=3, sat_relations=False),
-    "abandoned joins": Budgets(join_rows=6, sat_solutions=0, sat_relations=False),
+    "splits and sat": Budgets(**_WIDE, sat_solutions=3, backbone=False),
+    "abandoned joins": Budgets(join_rows=6, sat_solutions=0, backbone=False),
 }
 """Budgets so small that tiny networks take each of the solver's paths."""
 

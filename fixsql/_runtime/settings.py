@@ -33,7 +33,7 @@ class Budgets:
     """A component is also too wide when one join turns out larger than this."""
     sat_solutions: int = 2000
     """How many solutions the SAT solver may list before it gives way to branching."""
-    sat_relations: bool = True
+    backbone: bool = True
     """Whether the SAT solver looks for the backbone of a component that is too wide."""
     simulated_sets: int = 1 << 20
     """Up to this many sets of one size, ``intervene`` tests all by simulation, and above by SAT."""

@@ -107,7 +107,7 @@ def test_deeply_nested_branchings(tmp_path):
     # At most one is on, so a variable at 1 settles the rest, and at 0 leaves them as they were.
     pairs = [[-a, -b] for a, b in combinations(range(1, 36), 2)]
     model = write_cnf(tmp_path / "m.cnf", 35, pairs)
-    budgets = Budgets(planned_rows=0, rows_per_subsystem=0, sat_solutions=0, sat_relations=False)
+    budgets = Budgets(planned_rows=0, rows_per_subsystem=0, sat_solutions=0, backbone=False)
     with selected(model, threshold=3, budgets=budgets) as selection:
         assert selection.solution.count == 36
         assert max(len(path) for _, path in selection.solution.parts()) > 30

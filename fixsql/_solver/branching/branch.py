@@ -88,7 +88,7 @@ class Brancher:
 
         # 3. Substitute the backbone and equivalent literals.
         if is_new:
-            if question.workspace.settings.budgets.sat_relations:
+            if question.workspace.settings.budgets.backbone:
                 equations = equations + self._backbone.equivalences(scope, dict(path))
             return Branches("SAT", [simplified(scope, equations, question, "SAT")])
 
