@@ -25,9 +25,8 @@ def _best(*arguments, statuses=(0,)):
 
 def _impossible(result):
     """Two genes that each vary, and are never on together."""
-    shares = result.query(saved="shares")
-    genes = [row["name"] for row in shares if 0 < row["count"] < result.count()]
-    rows, generator = result.sample(300), random.Random(0)
+    rows, generator = list(result.sample(2000)), random.Random(0)
+    genes = [gene for gene in result.variables if 100 < sum(row[gene] for row in rows) < 1900]
     while True:
         a, b = generator.sample(genes, 2)
         if not any(row[a] and row[b] for row in rows) and not result.count({a: 1, b: 1}):

@@ -65,10 +65,10 @@ def trap_spaces(folder, scratch):
 
 
 def trap_spaces_shuffled(folder, scratch):
-    models = [(path.name, scratch / path.name, known) for path, known, _ in _known(folder)]
-    for (path, _, _), (_, target, _) in zip(_known(folder), models, strict=True):
-        _shuffle(path, target)
-    _count_all(models)
+    """Where some counts are known, waiting again for the others would only add minutes."""
+    models = _known(folder)
+    models = [row for row in models if row[1]] or models
+    _count_all([(p.name, _shuffle(p, scratch / p.name), known) for p, known, _ in models])
 
 
 def trap_space_peers(folder, scratch):
