@@ -5,6 +5,7 @@ import random
 import re
 import time
 from functools import cache
+from itertools import pairwise
 from statistics import fmean
 
 import fixsql
@@ -82,14 +83,23 @@ def _compare(folder, scratch, shuffle):
         report(f"counted by {label} within {LIMIT} s", f"{finished} of {len(times)}")
     common = [name for name in ours if theirs[name] < math.inf]
     speed(f"times Ganak's speed on its {len(common)}", sum(map(ours.get, common)), common)
-    together = timed(_each, fixsql.count, [paths[name] for name in common], limit=10 * LIMIT)
-    speed("the same, with fixsql's counts in one process", together.seconds, common)
+    each = timed(_seconds_each, [paths[name] for name in common], limit=10 * LIMIT).answer
+    speed("the same, with fixsql's counts in one process", sum(each), common)
     if hard := [name for name in HARD if name in common]:
         speed(f"on {len(hard)} of the six hard models", sum(map(ours.get, hard)), hard)
-    behind = {name: ours[name] - theirs[name] for name in common}
-    slow = sorted((name for name in common if behind[name] > 0.02), key=behind.get, reverse=True)
-    worst = "".join(f", {name} by {1000 * behind[name]:.0f} ms" for name in slow[:3])
-    report("models over Ganak's time plus 20 ms", f"{len(slow)}{worst}", "none")
+    for label, times in ("", ours), (", in one process", dict(zip(common, each, strict=True))):
+        behind = {name: times[name] - theirs[name] for name in common}
+        slow = sorted((x for x in common if behind[x] > 0.02), key=behind.get, reverse=True)
+        worst = "".join(f", {name} by {1000 * behind[name]:.0f} ms" for name in slow[:3])
+        report(f"models over Ganak's time plus 20 ms{label}", f"{len(slow)}{worst}", "none")
+
+
+def _seconds_each(paths):
+    times = [time.perf_counter()]
+    for path in paths:
+        fixsql.count(path)
+        times.append(time.perf_counter())
+    return [end - start for start, end in pairwise(times)]
 
 
 def _each(function, items):
