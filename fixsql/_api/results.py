@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack, overload
 
 from fixsql._api import querying, storing
@@ -10,13 +11,14 @@ from fixsql._api.fixed_points import FixedPoints
 from fixsql._api.public import Limits, SetOptions, Stored, job_for, public, settings_of
 from fixsql._api.reading import Model
 from fixsql._api.rows import Rows
-from fixsql._api.sources import Snapshot
+from fixsql._api.sources import Snapshot, stamp_of
 from fixsql._export.sql.address import engine_at
 from fixsql._export.sql.table import table_of
 from fixsql._model.names import Names
 from fixsql._runtime.libraries import Deferred, sqlalchemy
 from fixsql._runtime.staging import PathLike
 from fixsql._runtime.workspace import new_folder
+from fixsql._store.database import Database
 
 if TYPE_CHECKING:
     from fixsql._api import screening
@@ -162,10 +164,11 @@ def solve(
 
     def store(target: PathLike) -> Result:
         with job_for(model, None, options) as job, job.offering_alternatives():
-            storing.solve_to(job, target, materialize=materialize, force=force)
-            return Result(
-                Snapshot.of(job.on(target).database, is_temporary=output is None), settings
-            )
+            _, written = storing.solve_to(job, target, materialize=materialize, force=force)
+            snapshot = Snapshot.of(Database(target, job.workspace, written))
+            if output is None:
+                snapshot = replace(snapshot, is_temporary=True, written=(stamp_of(target), written))
+            return Result(snapshot, settings)
 
     if output is not None:
         return store(output)

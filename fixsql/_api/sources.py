@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import weakref
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +14,7 @@ from fixsql._api.reading import Model, Reading
 from fixsql._model.network import Network
 from fixsql._query.conditions import Condition, text_of
 from fixsql._query.selection import Selection
+from fixsql._runtime.duckdb_files import is_written_here
 from fixsql._runtime.errors import FixsqlError
 from fixsql._runtime.libraries import Deferred, shutil
 from fixsql._runtime.staging import PathLike
@@ -21,6 +23,7 @@ from fixsql._store.recognise import looks_like_database
 
 if TYPE_CHECKING:
     from fixsql._store import database as stored
+    from fixsql._store.write import Written
 else:
     stored = Deferred("fixsql._store.database")
 
@@ -36,10 +39,12 @@ class Snapshot:
     run: dict[str, Any]
     is_temporary: bool = False
     """Whether the file's folder is this snapshot's own, and goes when it does."""
+    written: tuple[object, Written] | None = None
+    """What a temporary file holds, for as long as it has this stamp."""
 
     @classmethod
-    def of(cls, database: stored.Database, *, is_temporary: bool = False) -> Snapshot:
-        return cls(Path(database.path).absolute(), database.network, database.run, is_temporary)
+    def of(cls, database: stored.Database) -> Snapshot:
+        return cls(Path(database.path).absolute(), database.network, database.run)
 
     def __post_init__(self) -> None:
         if self.is_temporary:
@@ -53,6 +58,14 @@ class Snapshot:
         if self.is_temporary:
             return _restored, (self.path.read_bytes(), self.network, self.run)
         return Snapshot, (self.path, self.network, self.run)
+
+
+def stamp_of(path: PathLike) -> object:
+    """It changes when the file does."""
+    with suppress(OSError):
+        status = os.stat(path)
+        return status.st_ino, status.st_size, status.st_mtime_ns, is_written_here(path)
+    return None
 
 
 def _restored(content: bytes, network: Network, run: dict[str, Any]) -> Snapshot:
@@ -111,7 +124,10 @@ class Source:
 
     def database(self, workspace: Workspace) -> stored.Database:
         """For operations that take a result database, and no model."""
-        database = stored.Database(self.path or "", workspace)
+        path, known = self.path or "", None
+        if self.snapshot and self.snapshot.written and self.snapshot.written[0] == stamp_of(path):
+            known = self.snapshot.written[1]
+        database = stored.Database(path, workspace, known)
         if self.snapshot:
             if database.run != self.snapshot.run:
                 raise FixsqlError(f"{self.model} was replaced by another result; open it again")

@@ -9,7 +9,7 @@ from fixsql._api.job import Job
 from fixsql._query.selection import Selection
 from fixsql._runtime.libraries import Deferred
 from fixsql._runtime.staging import PathLike, staged
-from fixsql._store.write import write_database
+from fixsql._store.write import Written, write_database
 
 if TYPE_CHECKING:
     from fixsql._store import verify as checks
@@ -19,12 +19,14 @@ else:
 CHECKED_ROWS = 30_000_000
 
 
-def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> Selection:
+def solve_to(
+    job: Job, target: PathLike, *, materialize: bool, force: bool
+) -> tuple[Selection, Written]:
     with staged(target, force=force, inputs=job.source.paths) as draft:
         # Solving again, even a stored result, is what gives the plan to record.
         selection = Selection(job.selection.network, job.workspace)
         network, solution = selection.network, selection.solution
-        write_database(draft, network, solution, job.workspace, materialize=materialize)
+        written = write_database(draft, network, solution, job.workspace, materialize=materialize)
     if renamed := selection.names.renamed:
         pairs = ", ".join(f"{name} is {column}" for name, column in renamed.items())
         job.caller.note(f"DuckDB ignores letter case, so in other programs {pairs}")
@@ -32,7 +34,7 @@ def solve_to(job: Job, target: PathLike, *, materialize: bool, force: bool) -> S
         if not end.name.endswith(("_low", "_high")):
             gene = end.name.rpartition("_")[0]
             job.caller.note(f"{gene} is a gene, so that end of a range is the column {end.name}")
-    return selection
+    return selection, written
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Callable
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from fixsql._logic.truth import Scope
 from fixsql._model.network import Network, Origin
 from fixsql._runtime.duckdb_files import is_written_here
 from fixsql._runtime.errors import FixsqlError
@@ -15,10 +17,14 @@ from fixsql._runtime.staging import PathLike
 from fixsql._runtime.text import from_digits
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.factored import Solution
+from fixsql._solver.table import Table
 from fixsql._store.layout import load_network, load_solution
 from fixsql._store.recognise import has_duckdb_header
 from fixsql._store.tables import read_table
-from fixsql._store.write import FORMAT_VERSION
+from fixsql._store.write import FORMAT_VERSION, Written, records
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 _LOCKED = "IO Error: Could not set lock on file"
 _SETTINGS_OF_THE_RUN = ("threshold", "materialize", "memory_limit", "threads", "timeout")
@@ -27,9 +33,24 @@ _SETTINGS_OF_THE_RUN = ("threshold", "materialize", "memory_limit", "threads", "
 class Database:
     """Usable while its workspace is open."""
 
-    def __init__(self, path: PathLike, workspace: Workspace) -> None:
+    def __init__(self, path: PathLike, workspace: Workspace, known: Written | None = None) -> None:
+        """With what is ``known`` to be in the file, it is opened only if more is asked for."""
         self.path = path
         self._workspace = workspace
+        self._known = known
+        self.run = known.run if known else self._read_run()
+
+    @cached_property
+    def connection(self) -> DuckDBPyConnection:
+        return self._workspace.attach(self.path, "result")
+
+    @property
+    def count(self) -> int:
+        """Of the trap spaces, if it holds them."""
+        return from_digits(self.run.get("trap_space_count") or self.run["fixed_point_count"])
+
+    def _read_run(self) -> dict[str, Any]:
+        path = self.path
         if not os.path.exists(path):
             raise FixsqlError(f"{path}: no such file")
         foreign = f"{path} is not a fixsql database; `fixsql solve MODEL` makes one"
@@ -40,20 +61,17 @@ class Database:
                 f"{path} is open for writing in this program; close that connection first, "
                 "or make it with read_only=True"
             )
-        workspace.report(f"reading {path}")
+        self._workspace.report(f"reading {path}")
         try:
-            self.connection = workspace.attach(path, "result")
             [(version,)] = self.connection.execute("SELECT format_version FROM run").fetchall()
             if int(version) > FORMAT_VERSION:
                 raise FixsqlError(
                     f"{path} has format version {version}, and this fixsql reads up to "
                     f"{FORMAT_VERSION}; it was written by a newer fixsql, so upgrade to open it"
                 )
-            [self.run] = self.records("FROM run")
-            self.count = from_digits(
-                self.run.get("trap_space_count") or self.run["fixed_point_count"]
-            )
-            """Of the trap spaces, if it holds them."""
+            [run] = self.records("FROM run")
+            from_digits(run["fixed_point_count"])
+            return run
         except duckdb.IOException as error:
             if str(error).startswith(_LOCKED):
                 raise FixsqlError(
@@ -64,9 +82,7 @@ class Database:
             raise FixsqlError(foreign) from error
 
     def records(self, sql: str) -> list[dict[str, Any]]:
-        self.connection.execute(sql)
-        columns = [column[0] for column in self.connection.description]
-        return [dict(zip(columns, row, strict=True)) for row in self.connection.fetchall()]
+        return records(self.connection, sql)
 
     @cached_property
     def tables(self) -> set[str]:
@@ -91,15 +107,25 @@ class Database:
 
     @cached_property
     def solution(self) -> Solution:
-        # Tables load lazily, perhaps while the main connection is streaming a result.
-        cursor = self._workspace.cursor(self.connection).execute("USE result")
-        try:
-            return load_solution(
-                self._layout("solution"), self.network, partial(read_table, cursor)
+        read: Callable[[str, Scope], Table]
+        if self._known and (factors := self._known.factors) is not None:
+            read = partial(_remembered, factors)
+        else:
+            # Tables load lazily, perhaps while the main connection is streaming a result.
+            read = partial(
+                read_table, self._workspace.cursor(self.connection).execute("USE result")
             )
+        try:
+            return load_solution(self._layout("solution"), self.network, read)
         except (LookupError, TypeError, ValueError) as error:
             raise FixsqlError(f"{self.path} is damaged: its layout cannot be read") from error
 
     def _layout(self, column: str) -> str:
+        if self._known:
+            return self._known.layout[column]
         [(text,)] = self.connection.execute(f"SELECT {column} FROM layout").fetchall()
         return str(text)
+
+
+def _remembered(factors: dict[str, Table], name: str, _scope: Scope) -> Table:
+    return factors[name]

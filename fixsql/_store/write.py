@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fixsql._model.names import Names
 from fixsql._model.network import FIXED_POINTS, Network
@@ -23,7 +23,7 @@ from fixsql._solver.describe import case_text, equation_text
 from fixsql._solver.divide.subsystem import Subsystem
 from fixsql._solver.factored import Joined, Solution
 from fixsql._solver.solver import Solver
-from fixsql._solver.table import WORD_BITS
+from fixsql._solver.table import WORD_BITS, Table
 from fixsql._store.checksums import table_checksum
 from fixsql._store.layout import dump_network, dump_solution
 from fixsql._store.tables import TableWriter, stored_links
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 3
 """The newest. A file says the lowest that it needs, so that earlier releases open it."""
 _INSERTED_ROWS = 20_000
+_REMEMBERED_VALUES = 200_000
 
 StoredRow = Sequence[str | int | float | None]
 
@@ -48,6 +49,15 @@ class Appendix:
     format_version: int = 2
 
 
+class Written(NamedTuple):
+    """What a new file holds. Opening it again would take as long as writing it did."""
+
+    run: dict[str, Any]
+    layout: dict[str, str]
+    factors: dict[str, Table] | None
+    """Only if they are small."""
+
+
 def write_database(
     path: Path,
     network: Network,
@@ -56,7 +66,7 @@ def write_database(
     *,
     materialize: bool = False,
     appendix: Appendix | None = None,
-) -> None:
+) -> Written:
     """Write a new file. The caller stages it."""
     if materialize and solution.count > 10 * SCANNABLE_ROWS:
         raise LimitError(
@@ -90,7 +100,8 @@ def write_database(
         described["run"] = [(version, counts.pop(), *run, *counts)]
         if counts:
             connection.execute("ALTER TABLE run ADD COLUMN trap_space_count VARCHAR")
-        described["layout"] = [(dump_network(network), dump_solution(solution, network))]
+        layout = {"network": dump_network(network), "solution": dump_solution(solution, network)}
+        described["layout"] = [tuple(layout.values())]
         if appendix:
             connection.execute(appendix.schema)
             described |= appendix.rows
@@ -106,7 +117,17 @@ def write_database(
         workspace.report("finishing the database")
         if not materialize:
             connection.commit()
+        [stored_run] = records(connection, "FROM run")
         connection.execute("CHECKPOINT result; USE memory; DETACH result")
+    parts = [part for part, _ in solution.parts() if isinstance(part, Joined)]
+    factors = {name: table for part in parts for name, table, _ in stored_links(part, solution)}
+    is_small = sum(table.values.size for table in factors.values()) <= _REMEMBERED_VALUES
+    return Written(stored_run, layout, factors if is_small else None)
+
+
+def records(connection: DuckDBPyConnection, sql: str) -> list[dict[str, Any]]:
+    columns = [column[0] for column in connection.execute(sql).description]
+    return [dict(zip(columns, row, strict=True)) for row in connection.fetchall()]
 
 
 def insert(connection: DuckDBPyConnection, table: str, rows: Iterable[StoredRow]) -> None:

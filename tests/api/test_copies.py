@@ -7,6 +7,7 @@ import os
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 
+import duckdb
 import pytest
 
 import fixsql
@@ -53,3 +54,13 @@ def test_a_forked_process_leaves_its_parents_file():
     child.start()
     child.join()
     assert results[0].count() == 4
+
+
+def test_a_temporary_result_notices_what_happens_to_its_file():
+    result = fixsql.solve({"A": "!B", "B": "!A"})
+    assert list(result) == list(fixsql.open(result.path))
+    with duckdb.connect(result.path), pytest.raises(fixsql.FixsqlError, match="open for writing"):
+        result.count()
+    fixsql.solve({"A": "1"}, result.path, force=True)
+    with pytest.raises(fixsql.FixsqlError, match="was replaced"):
+        result.count()

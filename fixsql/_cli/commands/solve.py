@@ -34,7 +34,7 @@ def solve(job: Job, terminal: Terminal, output: str | None, materialize: bool, f
     """
     output = output or f"{stem_of(job.source)}.duckdb"
     with job.offering_alternatives():
-        solved = solve_to(job, output, materialize=materialize, force=force)
+        solved, _ = solve_to(job, output, materialize=materialize, force=force)
     overview = Overview(solved, lambda: job.on(output).database)
     print_overview(terminal, overview, [("Database", output)])
     if not terminal.quiet and (steps := list(_next_steps(job, overview, output))):
