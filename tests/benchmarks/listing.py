@@ -77,12 +77,15 @@ def piping(folder, _scratch):
     _compare(
         f"{model.stem}, {size / 1e9:.1f} GB of CSV into a pipe, against zeros", ours, theirs, 2
     )
+    _report_limited(ours)
 
 
 def materializing(folder, scratch):
     model, rows = _tens_of_millions(folder), scratch / "rows.parquet"
     command("export", model, rows)
-    ours = command("solve", model, "--materialize", "-o", scratch / "ours.duckdb", *_LIMIT)
+    solve = "solve", model, "--materialize", "-o", scratch / "ours.duckdb", "--force"
+    # Under a small limit DuckDB keeps the rows in order on one core, so the copy has none either.
+    limited, ours = command(*solve, *_LIMIT), command(*solve)
     theirs = script(_COPY, rows, scratch / "theirs.duckdb").seconds
     sums = "SELECT count(*), sum(COLUMNS(*)::INTEGER) FROM fixed_points"
     check(
@@ -90,6 +93,7 @@ def materializing(folder, scratch):
         "the stored rows differ",
     )
     _compare(f"{model.stem}, --materialize against DuckDB's copy from Parquet", ours, theirs, 1.2)
+    _report_limited(limited)
 
 
 def _tens_of_millions(folder):
@@ -100,7 +104,11 @@ def _tens_of_millions(folder):
 def _compare(label, ours, seconds, target):
     ratio = f"{ours.seconds:.1f} s / {seconds:.1f} s = {ours.seconds / seconds:.2f}"
     report(label, ratio, f"at most {target}")
-    report(f"  its memory with {' '.join(_LIMIT)}", f"{ours.megabytes:.0f} MB", "at most 2,300")
+
+
+def _report_limited(ran):
+    cost = f"{ran.seconds:.1f} s, {ran.megabytes:.0f} MB"
+    report(f"  with {' '.join(_LIMIT)}", cost, "at most 2,300 MB")
 
 
 SECTIONS = [listing, piping, materializing]
