@@ -9,7 +9,6 @@ from typing import Any
 
 from fixsql._formats import READ_FORMATS, config_paths, read_model, read_rules, read_text
 from fixsql._formats.held import pairs_in
-from fixsql._logic.circuit import TRUE
 from fixsql._model.graph import outputs_to_record
 from fixsql._model.names import Names
 from fixsql._model.network import INPUT_POLICIES, Network, Variable
@@ -102,9 +101,8 @@ def _kept_in_range(variable: Variable) -> Variable:
     """A free input whose range starts above 0 is at rest only within it."""
     if variable.bounds is None or variable.rule is not None:
         return variable
-    low = variable.bounds[0]
-    rule = (TRUE,) * low + variable.bits[low:]
-    return replace(variable, rule=rule, rule_text=f"max({variable.name}, {low})")
+    text = f"max({variable.name}, {variable.levels[0]})"
+    return replace(variable, rule=variable.in_range(variable.bits), rule_text=text)
 
 
 def _as_rules(model: object) -> dict[str, str | bool | int]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -50,7 +50,12 @@ class Variable:
     @property
     def is_input(self) -> bool:
         """Whether every level is at rest: there is no rule, or the rule is the variable itself."""
-        return self.rule is None or self.rule == self.bits
+        return self.rule is None or (len(self.levels) > 1 and self.rule == self.in_range(self.bits))
+
+    def in_range(self, bits: Sequence[int]) -> tuple[int, ...]:
+        """The bits of a level, raised to the lowest level that the variable has."""
+        lowest = self.levels[0]
+        return (*[TRUE] * lowest, *bits[lowest:])
 
     def at_least(self, level: int) -> int:
         if level <= 0:

@@ -4,6 +4,8 @@ import csv
 import json
 import math
 import random
+import re
+import warnings
 from fractions import Fraction
 from itertools import product
 
@@ -96,6 +98,40 @@ def test_a_range_that_starts_above_zero(cli, tmp_path):
         assert "cannot be set to" in cli("count", "m.json", option, status=1).err
     screened = csv_rows(cli("screen", "m.json", "--genes", "In,Out").out)
     assert [row[0] for row in screened[2:]] == ["In=2", "In=3", "Out=1", "Out=3"]
+
+
+def test_every_input_includes_one_whose_range_starts_above_zero(tmp_path):
+    variables = [("In", 2, 3, ""), ("Goal", 0, 1, "1"), ("Clock", 0, 1, "var(1) * (1 - var(3))")]
+    (model := tmp_path / "m.json").write_text(bma(variables))
+    sets = fixsql.intervene(model, "Goal", inputs="free", every_input=True)
+    assert {row["intervention"] for row in sets} == {"In=2", "Clock=0", "Clock=1"}
+
+
+def test_a_free_input_gives_the_same_answers_wherever_its_range_starts(cli, tmp_path):
+    """Its level is scaled to each target's range, so only the input's own levels may differ."""
+
+    def answers(formulas, low):
+        genes = [(f"g{i}", 0, 1 + i % 2, formula) for i, formula in enumerate(formulas)]
+        model = tmp_path / "m.json"
+        model.write_text(bma([("In", low, low + 2, ""), *genes]))
+        found = []
+        for options in ({}, {"every_input": True}, {"trap_spaces": True}):
+            sets = fixsql.intervene(model, "g0 = 1", inputs="free", counts=True, **options)
+            found.append(sorted(map(str, sets)))
+        for kind in ([], ["--trap-spaces"]):
+            cli("solve", model, "--inputs=free", "--force", *kind)
+            for question in (["--saved", "inputs"], ["--saved", "cycling"]):
+                header, *rows = csv_rows(cli("query", "m.duckdb", *question).out)
+                found.append([list(map("{}={}".format, header, row)) for row in rows])
+            found.append(csv_rows(cli("screen", "m.duckdb", "--genes", "In,g1").out))
+        return re.sub(r"In=(\d)", lambda level: f"In={int(level[1]) - low}", str(found))
+
+    rng = random.Random(0)
+    cycles_when_high = ["1", "var(1) * (2 - var(3))", "var(1) * (1 - var(4))"]
+    models = [[random_formula(rng, 2) for _ in range(3)] for _ in range(3)]
+    for formulas in (cycles_when_high, *models):
+        with warnings.catch_warnings(action="ignore"):
+            assert answers(formulas, 2) == answers(formulas, 0), formulas
 
 
 def test_repeated_names_are_told_apart(read):

@@ -61,6 +61,7 @@ class AcyclicNetwork:
                 [*accumulate([circuit.new_input() for _ in bits], circuit.and_)]
                 for bits in (gene.bits, gene.upper)
             )
+            low = [*gene.in_range(low)]
             guess |= zip(gene.bits + gene.upper, [*low, *map(circuit.or_, low, high)], strict=True)
         return guess
 
