@@ -76,9 +76,10 @@ def why(
 
 
 def reason(job: Job) -> Explained:
-    if any("oscillates(" in str(x).lower() for x in job.source.conditions):
+    names_oscillation = any("oscillates(" in str(x).lower() for x in job.source.conditions)
+    if names_oscillation or job.source.trap_spaces:
         raise CallError(
-            "why explains fixed points only, so it takes no oscillates(); "
+            "why explains fixed points only, so it takes neither --trap-spaces nor oscillates(); "
             "ask it why the network cannot rest under the inputs in question"
         )
     whole, workspace = job.whole, job.workspace

@@ -74,6 +74,12 @@ def test_a_note_says_why_there_is_no_reason(cli, tmp_path, where, note):
     assert note in outcome.err
 
 
+@pytest.mark.parametrize("option", ["--trap-spaces", "--where=oscillates(A)"])
+def test_why_says_that_it_is_about_fixed_points(cli, tmp_path, option):
+    outcome = cli("why", write_bnet(tmp_path / "m.bnet", {"A": "!A"}), option, status=2)
+    assert "fixed points only" in outcome.err
+
+
 def test_clauses_count_as_rules(tmp_path):
     found = why(write_cnf(tmp_path / "m.cnf", 3, [[1], [3, 2], [-1, 2], [-2]]))
     assert sorted(row["rule"] for row in found) == ["!x1 | x2", "!x2", "x1"]

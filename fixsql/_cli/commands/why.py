@@ -13,6 +13,7 @@ from fixsql._cli.terminal import Terminal
 
 @click.command()
 @click.argument("source")
+@click.option("--trap-spaces", is_flag=True, hidden=True)  # Taken, to be refused with a reason.
 @options.job(filtered="What no fixed point satisfies", prints_rows=True)
 def why(job: Job, terminal: Terminal) -> None:
     """Find the few rules that leave no fixed point with a condition, or none at all.
