@@ -60,9 +60,20 @@ _MADE_BY = {
 
 
 def on_operators(query: Node, names: Names) -> Iterator[str]:
-    """A warning for each operator that is applied to variables and is not their logic."""
+    """A warning for each sign that is applied to variables and does not mean what it seems to."""
     signs = {tree.called(node) for node in tree.walk(query) if _is_meant_as_logic(node, names)}
-    return (f"in SQL, {sign} {meaning}" for sign, meaning in _NOT_LOGIC.items() if sign in signs)
+    yield from (f"in SQL, {x} {meaning}" for x, meaning in _NOT_LOGIC.items() if x in signs)
+    # DuckDB refuses this itself, except on a column that is all NULL, where it finds no row.
+    if any(_compares_with_star(node, names) for node in tree.walk(query)):
+        yield "'*' is only how a table shows an oscillation; in SQL, write A IS NULL"
+
+
+def _compares_with_star(node: Node, names: Names) -> bool:
+    sides = tree.children(node) if is_a(node, "COMPARISON", "COMPARE_IN", "COMPARE_NOT_IN") else []
+    has_star = any(is_a(x, "CONSTANT") and x["literal"].get("text") == "*" for x in sides)
+    return has_star and any(
+        is_a(x, "COLUMN_REF") and names.find(x["column_names"][-1]) for x in sides
+    )
 
 
 def _is_meant_as_logic(node: Node, names: Names) -> bool:

@@ -117,3 +117,12 @@ def test_saved_queries(tmp_path, kind, seed):
         resting = {tuple(state[name] for name in inputs) for state in model.fixed_points()}
         cycling = values(result.query(saved="cycling"))
         assert list(map(tuple, cycling)) == sorted(groups.keys() - resting)
+
+
+@pytest.mark.parametrize("test", ["= '*'", "IN ('1', '*')", "<> '*'"])
+def test_comparing_with_the_star_of_a_printed_table_is_warned_of(huge, test):
+    sql = f"SELECT count(*) FROM trap_spaces WHERE c0 {test}"
+    with pytest.warns(UserWarning, match="IS NULL"), pytest.raises(fixsql.QueryError):
+        huge.query(sql)
+    with pytest.warns(UserWarning, match="IS NULL"):
+        fixsql.solve({"c0": "!c0"}, trap_spaces=True).query(sql)
