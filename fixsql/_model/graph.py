@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from fixsql._model.network import Network, Variable
@@ -72,3 +72,50 @@ def strong_components(regulators: Mapping[Node, Iterable[Node]]) -> list[list[No
                 else:
                     lowest[path[-1][0]] = min(lowest[path[-1][0]], lowest[node])
     return found
+
+
+def feedback_vertex_set(
+    reads: Mapping[int, Collection[int]], most: int, check: Callable[[], None] = lambda: None
+) -> list[int] | None:
+    """Nodes that break every cycle, in rising order. None if no set of ``most`` was found.
+
+    A node with one way in or out is bypassed, which loses nothing (Levy and Low's contractions).
+    When there is none, the node on the most paths is taken.
+    """
+    chosen = [node for node, sources in reads.items() if node in sources]
+    if len(chosen) > most:
+        return None
+    taken = set(chosen)
+    into = {node: set(sources) - taken for node, sources in reads.items() if node not in taken}
+    out: dict[int, set[int]] = {node: set() for node in into}
+    for node, sources in into.items():
+        for source in sources:
+            out[source].add(node)
+    pending = list(into)
+    while into:
+        if is_forced := not pending:
+            check()
+        node = max(into, key=lambda n: len(into[n]) * len(out[n])) if is_forced else pending.pop()
+        if node not in into:
+            continue
+        sources, targets = into[node], out[node]
+        is_chosen = is_forced or node in sources
+        if not is_chosen and len(sources) > 1 and len(targets) > 1:
+            continue
+        for source in sources - {node}:
+            out[source].remove(node)
+        for target in targets - {node}:
+            into[target].remove(node)
+        if not is_chosen:
+            for source in sources:
+                out[source] |= targets
+            for target in targets:
+                into[target] |= sources
+        elif len(chosen) < most:
+            chosen.append(node)
+        else:
+            return None
+        del into[node], out[node]
+        pending += sources
+        pending += targets
+    return sorted(chosen)

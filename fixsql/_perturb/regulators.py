@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable
 from functools import cached_property
 
 from fixsql._logic.circuit import INPUT, XOR
+from fixsql._model.graph import feedback_vertex_set
 from fixsql._model.network import Network, nodes_of
 
 Influence = tuple[str, int]
@@ -23,7 +24,11 @@ class Regulators:
 
     @cached_property
     def feedback_vertex_set(self) -> list[str]:
-        return _feedback_vertex_set(self._graph(self._of), self._check)
+        # As numbers, whose sets have one order in every run, so that every run makes the same cut.
+        genes = list(self._of)
+        number = {gene: i for i, gene in enumerate(genes)}
+        reads = {number[gene]: {number[x] for x, _ in read} for gene, read in self._of.items()}
+        return [genes[i] for i in feedback_vertex_set(reads, len(genes), self._check) or ()]
 
     def upstream(self, literals: Iterable[int]) -> dict[str, list[str]]:
         """The genes that the literals read, directly or not, each with its regulators."""
@@ -78,42 +83,3 @@ class Regulators:
             else:
                 pending += (left ^ (literal & 1), right ^ (literal & 1))
         return sorted(found)
-
-
-def _feedback_vertex_set(
-    regulators: Mapping[str, list[str]], check: Callable[[], None]
-) -> list[str]:
-    """A small set of genes that meets every loop.
-
-    A gene with at most one regulator or one target is bypassed, since that neighbour would cut
-    the same loops. When none is left, the busiest gene is cut.
-    """
-    # Dicts serve as ordered sets, so that every run makes the same cut.
-    sources = {gene: dict.fromkeys(names) for gene, names in regulators.items()}
-    targets: dict[str, dict[str, None]] = {gene: {} for gene in regulators}
-    for gene, names in regulators.items():
-        for name in names:
-            targets[name][gene] = None
-    cut, pending = [], list(regulators)
-
-    def remove(gene: str, *, bypass: bool) -> None:
-        before = [name for name in sources.pop(gene) if name != gene]
-        after = [name for name in targets.pop(gene) if name != gene]
-        for names, others, edges in ((before, after, targets), (after, before, sources)):
-            for name in names:
-                del edges[name][gene]
-                edges[name].update(dict.fromkeys(others if bypass else ()))
-        pending.extend(before + after)
-        if not bypass:
-            cut.append(gene)
-
-    while sources:
-        if not pending:
-            check()
-            remove(max(sources, key=lambda g: len(sources[g]) * len(targets[g])), bypass=False)
-        elif (gene := pending.pop()) in sources:
-            if gene in sources[gene]:
-                remove(gene, bypass=False)
-            elif min(len(sources[gene]), len(targets[gene])) <= 1:
-                remove(gene, bypass=True)
-    return cut

@@ -9,11 +9,12 @@ import pytest
 
 from fixsql._logic.truth import copying, holding, scope_of
 from fixsql._model.generate import generate_rules
+from fixsql._model.graph import feedback_vertex_set
 from fixsql._runtime.settings import Budgets, Settings
 from fixsql._runtime.workspace import Workspace
 from fixsql._solver.combine.plan import Planner, Shape, elimination_order
 from fixsql._solver.divide.partition import Partition
-from fixsql._solver.simplify.feedback import as_one_equation, feedback_vertex_set
+from fixsql._solver.simplify.feedback import as_one_equation
 from fixsql._solver.simplify.substitute import components, simplify
 from tests.helpers import selected
 

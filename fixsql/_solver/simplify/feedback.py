@@ -6,10 +6,9 @@ tabulated straight from the circuit, with no table for any rule and no join.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
-
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.truth import Equation, tabulate
+from fixsql._model.graph import feedback_vertex_set
 from fixsql._solver.question import Question
 from fixsql._solver.simplify.system import CoreNetwork
 
@@ -40,47 +39,3 @@ def as_one_equation(core: CoreNetwork, question: Question) -> tuple[Equation, li
         return None
     [table] = tabulate(small, [holds], range(1, len(scope) + 1))
     return (tuple(scope), table), free
-
-
-def feedback_vertex_set(reads: Mapping[int, Collection[int]], most: int) -> list[int] | None:
-    """Nodes that break every cycle, in rising order. None if no set of ``most`` was found.
-
-    A node with one way in or out is bypassed, which loses nothing (Levy and Low's contractions).
-    When there is none, the node on the most paths is taken.
-    """
-    chosen = [node for node, sources in reads.items() if node in sources]
-    if len(chosen) > most:
-        return None
-    taken = set(chosen)
-    into = {node: set(sources) - taken for node, sources in reads.items() if node not in taken}
-    out: dict[int, set[int]] = {node: set() for node in into}
-    for node, sources in into.items():
-        for source in sources:
-            out[source].add(node)
-    pending = list(into)
-    while into:
-        is_forced = not pending
-        node = max(into, key=lambda n: len(into[n]) * len(out[n])) if is_forced else pending.pop()
-        if node not in into:
-            continue
-        sources, targets = into[node], out[node]
-        is_chosen = is_forced or node in sources
-        if not is_chosen and len(sources) > 1 and len(targets) > 1:
-            continue
-        for source in sources - {node}:
-            out[source].remove(node)
-        for target in targets - {node}:
-            into[target].remove(node)
-        if not is_chosen:
-            for source in sources:
-                out[source] |= targets
-            for target in targets:
-                into[target] |= sources
-        elif len(chosen) < most:
-            chosen.append(node)
-        else:
-            return None
-        del into[node], out[node]
-        pending += sources
-        pending += targets
-    return sorted(chosen)
