@@ -73,11 +73,15 @@ class Overview:
         """Whether the model is known to do something that none of these rows shows."""
         return bool(self.ends.cycling) or (not self.count and has_dynamics(self._network))
 
+    def model(self) -> Fact:
+        run = self._database.run
+        return "Model", f"{run['model_name']} (SHA-256 {run['model_hash'][:12]})"
+
     def details(self) -> Iterator[Fact]:
         database, kind = self._database, self._network.kind
         constants = [f"{name}={level}" for name, level in constant_levels(self.selection).items()]
         yield "Constant variables", listed(constants) or "none"
-        yield "Model", f"{database.run['model_name']} (SHA-256 {database.run['model_hash'][:12]})"
+        yield self.model()
         settings = database.settings
         settings.pop("outputs", None)
         settings["config"] = " ".join(config["name"] for config in settings.get("config", ()))

@@ -106,10 +106,9 @@ class _Report:
     def _summary(self) -> None:
         page, overview = self._page, self._overview
         page.heading("Overview")
-        details = dict(overview.details())
         where = [("Only where", self._condition)] if self._condition else []
         sizes = overview.sizes(is_filtered=bool(where))
-        page.facts([("Model", details["Model"]), *where, *sizes, *overview.biology()])
+        page.facts([overview.model(), *where, *sizes, *overview.biology()])
         meaning = "A fixed point is a state in which every variable agrees with its rule."
         if self._job.has_trap_spaces:
             meaning += (
