@@ -87,8 +87,7 @@ class HitRows(Rows):
 
     def __init__(self, job: Job, hits: Stream) -> None:
         super().__init__(*hits)
-        results = replace(read_screen(job.database, job.workspace), outcomes=partial(iter, ()))
-        self._view = View(results, job.database.network, job.workspace.settings)
+        self._view = _view_for_hits(job)
 
     def _repr_html_(self) -> str:
         return _html([self._view.hits(self.columns, self._rows)])
@@ -96,13 +95,16 @@ class HitRows(Rows):
 
 def marked_hits(job: Job, hits: Stream) -> Stream:
     """The saved query ``hits`` for a terminal."""
-    view = View(
-        read_screen(job.database, job.workspace), job.database.network, job.workspace.settings
-    )
-    columns, rows, remarks, _ = view.hits(hits.columns, list(hits.rows))
+    columns, rows, remarks, _ = _view_for_hits(job).hits(hits.columns, list(hits.rows))
     for remark in remarks:
         job.caller.note(remark)
     return Stream(columns, rows)
+
+
+def _view_for_hits(job: Job) -> View:
+    """Marking hits needs the screen's readouts, and none of its rows."""
+    results = replace(read_screen(job.database, job.workspace), outcomes=partial(iter, ()))
+    return View(results, job.database.network, job.workspace.settings)
 
 
 def _html(sections: Sequence[Section]) -> str:
