@@ -14,7 +14,7 @@ from fixsql._api.reading import Model
 from fixsql._api.rows import SHOWN_ROWS, Rows, Stream, html_table
 from fixsql._api.sources import Condition
 from fixsql._model.network import FIXED_POINTS, Network
-from fixsql._perturb.attractors import CAUTION, QUICK_SECONDS, cautions, legend
+from fixsql._perturb.attractors import QUICK_SECONDS, cautions, legend, with_caution_column
 from fixsql._perturb.genes import KINDS, Candidates, Perturbation
 from fixsql._perturb.interventions.run import DEFAULT_SIZE, Aim, InterventionRun
 from fixsql._query.selection import Selection
@@ -148,10 +148,7 @@ class _Marker:
             sets = [self.sets[row[0]] for row in rows]
             marks = cautions(self.model, self.aim.where, sets, settings, seconds)
         self.marks.update(marks)
-        if not any(marks):
-            return Stream(self.aim.columns, rows)
-        rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
-        return Stream([*self.aim.columns, CAUTION], rows)
+        return Stream(*with_caution_column(self.aim.columns, rows, marks))
 
 
 class _Interventions(Rows):

@@ -14,7 +14,7 @@ from fixsql._api.reading import Model
 from fixsql._api.sources import Condition
 from fixsql._model.names import Names
 from fixsql._model.network import FIXED_POINTS, Variable
-from fixsql._perturb.attractors import CAUTION, cautions, legend
+from fixsql._perturb.attractors import cautions, legend, with_caution_column
 from fixsql._perturb.genes import stored_sets
 from fixsql._plots import draw
 from fixsql._plots.page import MOST_LEVELS, Page
@@ -144,10 +144,7 @@ class _Report:
             [run], levels = stored.records("FROM intervention_run"), stored_sets(stored)
             sets = [tuple(levels[label].items()) for label, *_ in rows]
             marks = cautions(stored.network, run["phenotype"], sets, self._job.workspace.settings)
-        if any(marks):
-            columns.append(CAUTION)
-            rows = [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
-        self._page.table(columns, rows, total)
+        self._page.table(*with_caution_column(columns, rows, marks), total)
         for sentence in legend(marks):
             self._page.paragraph(f"{sentence}.")
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from fixsql._logic.sat import SatSolver
 from fixsql._model.network import Network, Variable
@@ -60,6 +61,15 @@ def cautions(
         for held in mutants:
             marks.append(OSCILLATES if finder.exists(finder.switches.setting(held)) else "")
     return marks + [NOT_CHECKED] * (len(mutants) - len(marks))
+
+
+def with_caution_column(
+    columns: Sequence[str], rows: Sequence[Sequence[Any]], marks: Sequence[str]
+) -> tuple[list[str], Sequence[Sequence[Any]]]:
+    """A table with a further column for the marks, if any row has one."""
+    if not any(marks):
+        return list(columns), rows
+    return [*columns, CAUTION], [(*row, mark) for row, mark in zip(rows, marks, strict=True)]
 
 
 def legend(marks: Iterable[str], signs: Mapping[str, str] | None = None) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from fixsql._formats.held import pairs_in
 from fixsql._model.network import FIXED_POINTS, Network
-from fixsql._perturb.attractors import CAUTION, SIGNS, cautions, legend
+from fixsql._perturb.attractors import SIGNS, cautions, legend, with_caution_column
 from fixsql._perturb.genes import Perturbation
 from fixsql._perturb.screen.design import merged_levels, negation
 from fixsql._perturb.screen.effects import (
@@ -40,7 +40,7 @@ _Hit = tuple[Readout, bool, Perturbation]
 
 class Section(NamedTuple):
     columns: list[str]
-    rows: list[list[object]]
+    rows: Sequence[Sequence[object]]
     remarks: list[str]
     set_aside: list[tuple[str, int, list[str]]]
     """Each reason, how often it applied, and to which perturbations first."""
@@ -71,8 +71,7 @@ class View:
             },
             len(rows),
         )
-        marked = [[*row, *[mark] * any(marks)] for row, mark in zip(rows, marks, strict=True)]
-        return Section([*columns, *[CAUTION] * any(marks)], marked, legend(marks), [])
+        return Section(*with_caution_column(columns, rows, marks), legend(marks), [])
 
     def marks(self, readout: Readout | None, outcomes: Sequence[Outcome]) -> list[str]:
         """For each outcome that is a hit, whether an oscillation may escape it."""
@@ -138,13 +137,13 @@ class View:
         changes = ["", *(_change(effect, ranking) for effect in ranking.largest)]
         marks = self.marks(readout, outcomes)
         columns = ["perturbation", "count", *([readout.name] if readout else [])]
-        columns += ["share"] * has_share + ["change"] + [CAUTION] * any(marks)
+        columns += ["share"] * has_share + ["change"]
         rows = []
-        for (label, _, counts), change, mark in zip(outcomes, changes, marks, strict=True):
+        for (label, _, counts), change in zip(outcomes, changes, strict=True):
             row: list[object] = [label, counts[0], *([_cell(readout, counts)] if readout else [])]
             if readout and has_share:
                 row.append(percent(readout.value(counts), decimals=1) if counts[0] else "")
-            rows.append([*row, change, *[mark] * any(marks)])
+            rows.append([*row, change])
         remarks = legend(marks) + self._explained([readout] if readout else [])
         if not start.counts[0]:
             remarks.append("the unperturbed model has no fixed point, so changes are from 0")
@@ -155,7 +154,7 @@ class View:
         if ranking.set_aside[NO_FIXED_POINT] and not self._network.constraints:
             remarks.append("to screen what leaves no fixed point too, add --trap-spaces")
         set_aside = [(x, ranking.set_aside[x], ranking.examples[x]) for x in ranking.reasons]
-        return Section(columns, rows, remarks, set_aside)
+        return Section(*with_caution_column(columns, rows, marks), remarks, set_aside)
 
 
 def sentence(remark: str) -> str:
