@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, overload
 
 from fixsql._api.public import public
 from fixsql._runtime.libraries import html, pandas, polars, pyarrow
-from fixsql._runtime.text import counted, distinct_names, to_digits
+from fixsql._runtime.text import counted, distinct_names, text_of_value, to_digits
 
 SHOWN_ROWS = 10
 _SHOWN_COLUMNS = 120
@@ -137,13 +137,8 @@ class Rows(Frames, Sequence[dict[str, Any]]):
 def html_table(
     columns: Sequence[str], rows: Sequence[Sequence[Any]], total: int, noun: str, null: str = ""
 ) -> str:
-    def text(cell: object) -> str:
-        if cell is None:
-            return null
-        return to_digits(cell) if type(cell) is int else str(cell)
-
     def line(tag: str, cells: Sequence[Any]) -> str:
-        texts = map(text, cells[:_SHOWN_COLUMNS])
+        texts = (null if x is None else text_of_value(x) for x in cells[:_SHOWN_COLUMNS])
         return f"<tr>{''.join(f'<{tag}>{html.escape(x)}</{tag}>' for x in texts)}</tr>"
 
     caption = f"{counted(total, noun)}, {counted(len(columns), 'column')}"

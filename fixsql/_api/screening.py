@@ -28,17 +28,18 @@ from fixsql._perturb.screen.design import Design, Named, named
 from fixsql._perturb.screen.effects import Results
 from fixsql._perturb.screen.run import Screen
 from fixsql._perturb.screen.stored import outcomes_in, read_screen, run_into, write_screen
-from fixsql._perturb.screen.view import Section, View, sentence
+from fixsql._perturb.screen.view import Section, View
 from fixsql._query.selection import Selection
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.libraries import html
 from fixsql._runtime.staging import PathLike, staged
+from fixsql._runtime.text import sentence
 from fixsql._workers import Cluster, open_pool
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-__all__ = ["KINDS", "Candidates", "Design", "Section", "View", "named", "sentence"]
+__all__ = ["KINDS", "Candidates", "Design", "Section", "View", "named"]
 
 _NOTEBOOK_ROWS = 200
 _NOTEBOOK_EXAMPLES = 8

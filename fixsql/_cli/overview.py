@@ -8,8 +8,9 @@ from itertools import zip_longest
 
 from fixsql._api.counting import NO_FIXED_POINTS
 from fixsql._api.overview import Fact, Overview, Pairing
-from fixsql._cli.printing import Mark, printable, table_lines, wrapped
+from fixsql._cli.printing import printable, table_lines, wrapped
 from fixsql._cli.terminal import Terminal
+from fixsql._runtime.text import Mark
 
 _FIRST_ROWS = 6
 _MOST_STATES = 24

@@ -20,10 +20,6 @@ _GAP = "  "
 _WIDEST_TEXT = 60
 
 
-class Mark(str):
-    """Stands for a number in a table, and is aligned as one."""
-
-
 def fitted_table(columns: Sequence[str], rows: Iterable[Cells]) -> list[str]:
     """As much as a terminal has room for, or all for a pipe."""
     if not sys.stdout.isatty():

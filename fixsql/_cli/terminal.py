@@ -15,10 +15,10 @@ from click.core import ParameterSource
 from fixsql._api.job import SUGGESTED_ROWS, Alternative, Caller, Job, open_job
 from fixsql._api.rows import Stream
 from fixsql._api.sources import Source
-from fixsql._cli.printing import Mark, fitted_table, print_json, wrapped
+from fixsql._cli.printing import fitted_table, print_json, wrapped
 from fixsql._runtime.errors import CallError
 from fixsql._runtime.settings import Settings
-from fixsql._runtime.text import shell_word, write_csv
+from fixsql._runtime.text import Mark, shell_word, write_csv
 
 _SAME_SET = (
     "--where",

@@ -15,7 +15,7 @@ from typing import Any, BinaryIO, Final
 from fixsql._runtime.errors import FixsqlError, LimitError
 from fixsql._runtime.libraries import parquet, pyarrow, xlsxwriter
 from fixsql._runtime.staging import PathLike, refuse_input, staged
-from fixsql._runtime.text import distinct_names, to_digits, write_csv
+from fixsql._runtime.text import distinct_names, text_of_value, write_csv
 from fixsql._runtime.workspace import Workspace
 
 Row = Sequence[Any]
@@ -106,7 +106,7 @@ def write_sheet(
                 elif _fits_a_cell(value):
                     sheet.write_number(number, i, value)
                 elif value is not None:
-                    _write_text(sheet, number, i, _text(value))
+                    _write_text(sheet, number, i, text_of_value(value))
             if all(value is None for value in row):
                 # Without a cell, a last row of gaps would be no row at all.
                 sheet.write_blank(number, 0, None, book.formats[0])
@@ -184,8 +184,4 @@ def _cast(array: Any, kind: Any) -> Any:
 
 
 def _texts(values: Sequence[Any]) -> Any:
-    return pyarrow.array([x if x is None else _text(x) for x in values], pyarrow.string())
-
-
-def _text(value: object) -> str:
-    return to_digits(value) if type(value) is int else str(value)
+    return pyarrow.array([x if x is None else text_of_value(x) for x in values], pyarrow.string())

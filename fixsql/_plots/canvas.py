@@ -24,6 +24,7 @@ from PIL import Image
 
 from fixsql._plots.looks import AMBER, INK, MUTED, Point, Stroke, Style, head_of, outline_of
 from fixsql._plots.wording import printable, short_names, shortened
+from fixsql._runtime.text import sentence
 from fixsql._store.database import Database
 
 TEXT_SIZE = 7.0
@@ -190,7 +191,7 @@ class Canvas:
         """Say it in the picture, which travels alone, and to the user."""
         if remark:
             self.notes.append(remark)
-            self.paragraph(f"{remark[0].upper()}{remark[1:]}.")
+            self.paragraph(sentence(remark))
 
     def name_list(self, title: str, names: Sequence[str], most_lines: int) -> int:
         """List as many names as fit, and give the number that did not."""

@@ -6,11 +6,11 @@ from matplotlib.colors import to_hex, to_rgb
 
 from fixsql._perturb.attractors import SIGNS, legend
 from fixsql._perturb.screen.effects import Readout, Scale
-from fixsql._perturb.screen.view import View, rounded, sentence
+from fixsql._perturb.screen.view import View, rounded
 from fixsql._plots.canvas import Canvas, text_width
 from fixsql._plots.looks import BLUE, INK, MUTED, VERMILION, Style
 from fixsql._plots.wording import amount, number, short_names
-from fixsql._runtime.text import percent
+from fixsql._runtime.text import percent, sentence
 from fixsql._store.database import Database
 
 _MOST_MUTANTS = 200

@@ -10,7 +10,7 @@ from html import escape
 from pathlib import Path
 
 from fixsql._plots.wording import printable, short_names, shortened
-from fixsql._runtime.text import to_digits
+from fixsql._runtime.text import text_of_value
 
 MOST_LEVELS = 35_000
 """So many cells of levels always fit a table."""
@@ -103,7 +103,7 @@ def _text(text: str) -> str:
 def _cell(value: object) -> str:
     if isinstance(value, bool) or value is None:
         return f"<td>{'' if value is None else str(value).lower()}"
-    text = to_digits(value) if isinstance(value, int) else str(value)
+    text = text_of_value(value)
     look = " class=n" if re.fullmatch(r"[<>-]?[\d.]+%?", text) else ""
     return f"<td{' class=long' if len(text) > _LONGEST_WORD else look}>{_text(text)}"
 

@@ -11,12 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from fixsql._perturb.attractors import SIGNS, legend
 from fixsql._perturb.screen.effects import NO_FIXED_POINT, Outcome, Ranking, Readout, Scale
 from fixsql._perturb.screen.stored import read_screen
-from fixsql._perturb.screen.view import FEWEST_EFFECTS, MOST_EFFECTS, View, rounded, sentence
+from fixsql._perturb.screen.view import FEWEST_EFFECTS, MOST_EFFECTS, View, rounded
 from fixsql._plots.canvas import Canvas, text_width
 from fixsql._plots.looks import BLUE, INK, MUTED, VERMILION, Style
 from fixsql._plots.mutants import draw_mutants
 from fixsql._plots.wording import amount, number, short_names, shortened
-from fixsql._runtime.text import percent
+from fixsql._runtime.text import percent, sentence
 from fixsql._runtime.workspace import Workspace
 from fixsql._store.database import Database
 

@@ -24,6 +24,18 @@ def from_digits(digits: str) -> int:
     return int(Decimal(digits))
 
 
+def text_of_value(value: object) -> str:
+    return to_digits(value) if type(value) is int else str(value)
+
+
+class Mark(str):
+    """Stands for a number in a table, and is aligned as one."""
+
+
+def sentence(remark: str) -> str:
+    return f"{remark[0].upper()}{remark[1:]}."
+
+
 def counted(number: int, noun: str) -> str:
     return f"{to_digits(number)} {noun}{'' if number == 1 else 's'}"
 

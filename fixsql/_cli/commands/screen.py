@@ -18,12 +18,12 @@ from fixsql._api.screening import (
     View,
     named,
     run_screen,
-    sentence,
 )
 from fixsql._api.sources import Condition
 from fixsql._cli import options
 from fixsql._cli.printing import printable, table_lines
 from fixsql._cli.terminal import Terminal
+from fixsql._runtime.text import sentence
 
 
 @click.command()

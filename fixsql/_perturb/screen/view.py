@@ -25,7 +25,7 @@ from fixsql._perturb.screen.effects import (
 )
 from fixsql._runtime.errors import QueryError
 from fixsql._runtime.settings import Settings
-from fixsql._runtime.text import percent, to_digits
+from fixsql._runtime.text import Mark, percent, to_digits
 
 MOST_EFFECTS = 30
 FEWEST_EFFECTS = 10
@@ -44,10 +44,6 @@ class Section(NamedTuple):
     remarks: list[str]
     set_aside: list[tuple[str, int, list[str]]]
     """Each reason, how often it applied, and to which perturbations first."""
-
-
-class Marked(str):
-    """A count with a sign before it. It is aligned as a number is."""
 
 
 class View:
@@ -157,10 +153,6 @@ class View:
         return Section(*with_caution_column(columns, rows, marks), remarks, set_aside)
 
 
-def sentence(remark: str) -> str:
-    return f"{remark[0].upper()}{remark[1:]}."
-
-
 def rounded(number: Fraction) -> str:
     """To four digits, at any size."""
     return f"{Decimal(number.numerator) / number.denominator:.4g}"
@@ -170,7 +162,7 @@ def _cell(readout: Readout, counts: Sequence[int], mark: str = "") -> object:
     if readout.is_mean:
         return float(rounded(readout.value(counts))) if counts[0] else None
     matching = counts[readout.place]
-    return Marked(SIGNS[mark] + to_digits(matching)) if mark else matching
+    return Mark(SIGNS[mark] + to_digits(matching)) if mark else matching
 
 
 def _change(effect: Effect, ranking: Ranking) -> str:
