@@ -98,7 +98,7 @@ class Diff:
         states = self.states(change).network.copy()
         solver = SatSolver(self._workspace, states.circuit)
         solver.require_all(states.equations())
-        columns = states.columns[: len(states.model.variables)]
+        columns = states.gene_columns
         solver.watch(2 * node for node in nodes_of(columns))
         for _ in range(_EXAMPLES):
             if not solver.solve():

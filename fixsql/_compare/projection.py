@@ -24,7 +24,7 @@ def projected(network: Network, onto: Network, workspace: Workspace) -> Network:
     values: dict[int, int] = {}
     rules: dict[tuple[int, ...], tuple[int, ...]] = {}
     required: list[int] = []
-    for shared in onto.columns[: len(onto.model.variables)]:
+    for shared in onto.gene_columns:
         own = columns[shared.name]
         values |= zip(nodes_of([own]), shared.bits[: own.max_level] + shared.upper, strict=False)
         required += [x ^ 1 for end in (shared.bits, shared.upper) for x in end[own.max_level :]]

@@ -29,8 +29,7 @@ def held_levels(mutant: Mutant, names: Names) -> dict[str, int]:
     for name, level in pairs_in(mutant, names.find) if isinstance(mutant, str) else mutant.items():
         gene = names.require(str(name))
         if not isinstance(level, Integral) or int(level) not in gene.levels:
-            span = f"{gene.levels[0]} to {gene.levels[-1]}"
-            raise QueryError(f"'{gene.name}' has levels {span}, not {level!r}")
+            raise QueryError(f"{gene.levels_text}, not {level!r}")
         if held.setdefault(gene.name, int(level)) != level:
             raise QueryError(f"'{gene.name}' is held at two different levels")
     return held

@@ -48,6 +48,11 @@ class Variable:
         return range(low, high + 1)
 
     @property
+    def levels_text(self) -> str:
+        """How a message about a level that it does not have begins."""
+        return f"'{self.name}' has levels {self.levels[0]} to {self.levels[-1]}"
+
+    @property
     def is_input(self) -> bool:
         """Whether every level is at rest: there is no rule, or the rule is the variable itself."""
         return self.rule is None or (len(self.levels) > 1 and self.rule == self.in_range(self.bits))
@@ -70,8 +75,7 @@ class Variable:
     def held_at(self, level: int) -> Variable:
         """This variable with a constant in place of its rule."""
         if level not in self.levels:
-            span = f"{self.levels[0]} to {self.levels[-1]}"
-            raise QueryError(f"'{self.name}' has levels {span}, so it cannot be set to {level}")
+            raise QueryError(f"{self.levels_text}, so it cannot be set to {level}")
         rule = tuple(TRUE if k < level else FALSE for k in range(self.max_level))
         return replace(self, rule=rule, rule_text=str(level))
 
@@ -125,6 +129,16 @@ class Network:
     def columns(self) -> tuple[Variable, ...]:
         """What a row of the solutions shows."""
         return self.variables
+
+    @property
+    def gene_columns(self) -> tuple[Variable, ...]:
+        """The columns of the model's own variables. Any ends of ranges come after them."""
+        return self.columns[: len(self.model.variables)]
+
+    @property
+    def has_only_rules(self) -> bool:
+        """Plain equations, clauses and filters say nothing of how a state changes."""
+        return not self.constraints and self.origin.format != "cnf"
 
     @cached_property
     def by_name(self) -> dict[str, Variable]:

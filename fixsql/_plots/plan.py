@@ -13,7 +13,7 @@ from fixsql._model.network import nodes_of
 from fixsql._plots.canvas import LEAST_WIDTH, Canvas, text_width
 from fixsql._plots.colouring import ROLE_FILLS
 from fixsql._plots.looks import INK, MUTED, Style
-from fixsql._plots.subject import MEANINGS, Role, genes_of, roles, subsystem_number
+from fixsql._plots.subject import MEANINGS, Role, roles, subsystem_number
 from fixsql._plots.wording import amount, number, shortened
 from fixsql._solver.factored import Branching, Case, Joined
 from fixsql._store.database import Database
@@ -78,7 +78,7 @@ def _draw_fates(canvas: Canvas, database: Database, role_of: Mapping[str, Role])
     constant = {node for node, literal in database.solution.root.definitions if literal <= TRUE}
     fates = Counter(
         "constant" if constant.issuperset(nodes_of([v])) else role_of[v.name].kind
-        for v in genes_of(database.network)
+        for v in database.network.gene_columns
     )
     x, y, entries = 0.0, canvas.bottom + 8, []
     for fate, (meaning, style) in _FATES.items():

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fixsql._model.names import Names
-from fixsql._model.network import UNSTEADY, Network, Variable, nodes_of
+from fixsql._model.network import UNSTEADY, nodes_of
 from fixsql._plots.wording import amount
 from fixsql._query.inputs_and_outputs import InputsAndOutputs
 from fixsql._query.marginals import level_counts
@@ -92,7 +92,7 @@ class Subject:
         """What filtered the database. It is the network's last constraint."""
         self.model, self.noun = database.network.model, database.network.kind.noun
         self._selection = Selection.of_database(database, workspace)
-        self.genes = genes_of(database.network)
+        self.genes = list(database.network.gene_columns)
         self.variables = self.genes
         if picture.columns is not None:
             chosen = Names(self.model).require_all(picture.columns)
@@ -149,11 +149,6 @@ class Subject:
         return [f"equations that are no variable's rule ({count:,}) give no edges"] if count else []
 
 
-def genes_of(network: Network) -> list[Variable]:
-    """The columns of the model's own variables."""
-    return list(network.columns[: len(network.model.variables)])
-
-
 class Role(NamedTuple):
     kind: str
     """A key of ``MEANINGS``."""
@@ -168,7 +163,7 @@ def subsystem_number(table: str) -> int:
 def roles(database: Database) -> dict[str, Role]:
     """Membership is read from the tables' columns, which exist even with no fixed point."""
     network, solution = database.network, database.solution
-    names, genes = Names(network), genes_of(network)
+    names, genes = Names(network), network.gene_columns
     owner = {names.of_node(node): gene.name for gene in genes for node in nodes_of([gene])}
     tables: dict[str, set[str]] = {gene.name: set() for gene in genes}
     for table, column in database.connection.execute(

@@ -65,7 +65,7 @@ class Estimator:
         if may_count and self._selection.stored:
             self._least = self._most = self._selection.count
             return
-        for batch in first_rows(self._selection.extensible_network(), _LISTED, self._workspace):
+        for batch in first_rows(self._selection.network.copy(), _LISTED, self._workspace):
             self._least += batch.rows
             if not may_count:
                 return

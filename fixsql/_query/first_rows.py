@@ -34,7 +34,7 @@ class _Searched(Selection):
     """Rows that are found as they are read. Until then, the limit stands for their number."""
 
     def __init__(self, whole: Selection, limit: int) -> None:
-        super().__init__(whole.extensible_network(), whole.workspace)
+        super().__init__(whole.network.copy(), whole.workspace)
         self._size = limit
 
     def size(self, limit: int | None = None, sample: int | None = None) -> int:

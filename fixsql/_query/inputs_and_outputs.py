@@ -77,8 +77,7 @@ class InputsAndOutputs:
 
 def has_dynamics(network: Network) -> bool:
     """Whether these are all the fixed points of plain rules, so that their absence means cycles."""
-    is_plain = not network.constraints and network.origin.format != "cnf"
-    return is_plain and network.kind == FIXED_POINTS
+    return network.has_only_rules and network.kind == FIXED_POINTS
 
 
 def _groups(selection: Selection, variables: Sequence[Variable]) -> list[Group] | None:

@@ -115,6 +115,6 @@ def _count_on(solver: Solver, nodes: list[int]) -> list[int]:
 
 
 def _sat(selection: Selection) -> Backbone:
-    network = selection.extensible_network()
+    network = selection.network.copy()
     nodes = nodes_of(network.variables)
     return Backbone(network.circuit, network.equations(), nodes, selection.workspace)

@@ -79,13 +79,9 @@ class Selection:
     def where(self, condition: Condition | None) -> Selection:
         if condition is None or condition == ():
             return self
-        network = self.extensible_network()
+        network = self.network.copy()
         literal = literal_of(condition, network, self.workspace)
         return Selection(network.requiring(literal), self.workspace)
-
-    def extensible_network(self) -> Network:
-        """A copy that gates can be added to without changing this set's later samples."""
-        return self.network.copy()
 
     @cached_property
     def count(self) -> int:

@@ -73,7 +73,7 @@ class TrapSpaces(Network):
 
 
 def require_dynamics(network: Network) -> None:
-    if network.constraints or network.origin.format == "cnf":
+    if not network.has_only_rules:
         raise ModelError(
             "this model has plain equations or clauses, which say nothing of how a state changes, "
             "so it has no trap spaces; leave out --trap-spaces",

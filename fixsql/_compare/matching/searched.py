@@ -64,7 +64,7 @@ class Searcher:
 
     def _restart(self) -> None:
         """Gates that served earlier samples slow the solver down."""
-        self._network = self._selection.extensible_network()
+        self._network = self._selection.network.copy()
         self._prover = SatSolver(self._selection.workspace, self._network.circuit)
         self._prover.require_all(self._network.equations())
         self._most_gates = 2 * len(self._network.circuit.gates) + 1000

@@ -72,7 +72,7 @@ def _of_a_level(gene: Node, level: Node, symbol: str) -> Iterator[str]:
     low, high = variable.levels[0], variable.levels[-1]
     is_no_level = is_no_level or (level.kind == "number" and level.number < low)
     if level.number > high or (is_exact and is_no_level):
-        yield f"'{variable.name}' has levels {low} to {high}, not {level.text}"
+        yield f"{variable.levels_text}, not {level.text}"
     if level.text.lower() == "true" and variable.max_level > 1:
         yield f"TRUE is level 1 alone; for '{variable.name}' at any level, write just its name"
 
