@@ -8,7 +8,14 @@ from itertools import zip_longest
 
 from fixsql._compare.argument import quoted_rule
 from fixsql._compare.projection import projected
-from fixsql._compare.why import RestingRules, last_levels, levels_solver, rule_of, state_text
+from fixsql._compare.why import (
+    RestingRules,
+    last_levels,
+    last_ranges,
+    levels_solver,
+    rule_of,
+    state_text,
+)
 from fixsql._logic.circuit import FALSE, TRUE, Circuit
 from fixsql._logic.sat import SatSolver
 from fixsql._model.names import Names
@@ -103,10 +110,7 @@ class Diff:
         for _ in range(_EXAMPLES):
             if not solver.solve():
                 return
-            bounds = {
-                c.name: [sum(solver.values(x)) for x in (c.bits, c.upper or c.bits)]
-                for c in columns
-            }
+            bounds = last_ranges(solver, columns)
             names, cause = _objection(other, word, bounds, self._workspace)
             telling = [column for column in columns if column.name in names] or list(columns)
             yield f"{state_text(last_levels(solver, telling[:_SHOWN]))} {cause}"

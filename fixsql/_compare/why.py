@@ -102,10 +102,15 @@ def _failed(solver: SatSolver, given: Sequence[int], tried: Sequence[int]) -> li
     return [literal for literal in tried if literal in failed]
 
 
+def last_ranges(solver: SatSolver, columns: Iterable[Variable]) -> dict[str, list[int]]:
+    """The lowest and the highest level of each, in the solver's last solution."""
+    return {c.name: [sum(solver.values(x)) for x in (c.bits, c.upper or c.bits)] for c in columns}
+
+
 def last_levels(solver: SatSolver, columns: Iterable[Variable]) -> dict[str, int | None]:
     """In the solver's last solution. None is a range of levels."""
-    ends = {c.name: {sum(solver.values(x)) for x in (c.bits, c.upper or c.bits)} for c in columns}
-    return {name: min(both) if len(both) == 1 else None for name, both in ends.items()}
+    ranges = last_ranges(solver, columns)
+    return {name: low if low == high else None for name, (low, high) in ranges.items()}
 
 
 def state_text(levels: Mapping[str, int | None]) -> str:

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from math import inf, prod
+from math import prod
 
 import numpy as np
 
 from fixsql._model.graph import inputs_of, outputs_of
 from fixsql._model.network import FIXED_POINTS, Network, Variable, nodes_of
-from fixsql._query.selection import Group, Levels, Selection, decode_groups
+from fixsql._query.selection import Group, Levels, Selection, decode_groups, in_sql_order
 from fixsql._runtime.text import to_digits
 from fixsql._solver.factored import Branching
 
@@ -72,7 +72,7 @@ class InputsAndOutputs:
         totals: Counter[Levels] = Counter()
         for levels, count in self.by_both:
             totals[levels[part]] += count
-        return sorted(totals.items(), key=lambda group: [inf if k is None else k for k in group[0]])
+        return in_sql_order(totals)
 
 
 def has_dynamics(network: Network) -> bool:

@@ -164,4 +164,8 @@ def decode_groups(counts: dict[int, int], variables: Sequence[Variable]) -> list
             ((key & a).bit_count(), (key & b).bit_count()) for a, b in zip(lows, highs, strict=True)
         )
         totals[tuple([low if low == high else None for low, high in ends])] += count
+    return in_sql_order(totals)
+
+
+def in_sql_order(totals: Counter[Levels]) -> list[Group]:
     return sorted(totals.items(), key=lambda group: [inf if k is None else k for k in group[0]])

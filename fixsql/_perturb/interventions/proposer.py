@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from fixsql._logic.circuit import Circuit
 from fixsql._logic.sat import SatSolver
+from fixsql._logic.truth import as_array
 from fixsql._perturb.genes import Perturbation, Switches
 from fixsql._runtime.workspace import Workspace
 
@@ -104,8 +105,7 @@ class Proposer:
                     last = left.bit_length() - 1
                     left ^= 1 << last
                     yield tuple(changes[i] for i in sets[last])
-            packed = np.frombuffer(left.to_bytes(len(sets) // 8 + 1, "little"), np.uint8)
-            sets = sets[np.flatnonzero(np.unpackbits(packed, bitorder="little"))]
+            sets = sets[np.flatnonzero(as_array(left, len(sets)))]
 
     def _all_sets(self, size: int) -> NDArray[np.intp]:
         """A row of places among the switches for each set, with no gene twice."""
