@@ -7,6 +7,7 @@ import tarfile
 from pathlib import Path
 
 FIRST_RELEASE = "147e877"
+LAST_RELEASE = "55cccad"
 
 
 def unpack_release(folder, commit=FIRST_RELEASE):

@@ -11,10 +11,9 @@ from importlib.util import find_spec
 import fixsql
 from tests.benchmarks import peers
 from tests.benchmarks.measure import UNFINISHED, check, report, script, timed
-from tests.release import unpack_release
+from tests.release import LAST_RELEASE, unpack_release
 
 BONESIS_LIMIT = float(os.environ.get("FIXSQL_BONESIS_SECONDS", 20))
-LAST_RELEASE = "55cccad"
 _AT_SIZE_2 = """
 import time, warnings
 from fixsql import intervene

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from tests.benchmarks.measure import check, command, report, script
-from tests.release import unpack_release
+from tests.release import LAST_RELEASE, unpack_release
 
 ROUNDS = 3
 READ_ALL = """
@@ -40,7 +40,7 @@ def _typed_copies(models, scratch):
 
 
 def reading(folder, scratch):
-    release = unpack_release(scratch, "55cccad")
+    release = unpack_release(scratch, LAST_RELEASE)
     tables = sorted(folder.glob("bbm/*.bnet"))
     _typed_copies(tables[:70], scratch)
     kinds = {

@@ -6,7 +6,7 @@ import statistics
 from fixsql._formats import read_model
 from tests.benchmarks.measure import check, command, report, script, timed
 from tests.helpers import DATA, ROOT, peak_bytes_in, wide_join_clauses, wide_join_count, write_cnf
-from tests.release import unpack_release
+from tests.release import LAST_RELEASE, unpack_release
 
 _JOIN_WITHOUT_SPLITS = """
 sys.path.insert(0, sys.argv[1])
@@ -51,11 +51,11 @@ print(statistics.median([seconds() for _ in range(21)]))
 
 
 def small_frames(folder, scratch):
-    model, release = scratch / "small.bnet", unpack_release(scratch, "55cccad")
+    model, release = scratch / "small.bnet", unpack_release(scratch, LAST_RELEASE)
     command("generate", model, "--nodes", 20, "--kind", "communities")
     before, now = (float(script(_FRAME, model, env=env).out) for env in (release, None))
     ratio = f"{1000 * now:.0f} ms / {1000 * before:.0f} ms = {now / before:.2f}"
-    report("solve(...).to_pandas() on 20 nodes, against 55cccad", ratio, "at most 0.5")
+    report(f"solve(...).to_pandas() on 20 nodes, against {LAST_RELEASE}", ratio, "at most 0.5")
 
 
 def growth(folder, scratch):

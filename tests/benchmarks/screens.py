@@ -12,9 +12,8 @@ from fixsql._formats import read_model
 from tests.benchmarks import peers
 from tests.benchmarks.measure import check, command, report, timed
 from tests.helpers import csv_rows
-from tests.release import unpack_release
+from tests.release import LAST_RELEASE, unpack_release
 
-LAST_RELEASE = "55cccad"
 MPBN_SECONDS = 15
 """Rows are drawn at random for this long, and stand for the whole loop."""
 

@@ -25,6 +25,18 @@ def archive(content, entry=ENTRY, method=zipfile.ZIP_DEFLATED):
     return packed.getvalue()
 
 
+def bma(variables, edges=(), **more):
+    """Variables are (name, low, high, formula), with ids from 1. Edges are (from, to, type)."""
+    keys = ("Name", "RangeFrom", "RangeTo", "Formula")
+    model = {
+        "Variables": [
+            {"Id": i, **dict(zip(keys, v, strict=True))} for i, v in enumerate(variables, 1)
+        ],
+        "Relationships": [{"FromVariable": a, "ToVariable": b, "Type": t} for a, b, t in edges],
+    }
+    return json.dumps({"Model": model, **more}, indent=1)
+
+
 def workbook(sheets):
     """An .xlsx file's bytes, from each sheet's name and rows."""
     book, packed = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()

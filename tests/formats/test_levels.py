@@ -1,7 +1,6 @@
 """BioModelAnalyzer's arithmetic, and rules with arrows and levels, against plain Python."""
 
 import csv
-import json
 import math
 import random
 import re
@@ -13,7 +12,7 @@ import pytest
 
 import fixsql
 from fixsql._formats import read_model
-from tests.formats.support import CASES, apply, fixed_points, names_of, sbml, transition
+from tests.formats.support import CASES, apply, bma, fixed_points, names_of, sbml, transition
 from tests.helpers import CORPUS, csv_rows
 
 PUBLISHED = CORPUS.parent / "sets" / "bma"
@@ -22,18 +21,6 @@ FORMS = ["({}+{})", "({}-{})", "{}*{}", "({}/const(3))", "(-{})", "min({},{})", 
 FORMS += ["avg({},{},{})", "abs({})", "ceil({})", "floor({})"]
 FUNCTIONS = {"min": min, "max": max, "abs": abs, "ceil": math.ceil, "floor": math.floor}
 FUNCTIONS |= {"avg": lambda *terms: sum(terms) / Fraction(len(terms)), "const": Fraction}
-
-
-def bma(variables, edges=(), **more):
-    """Variables are (name, low, high, formula), with ids from 1. Edges are (from, to, type)."""
-    keys = ("Name", "RangeFrom", "RangeTo", "Formula")
-    model = {
-        "Variables": [
-            {"Id": i, **dict(zip(keys, v, strict=True))} for i, v in enumerate(variables, 1)
-        ],
-        "Relationships": [{"FromVariable": a, "ToVariable": b, "Type": t} for a, b, t in edges],
-    }
-    return json.dumps({"Model": model, **more}, indent=1)
 
 
 def random_formula(rng, depth):

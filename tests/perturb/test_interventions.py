@@ -16,6 +16,7 @@ from fixsql._formats import read_model
 from fixsql._perturb.genes import Candidates
 from fixsql._runtime.settings import Budgets, Settings
 from tests import level_oracle
+from tests.formats.support import bma
 from tests.helpers import CORPUS, DATA, csv_rows, needs_corpus, plain, start, write_bnet
 from tests.perturb.test_attractors import published
 
@@ -214,14 +215,8 @@ def test_the_conditions_genes_are_held_only_when_named():
 
 @pytest.mark.parametrize("trap_spaces", [False, True])
 def test_a_knock_out_holds_the_lowest_level_that_a_gene_has(tmp_path, trap_spaces):
-    spans = {"A": (1, 3, "2"), "Idle": (0, 0, "0"), "Out": (1, 3, "var(1)")}
-    variables = [
-        {"Id": i, "Name": name, "RangeFrom": low, "RangeTo": high, "Formula": formula}
-        for i, (name, (low, high, formula)) in enumerate(spans.items(), 1)
-    ]
-    edges = [{"Id": 4, "FromVariable": 1, "ToVariable": 3, "Type": "Activator"}]
-    model = tmp_path / "m.json"
-    model.write_text(json.dumps({"Model": {"Variables": variables, "Relationships": edges}}))
+    variables = [("A", 1, 3, "2"), ("Idle", 0, 0, "0"), ("Out", 1, 3, "var(1)")]
+    (model := tmp_path / "m.json").write_text(bma(variables, [(1, 3, "Activator")]))
     assert spellings(model, "Out != 2", trap_spaces=trap_spaces) == ["A=1", "A=3"]
 
 
